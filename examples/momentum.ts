@@ -1,5 +1,5 @@
 // Run it with: trimtab backtest demo -s ./examples/momentum.ts -p top=2
-import { defineStrategy, param } from "trimtab";
+import { defineStrategy, keep, param } from "trimtab";
 
 export default defineStrategy({
   name: "momentum",
@@ -16,6 +16,7 @@ export default defineStrategy({
     const decay = 0.5 ** (1 / halfLife);
     const trend = new Float64Array(assets);
     return {
+      keeps: [keep.values(trend)],
       observe(relatives) {
         for (let i = 0; i < assets; i++) trend[i] = decay * trend[i] + Math.log(relatives[i]);
       },

@@ -1,7 +1,7 @@
 // The public API. Everything here is a promise to users: add to it on purpose.
 export { type BacktestOptions, type BacktestResult, backtest } from "./engine/backtest.js";
 export type { RunOptions } from "./engine/settings.js";
-export { type Shadow, shadow } from "./engine/shadow.js";
+export { type KeptShadow, type Shadow, shadow } from "./engine/shadow.js";
 export type { Order, Step } from "./engine/step.js";
 export {
   type Account,
@@ -21,12 +21,14 @@ export type { Summary } from "./engine/summary.js";
 export { replay, type TradeEvent, type TradeOptions, trade } from "./engine/trade.js";
 export { aolma } from "./forecast/aolma.js";
 export { ema } from "./forecast/ema.js";
-export type { Forecast } from "./forecast/forecast.js";
+export type { Forecast, KeptForecast } from "./forecast/forecast.js";
 export { l1Median } from "./forecast/l1-median.js";
 export { sma } from "./forecast/sma.js";
+export type { CorporateAction } from "./market/actions.js";
 export type { Bar } from "./market/bar.js";
 export { type LoadOptions, loadMarket } from "./market/load.js";
 export { createMarket, type Market } from "./market/market.js";
+export { type Keeper, type Kept, keep, type Relisting } from "./math/keep.js";
 export { projectOntoSimplex } from "./math/simplex.js";
 export { addScaled, dot, normalize, uniform } from "./math/vector.js";
 export { Window } from "./math/window.js";

@@ -66,7 +66,8 @@ export function addStrategyFlags(command: Command): Command {
 /** Adds the run options, less those that would have no effect on this command. */
 export function addRunFlags(command: Command, without: readonly OptionName[] = []): Command {
   for (const [name, declared] of Object.entries(RUN_OPTIONS)) {
-    if (without.includes(name as OptionName)) continue;
+    // --delist-after says all that the command line needs.
+    if (name === "delistWait" || without.includes(name as OptionName)) continue;
     command.addOption(checkedFlag(`--${kebab(name)} <value>`, declared));
   }
   return addJsonFlag(command);

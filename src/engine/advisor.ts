@@ -1,118 +1,191 @@
-import { seededRandom } from "../math/random.js";
-import { sum } from "../math/vector.js";
+import { inherit, type Keeper, Relisting } from "../math/keep.js";
+import { type Random, seededRandom } from "../math/random.js";
 import { InputError } from "../support/errors.js";
-import { acceptDecision } from "./decision.js";
-import type { Ledger } from "./ledger.js";
+import { acceptDecision, type Shown } from "./decision.js";
+import { type BarRole, HOST, type Host, type Opening } from "./host.js";
 import type { Listings } from "./listings.js";
+import type { Portfolio } from "./portfolio.js";
 import { Roster } from "./roster.js";
 import type { Settings } from "./settings.js";
 import type { Strategy, Trader } from "./strategy.js";
-import type { Target, TargetQueue } from "./target.js";
+import type { Target } from "./target.js";
 import type { Warnings } from "./warnings.js";
 
-/** Runs a strategy on dense vectors, restarting it whenever the set of assets changes. */
+// Rows of history that a restarted strategy is warmed up on, unless it asks for more.
+const WARM_UP_ROWS = 251;
+
+const isKeeper = (trader: Trader | undefined): trader is Trader & Keeper =>
+  trader?.keeps !== undefined;
+
+/** Runs a strategy on dense vectors, and sees it through each change in the set of assets. */
 export class Advisor {
-  private readonly roster: Roster;
+  readonly roster: Roster;
+  private readonly host: Host;
   private trader: Trader | undefined;
-  private relatives = new Float64Array(0);
-  private holdings = new Float64Array(0);
-  private readonly account = {
-    period: 0,
-    capital: 0,
-    wealth: 0,
-    cash: 0,
-    prices: new Float64Array(0),
-  };
+  /** The strategy itself, or the one that it has handed over to. */
+  private acting: Strategy;
+  private random: Random;
+  private restarted = false;
+  /** Room for a vector over the members, of which there are never more than symbols. */
+  private readonly room: Float64Array;
+  private relatives: Float64Array;
+  private holdings: Float64Array;
+  private readonly shown: Shown;
+  private readonly account;
 
   constructor(
     private readonly strategy: Strategy,
     private readonly settings: Settings,
     private readonly listings: Listings,
     private readonly warnings: Warnings,
+    opening: Opening | undefined,
   ) {
-    this.roster = new Roster(listings, strategy.lookback);
+    const { lookback, sortsAssets = false } = strategy;
+    const roster = new Roster(listings, lookback, sortsAssets);
+    this.roster = roster;
+    this.acting = strategy;
+    this.random = seededRandom(settings.seed);
+    this.room = new Float64Array(4 * listings.symbols.length);
+    const none = new Float64Array(0);
+    this.relatives = this.holdings = none;
+    this.shown = { amounts: none, scale: 0, complete: true, weights: none };
+    this.account = { period: 0, capital: 0, wealth: 0, cash: 0, prices: none as Float64Array };
+    this.host = {
+      listings,
+      roster,
+      lookback,
+      opening,
+      symbols: [],
+      role: "primed",
+      replayedTime: undefined,
+    };
   }
 
   /** Shows the strategy the latest bar. */
-  observe(): void {
-    if (this.roster.advance()) {
-      this.restart();
-      return;
+  observe(role: BarRole): void {
+    const { roster, listings, trader } = this;
+    this.host.role = role;
+    const members = roster.advance();
+    if (roster.members.length > 0 && (!members || isKeeper(trader))) {
+      // Prices are copied, so that a strategy that writes to them cannot reach the books.
+      const { prices } = this.account;
+      if (roster.whole) prices.set(listings.adjusted);
+      else roster.pickBar(this.relatives, prices);
+      trader?.observe?.(roster.whole ? listings.relatives : this.relatives, prices);
     }
-    const { listings, relatives } = this;
-    const { members } = this.roster;
-    const { prices } = this.account;
-    // Copies, so that a strategy that writes to them cannot reach the books.
-    if (members.length === listings.prices.length) {
-      prices.set(listings.prices);
-      this.trader?.observe?.(listings.relatives, prices);
-      return;
-    }
-    for (let k = 0; k < members.length; k++) {
-      relatives[k] = listings.relatives[members[k]];
-      prices[k] = listings.prices[members[k]];
-    }
-    this.trader?.observe?.(relatives, prices);
+    if (members) this.relist(members);
   }
 
-  /** Asks for a decision and writes it to `target`. */
-  decide(ledger: Ledger, queue: TargetQueue, target: Target): void {
-    if (!this.trader) return;
-    const coming = queue.inFlight();
-    if (coming) this.show(coming.weights, sum(coming.weights), coming.cash);
-    else this.show(ledger.values, ledger.invested, ledger.cash);
-    this.account.period = target.row + 1;
-    this.account.capital ||= ledger.wealth;
-    this.account.wealth = ledger.wealth + queue.depositsInFlight();
-    const decision = this.trader.decide(this.holdings, this.account);
-    const fault = acceptDecision(decision, this.strategy, this.roster.members, target);
-    if (fault) this.warnings.add(`${this.strategy.name} gave ${fault}, so the portfolio was held`);
-  }
-
-  private show(amounts: Float64Array, invested: number, cash: number): void {
-    const { holdings } = this;
-    const { members } = this.roster;
-    let shown = amounts;
-    let total = invested;
-    if (members.length < amounts.length) {
-      for (let k = 0; k < members.length; k++) holdings[k] = amounts[members[k]];
-      shown = holdings;
-      total = sum(holdings);
+  /** Asks for a decision on what `portfolio` holds, and writes it to `target`. */
+  decide(portfolio: Portfolio, target: Target): void {
+    const { account, strategy } = this;
+    const { wealth } = portfolio.ledger;
+    if (this.roster.members.length === 0 || !(wealth > 0)) return;
+    account.period = target.row + 1;
+    account.capital ||= wealth;
+    account.wealth = wealth;
+    const next = strategy.succession?.choose(account.period) ?? this.acting;
+    if (next !== this.acting) {
+      this.acting = next;
+      this.restart((strategy.succession?.rows ?? 1) - 1);
     }
-    const shownCash = this.strategy.holdsCash ? cash : 0;
-    const scale = total + shownCash > 0 ? 1 / (total + shownCash) : 0;
-    for (let k = 0; k < holdings.length; k++) holdings[k] = shown[k] * scale;
-    this.account.cash = shownCash * scale;
+    this.show(portfolio);
+    const decision = (this.trader as Trader).decide(this.holdings, account);
+    const fault = acceptDecision(decision, strategy, this.roster, this.shown, target);
+    if (fault) this.warnings.add(`${strategy.name} gave ${fault}, so the portfolio was held`);
   }
 
-  private restart(): void {
-    const assets = this.roster.members.length;
-    const relatives = new Float64Array(assets);
-    const prices = new Float64Array(assets);
-    this.relatives = relatives;
-    this.account.prices = prices;
-    this.holdings = new Float64Array(assets);
-    this.trader = undefined;
+  /** The holdings that were last shown, over all the run's symbols. */
+  lastShown(): Float64Array {
+    const { amounts, scale } = this.shown;
+    const weights = new Float64Array(this.listings.symbols.length);
+    for (const [k, i] of this.roster.members.entries()) weights[i] = amounts[k] * scale;
+    return weights;
+  }
+
+  /** Works out the holdings to show. */
+  show(portfolio: Portfolio): void {
+    const { holdings, roster, shown } = this;
+    const view = portfolio.view();
+    const amounts = roster.whole ? view.values : this.relatives;
+    const invested = roster.whole ? view.invested : roster.pick(view.values, amounts);
+    // With every holding gone, even a strategy that holds no cash has nothing else.
+    const cash =
+      this.strategy.holdsCash || (invested === 0 && portfolio.hasInvested) ? view.cash : 0;
+    const scale = invested + cash > 0 ? 1 / (invested + cash) : 0;
+    for (let k = 0; k < holdings.length; k++) holdings[k] = amounts[k] * scale;
+    this.account.cash = cash * scale;
+    shown.amounts = amounts;
+    shown.scale = scale;
+    shown.complete = invested >= view.invested * (1 - 1e-13);
+  }
+
+  private relist(members: Int32Array<ArrayBuffer>): void {
+    const { roster, trader, strategy } = this;
+    const sources = roster.admit(members);
+    const assets = members.length;
+    const part = (n: number) => this.room.subarray(n * assets, (n + 1) * assets);
+    this.relatives = part(0);
+    this.holdings = part(1);
+    this.shown.weights = part(2);
+    this.account.prices = part(3);
+    roster.pickBar(this.relatives, this.account.prices);
     if (assets === 0) return;
-    for (const row of this.roster.recentPrices()) {
-      for (let k = 0; k < assets; k++) relatives[k] = row[k] / prices[k];
-      prices.set(row);
-      if (this.trader) this.trader.observe?.(relatives, prices);
-      else this.trader = this.start(prices.slice());
+    if (isKeeper(trader)) {
+      const heir = this.start(this.account.prices.slice());
+      const priceAgo = (asset: number, age: number) => roster.priceAgo(asset, age);
+      inherit({ keeps: heir.keeps ?? [] }, trader, new Relisting(sources, priceAgo));
+      this.trader = heir;
+      return;
     }
+    const rows = Math.max(WARM_UP_ROWS, strategy.lookback + 1);
+    if (trader && !this.restarted) {
+      this.restarted = true;
+      this.warnings.add(
+        `${strategy.name} lists no "keeps", so at each change of assets it starts afresh on the last ${rows - 1} periods`,
+      );
+    }
+    this.random = seededRandom(this.settings.seed);
+    this.restart(rows - 1);
+    const needed = isKeeper(this.trader) && !strategy.succession ? strategy.lookback + 1 : rows;
+    roster.remember(Math.max(needed, strategy.succession?.rows ?? 0));
+  }
+
+  /** Starts the strategy anew, and shows it the last `periods`, or as many as are known. */
+  private restart(periods: number): void {
+    const { roster, host, relatives } = this;
+    const { prices } = this.account;
+    const oldest = Math.min(periods, roster.depth);
+    for (let age = oldest; age >= 0; age--) {
+      host.replayedTime = oldest > 0 ? roster.timeAgo(age) : undefined;
+      for (let k = 0; k < prices.length; k++) {
+        const price = roster.priceAgo(k, age);
+        relatives[k] = price / prices[k];
+        prices[k] = price;
+      }
+      if (age === oldest) this.trader = this.start(prices.slice());
+      else this.trader?.observe?.(relatives, prices);
+    }
+    host.replayedTime = undefined;
   }
 
   private start(prices: Float64Array): Trader {
-    const { buyCost, sellCost, fee, seed } = this.settings;
-    const trader = this.strategy.start({
+    const { buyCost, sellCost, fee } = this.settings;
+    const { members } = this.roster;
+    const symbols = new Array<string>(members.length);
+    for (let k = 0; k < members.length; k++) symbols[k] = this.listings.symbols[members[k]];
+    this.host.symbols = symbols;
+    const context = {
       assets: prices.length,
-      symbols: Array.from(this.roster.members, (i) => this.listings.symbols[i]),
+      symbols,
       prices,
       costs: { buy: buyCost, sell: sellCost, fee },
       settings: this.settings,
-      random: seededRandom(seed),
-      warn: (message) => this.warnings.add(message),
-    });
+      random: this.random,
+      warn: (message: string) => this.warnings.add(message),
+      [HOST]: this.host,
+    };
+    const trader = this.acting.start(context);
     if (typeof trader?.decide === "function") return trader;
     throw new InputError(
       `${this.strategy.name}: start() must return an object with a decide() method.`,

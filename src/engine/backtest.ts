@@ -1,10 +1,12 @@
-import type { Market } from "../market/market.js";
+import type { DenseBar } from "../market/bar.js";
+import { actionsOf, type Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
+import { requireDatesFor } from "./delisting.js";
 import { Engine } from "./engine.js";
 import { historyOf } from "./hindsight.js";
 import { undatedError } from "./schedule.js";
 import { type RunOptions, resolveSettings } from "./settings.js";
-import { type Order, recordSteps, type Step } from "./step.js";
+import { type Order, ordersUpTo, recordSteps, type Step } from "./step.js";
 import { type AnyStrategy, requireOnline } from "./strategy.js";
 import type { Summary } from "./summary.js";
 
@@ -36,7 +38,11 @@ export async function backtest(
     onStep?.(step);
   });
   const summary = replayThrough(market, strategy, options, keep);
-  return { summary, steps, orders: steps.slice(0, -1).flatMap((step) => step.opened.orders) };
+  return {
+    summary,
+    steps,
+    orders: steps.flatMap((step, k) => ordersUpTo(step, steps[k - 1]?.opened)),
+  };
 }
 
 /** Attaches to an engine before its first bar, and returns what to call after each one. */
@@ -56,8 +62,10 @@ export function checkRun(market: Market, options: RunOptions): void {
       `${market.name} has ${market.rows === 1 ? "one row" : "no rows"} of prices; a backtest needs two or more.`,
     );
   }
-  if (typeof options.every === "string" && !market.dated)
-    throw undatedError(options.every, market.name);
+  if (market.dated) return;
+  const settings = resolveSettings(options);
+  if (typeof settings.every === "string") throw undatedError(settings.every, market.name);
+  requireDatesFor(settings, market.name);
 }
 
 /** The first `warmUpRows` are shown to the strategy, and the run starts after them. */
@@ -71,18 +79,26 @@ export function replayThrough(
   const settings = resolveSettings(options);
   checkRun(market, settings);
   const online = strategy.hindsight
-    ? strategy.plan(historyOf(market, settings.delistAfter))
+    ? strategy.plan(historyOf(market, settings))
     : requireOnline(strategy);
   const engine = new Engine(market, online, settings);
   const afterStep = watcher?.(engine);
   const width = market.symbols.length;
+  const calendar = actionsOf(market);
   let unprimed = warmUpRows;
   for (const { times, prices } of market.blocks()) {
-    let r = 0;
-    for (; r < times.length && unprimed > 0; r++, unprimed--) engine.prime(prices, r * width);
-    for (; r < times.length && engine.stopped !== "ruin"; r++) {
-      engine.step(times[r], prices, r * width);
-      afterStep?.();
+    // One object for the whole block: a view of each row would cost a tenth of its step.
+    const bar = {
+      time: Number.NaN,
+      prices,
+      quotes: undefined,
+      actions: undefined as DenseBar["actions"],
+    };
+    for (let r = 0; r < times.length && engine.stopped !== "ruin"; r++) {
+      bar.time = times[r];
+      if (calendar) bar.actions = calendar.due(bar.time, prices, r * width);
+      if (unprimed-- > 0) engine.prime(bar, r * width);
+      else if (engine.step(bar, false, r * width)) afterStep?.();
     }
   }
   return strategy.hindsight ? { ...engine.summary(), hindsight: true } : engine.summary();

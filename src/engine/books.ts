@@ -51,6 +51,7 @@ export class Books {
     return {
       finalWealth: this.wealth,
       deposits: deposit,
+      dividends: this.ledger.dividends,
       totalCosts: costs,
       fees,
       spread,

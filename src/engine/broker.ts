@@ -1,114 +1,149 @@
-import type { Quotes } from "../market/bar.js";
 import { sum } from "../math/vector.js";
 import type { Ledger } from "./ledger.js";
 import type { Listings } from "./listings.js";
 import { fillRounded } from "./rounding.js";
 import type { Settings } from "./settings.js";
 import { DUST, Sizing } from "./sizing.js";
-import type { Strategy } from "./strategy.js";
-import { Target } from "./target.js";
+import type { Target } from "./target.js";
 import { Tariff } from "./tariff.js";
 import type { Warnings } from "./warnings.js";
 
-/** Turns targets into fills on the ledger. */
+const PREMIUM_STEPS = 8;
+
+type Plan = "nothing" | "exact" | "rounded" | "unaffordable";
+
+/** Turns a target into fills on the ledger. */
 export class Broker {
   private readonly tariff: Tariff;
   private readonly sizing: Sizing;
-  private readonly upkeep: Target;
-  private readonly creditLimit: number;
+  private readonly linear: boolean;
 
   constructor(
-    private readonly strategy: Strategy,
     private readonly settings: Settings,
+    private readonly creditLimit: number,
     private readonly listings: Listings,
     private readonly ledger: Ledger,
     private readonly warnings: Warnings,
   ) {
     this.tariff = new Tariff(settings, listings.prices);
-    this.sizing = new Sizing(listings, this.tariff);
-    this.upkeep = new Target(listings.symbols.length);
-    this.creditLimit = strategy.credit?.limit ?? 0;
+    this.sizing = new Sizing(listings.symbols.length, this.tariff);
+    this.linear = settings.costModel === "linear";
+  }
+
+  /** The assets that the last target held or wanted, and that had no price. */
+  get closed(): readonly number[] {
+    return this.sizing.closed;
   }
 
   /** Sells a delisted holding at its last price. */
   liquidate(asset: number): void {
-    const { ledger, tariff } = this;
+    const { ledger, tariff, listings } = this;
     const quantity = ledger.quantities[asset];
     if (quantity === 0) return;
     const value = ledger.values[asset];
+    const symbol = listings.symbols[asset];
     // A holding worth less than the fee is given up for nothing, rather than overdraw cash.
-    ledger.fill(
-      asset,
-      -quantity,
-      this.listings.prices[asset],
-      Math.min(value, tariff.sellRate * value + tariff.fee),
-    );
+    const charge = Math.min(value, tariff.sellRate * value + tariff.fee);
+    ledger.fill(asset, -quantity, listings.prices[asset], charge);
     ledger.revalue();
-    this.warnings.add(
-      `${this.listings.symbols[asset]} had no price for ${this.settings.delistAfter} periods and was sold at its last price`,
+    this.warnings.addEvent(
+      value === 0
+        ? `${symbol} became worthless and was written off`
+        : `${symbol} had no price for ${listings.rowsWithoutPrice(asset)} periods and was sold at its last price`,
     );
   }
 
-  /** Fills the target that is due, if any, and keeps debt within its limit either way. */
-  execute(due: Target | undefined, quotes: Quotes | undefined): void {
+  /** Trades to `target`, and pays the premiums that came with `funding` on the shares then held. */
+  fill(target: Target, funding?: Target): void {
     const { ledger } = this;
-    const target = due?.kind === "weights" ? due : this.upkeepTarget(due?.kind === "hold");
-    if (!target) return;
-    if (this.settings.maxWeight !== null) target.cap(this.settings.maxWeight);
-    this.tariff.quote(quotes);
-    const premiums = target.premiums ? sum(target.premiums) : 0;
-    const floor = premiums - this.creditLimit * ledger.wealth;
+    this.tariff.quote(this.listings.quotes);
+    const reserve = funding?.sharePremiums ? this.reserveFor(target, funding) : 0;
+    const floor = reserve - this.creditLimit * ledger.wealth;
     const solvent = ledger.cash >= floor;
-    if (this.sizing.select(target, ledger.values, ledger.cash - premiums)) this.trade(floor);
+    const plan = this.plan(target, reserve);
+    if (plan === "exact") {
+      this.sizing.splitSides();
+      this.sell();
+      this.buy(floor);
+    } else if (plan !== "nothing") {
+      if (plan === "unaffordable")
+        this.warnings.add("Costs would have taken all the wealth, so orders were skipped");
+      fillRounded(this.sizing, ledger, this.tariff, this.listings, this.settings, floor);
+    }
     // Fills that sum to the cash available can still overshoot it by a rounding error.
     if (ledger.cash < floor && (solvent || floor - ledger.cash < DUST * ledger.wealth))
       ledger.cash = floor;
-    if (target.premiums) this.payPremiums(target.premiums, floor);
+    if (funding?.sharePremiums) this.payPremiums(funding.sharePremiums, floor - reserve);
   }
 
-  /** What holding still calls for: investing idle cash, repaying excess debt, or the weight cap. */
-  private upkeepTarget(holding: boolean): Target | undefined {
-    const { values, cash, wealth } = this.ledger;
-    const { fee, maxWeight } = this.settings;
-    const overdrawn = cash < -this.creditLimit * wealth;
-    if (!holding && !overdrawn) return undefined;
-    const invested = wealth - cash;
-    const idle =
-      !this.strategy.holdsCash &&
-      cash > DUST * wealth &&
-      (fee === 0 || cash > 2 * fee * values.filter((value) => value > 0).length);
-    const heavy = maxWeight !== null && values.some((value) => value > maxWeight * wealth);
-    if (!(invested > 0) || !(overdrawn || idle || heavy)) return undefined;
-    const { upkeep } = this;
-    upkeep.cash = overdrawn ? -this.creditLimit : idle ? 0 : cash / wealth;
-    for (let i = 0; i < values.length; i++)
-      upkeep.weights[i] = (values[i] / invested) * (1 - upkeep.cash);
-    return upkeep;
+  /** Spreads each premium over the shares that the target meant, were nothing in its way. */
+  premiumsByShare(target: Target, premiums: Float64Array): Float64Array {
+    const { sizing, ledger, listings, tariff } = this;
+    const byShare = new Float64Array(premiums.length);
+    tariff.quote(listings.quotes);
+    if (!sizing.select(target, ledger.values, ledger.cash - sum(premiums))) return byShare;
+    const net = Math.max(DUST * ledger.wealth, sizing.solve(tariff.fee, this.linear));
+    for (let k = 0; k < sizing.count; k++) {
+      const i = sizing.assets[k];
+      const meant = sizing.weights[k] * net;
+      if (meant > 0) byShare[i] = (premiums[i] * listings.adjusted[i]) / meant;
+    }
+    return byShare;
   }
 
-  private trade(floor: number): void {
-    const { sizing, settings } = this;
-    const linear = settings.costModel === "linear";
-    if (settings.lot === null && settings.minOrder === 0) {
-      if ((linear ? sizing.solveLinear(settings.fee) : sizing.solveExact(settings.fee)) > 0) {
-        sizing.splitSides();
-        this.sell(linear);
-        this.buy(linear, floor);
-        return;
+  /** Sizes the trades, with `reserve` of the cash set aside, and says how they are to be filled. */
+  private plan(target: Target, reserve: number): Plan {
+    const { sizing, ledger, settings } = this;
+    const select = () =>
+      sizing.select(target, ledger.values, ledger.cash - reserve, this.listings.states);
+    if (!select()) return "nothing";
+    const rounded = settings.lot !== null || settings.minOrder > 0;
+    if (!rounded) {
+      const net = sizing.solve(settings.fee, this.linear);
+      if (settings.fee === 0 || sizing.skipSmallOrders(net, this.linear)) {
+        if (sizing.count === 0 && ledger.invested === 0 && target.cash < 1)
+          this.warnings.add("No order was worth more than its fee, so nothing was bought");
+        if (settings.fee > 0 || net > 0 || sizing.fixed > 0) return "exact";
       }
-      this.warnings.add("Costs would have taken all the wealth, so orders were skipped");
+      select();
     }
     // Which orders survive rounding is not known yet, so their fixed fees come off the purchases.
-    sizing.solveExact(0);
-    fillRounded(sizing, this.ledger, this.tariff, this.listings.prices, settings, floor);
+    sizing.solve(0, false);
+    return rounded ? "rounded" : "unaffordable";
   }
 
-  private sell(linear: boolean): void {
-    const { ledger } = this;
+  /** The premiums depend on what is bought, and that on the premiums: secants find the two. */
+  private reserveFor(target: Target, { premiums, sharePremiums }: Target): number {
+    if (!premiums || !sharePremiums) return 0;
+    const { sizing, ledger } = this;
+    const rates = sharePremiums.map((premium, i) => premium && premium / this.listings.adjusted[i]);
+    const shortfall = (reserve: number) => {
+      let owed = rates.reduce(
+        (total, rate, i) => total + (ledger.values[i] && rate * ledger.values[i]),
+        0,
+      );
+      if (this.plan(target, reserve) !== "nothing")
+        for (let k = 0; k < sizing.count; k++) owed += rates[sizing.assets[k]] * sizing.amounts[k];
+      return owed - reserve;
+    };
+    let reserve = sum(premiums);
+    let gap = shortfall(reserve);
+    for (let step = 0, slope = -1; step < PREMIUM_STEPS; step++) {
+      if (!(Math.abs(gap) > DUST * ledger.wealth)) break;
+      const next = Math.min(ledger.wealth, Math.max(0, reserve - gap / slope));
+      const nextGap = shortfall(next);
+      slope = Math.min(-1, (nextGap - gap) / (next - reserve) || -1);
+      [reserve, gap] = [next, nextGap];
+    }
+    return reserve;
+  }
+
+  private sell(): void {
+    const { ledger, linear } = this;
     const { assets, amounts, weights, held, sales, saleCount } = this.sizing;
     const { bids, sellRate, fee } = this.tariff;
     const { quantities } = ledger;
-    // Largest first, so that a sale that raises less than its fee never leaves cash short.
+    // Largest first, so that a sale that raises less than its charge never leaves cash short.
     if (fee > 0) sales.subarray(0, saleCount).sort((a, b) => amounts[a] - amounts[b]);
     for (let n = 0; n < saleCount; n++) {
       const k = sales[n];
@@ -119,8 +154,8 @@ export class Broker {
     }
   }
 
-  private buy(linear: boolean, floor: number): void {
-    const { ledger } = this;
+  private buy(floor: number): void {
+    const { ledger, linear } = this;
     const { assets, amounts, purchases, purchaseCount } = this.sizing;
     const { asks, buyRate, fee } = this.tariff;
     const { prices } = this.listings;
@@ -140,13 +175,16 @@ export class Broker {
     return amount > 0 ? amount * this.tariff.buyRate : -amount * this.tariff.sellRate;
   }
 
-  private payPremiums(premiums: Float64Array, floor: number): void {
+  private payPremiums(byShare: Float64Array, floor: number): void {
     const { ledger } = this;
-    // Halts and lots can keep the sales from raising enough.
-    if (ledger.cash < floor) ledger.deposit(floor - ledger.cash);
-    const rest = ledger.cash - sum(premiums);
-    for (let i = 0; i < premiums.length; i++)
-      if (premiums[i] > 0) ledger.payPremium(i, premiums[i]);
-    ledger.cash = Math.max(rest, floor - sum(premiums));
+    const { prices, adjusted } = this.listings;
+    const owed = ledger.quantities.map(
+      (quantity, i) => quantity && (byShare[i] * quantity * prices[i]) / adjusted[i],
+    );
+    // Closed assets and lots can keep the sales from raising enough.
+    const short = floor + sum(owed) - ledger.cash;
+    if (short > 10 * DUST * ledger.wealth) ledger.deposit(short);
+    for (let i = 0; i < owed.length; i++) if (owed[i] > 0) ledger.payPremium(i, owed[i]);
+    ledger.cash = Math.max(ledger.cash, floor);
   }
 }

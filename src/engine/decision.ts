@@ -1,40 +1,52 @@
 // Nothing that a strategy or its solver says becomes an order before it has passed these checks.
+import type { Roster } from "./roster.js";
 import { type Decision, type FundedTarget, HOLD, type Strategy } from "./strategy.js";
 import type { Target } from "./target.js";
 
 const SUM_TOLERANCE = 1e-6;
 const NEGATIVE_TOLERANCE = 1e-9;
+const SAME_WEIGHT = 1e-12;
+
+/** The holdings that a strategy was shown are `amounts` times `scale`: it may write over its copy. */
+export interface Shown {
+  amounts: Float64Array;
+  scale: number;
+  /** False if something is held that the strategy was not shown, and that a target would sell. */
+  complete: boolean;
+  /** Room for its answer. */
+  weights: Float64Array;
+}
 
 /**
- * Copies a decision over `members` into `target`. If it is unsound the target is to hold, and the
+ * Copies a decision over the roster into `target`. If it is unsound the target is to hold, and the
  * fault is returned.
  */
 export function acceptDecision(
   decision: Decision,
   strategy: Strategy,
-  members: Int32Array,
+  roster: Roster,
+  shown: Shown,
   target: Target,
 ): string | undefined {
   target.reset("hold");
   if (decision === HOLD) return undefined;
   if (typeof decision !== "object" || decision === null) return "no weights";
-  if ("length" in decision) return acceptWeights(decision, strategy, members, target);
-  if (!isFunded(decision, members.length))
+  const assets = roster.members.length;
+  const plain = "length" in decision;
+  if (!plain && !isFunded(decision, assets))
     return "a deposit or premiums that are not amounts of money";
-  const fault = acceptWeights(decision.weights, strategy, members, target);
+  const given = plain ? decision : decision.weights;
+  if (given.length !== assets) return `${given.length} weights for ${assets} assets`;
+  const weights = roster.whole ? target.weights : shown.weights;
+  weights.set(given);
+  if ((plain || !movesMoney(decision)) && isUnchanged(weights, shown)) return undefined;
+  const fault = acceptWeights(weights, roster.members, strategy, target);
   if (fault) return fault;
+  if (plain) return undefined;
   target.deposit = decision.deposit;
   target.premiums = new Float64Array(target.weights.length);
-  target.premiums.set(decision.premiums);
-  scatter(target.premiums, members);
+  for (const [k, i] of roster.members.entries()) target.premiums[i] = decision.premiums[k];
   return undefined;
-}
-
-/** Moves entry k to `members[k]` and zeroes the rest, in place: members rise, so work backwards. */
-function scatter(values: Float64Array, members: Int32Array): void {
-  for (let i = values.length - 1, k = members.length - 1; i >= 0; i--) {
-    values[i] = k >= 0 && members[k] === i ? values[k--] : 0;
-  }
 }
 
 function isFunded({ weights, deposit, premiums }: FundedTarget, assets: number): boolean {
@@ -42,25 +54,34 @@ function isFunded({ weights, deposit, premiums }: FundedTarget, assets: number):
   return [deposit, ...Array.from(premiums)].every((amount) => amount >= 0 && amount < Infinity);
 }
 
+const movesMoney = ({ deposit, premiums }: FundedTarget) =>
+  deposit > 0 || Array.from(premiums).some(Boolean);
+
+function isUnchanged(weights: Float64Array, { amounts, scale, complete }: Shown): boolean {
+  if (!complete || scale === 0) return false;
+  for (let k = 0; k < weights.length; k++)
+    if (!(Math.abs(weights[k] - amounts[k] * scale) <= SAME_WEIGHT)) return false;
+  return true;
+}
+
 function acceptWeights(
-  given: ArrayLike<number>,
-  strategy: Strategy,
+  weights: Float64Array,
   members: Int32Array,
+  strategy: Strategy,
   target: Target,
 ): string | undefined {
-  const { weights } = target;
-  if (given.length !== members.length)
-    return `${given.length} weights for ${members.length} assets`;
-  weights.set(given);
+  const out = target.weights;
+  const apart = weights !== out;
+  if (apart) out.fill(0);
   let total = 0;
-  for (let k = 0; k < members.length; k++) {
+  for (let k = 0; k < weights.length; k++) {
     const weight = weights[k];
     if (weight === 0) continue;
     if (weight > 0) total += weight;
     else if (weight >= -NEGATIVE_TOLERANCE) weights[k] = 0;
     else return "a weight that is negative or not a number";
+    if (apart) out[members[k]] = weights[k];
   }
-  if (members.length < weights.length) scatter(weights, members);
   const most = 1 + (strategy.credit?.limit ?? 0);
   if (total > most + SUM_TOLERANCE) return `weights that sum to more than ${most}`;
   if (!strategy.holdsCash && total < 1 - SUM_TOLERANCE) {

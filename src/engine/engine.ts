@@ -1,10 +1,11 @@
-import type { Quotes } from "../market/bar.js";
+import { type DenseBar, hasPrice } from "../market/bar.js";
 import { Advisor } from "./advisor.js";
 import { Books } from "./books.js";
-import { Broker } from "./broker.js";
-import { Ledger, Tally } from "./ledger.js";
-import { ABSENT, Listings } from "./listings.js";
+import type { Opening } from "./host.js";
+import { type Ledger, type OpenPosition, Tally } from "./ledger.js";
+import { Listings } from "./listings.js";
 import { MarketIndex } from "./market-index.js";
+import { Portfolio } from "./portfolio.js";
 import { Schedule } from "./schedule.js";
 import type { Settings } from "./settings.js";
 import type { Strategy } from "./strategy.js";
@@ -18,16 +19,24 @@ import { Warnings } from "./warnings.js";
  */
 export class Engine {
   readonly listings: Listings;
+  readonly portfolio: Portfolio;
+  /**
+   * The same run without delay, which is what the strategy is shown: so a delay changes fills, and
+   * never decisions. With no delay it is the portfolio itself.
+   */
+  readonly undelayed: Portfolio;
   readonly ledger: Ledger;
   readonly books: Books;
+  readonly advisor: Advisor;
   readonly warnings = new Warnings();
   stopped: Summary["stopped"] = null;
+  /** What the strategy decided at the latest bar, if it was asked. */
+  decision: Target | undefined;
   /** The row and the time of the decision in force; −1 before the first is filled. */
   decidedRow = -1;
   decidedTime = Number.NaN;
+  private readonly portfolios: readonly Portfolio[];
   private readonly index: MarketIndex;
-  private readonly advisor: Advisor;
-  private readonly broker: Broker;
   private readonly queue: TargetQueue;
   private readonly schedule: Schedule;
   private started = false;
@@ -39,52 +48,91 @@ export class Engine {
     readonly source: Source,
     readonly strategy: Strategy,
     readonly settings: Settings,
+    private readonly opening?: Opening,
   ) {
-    const listings = new Listings(source.symbols, settings.delistAfter);
+    const listings = new Listings(source.symbols, settings);
     this.listings = listings;
-    this.ledger = new Ledger(settings.capital, listings.prices);
+    this.portfolio = new Portfolio(strategy, settings, listings, this.warnings);
+    this.undelayed =
+      settings.delay > 0
+        ? new Portfolio(strategy, { ...settings, delay: 0 }, listings, new Warnings())
+        : this.portfolio;
+    this.portfolios = [...new Set([this.undelayed, this.portfolio])];
+    this.ledger = this.portfolio.ledger;
     this.books = new Books(this.ledger);
     this.index = new MarketIndex(listings);
-    this.advisor = new Advisor(strategy, settings, listings, this.warnings);
-    this.broker = new Broker(strategy, settings, listings, this.ledger, this.warnings);
+    this.advisor = new Advisor(strategy, settings, listings, this.warnings, opening);
     this.queue = new TargetQueue(source.symbols.length, settings.delay);
     this.schedule = new Schedule(settings.every);
   }
 
   /** Shows the strategy a bar from before the run. */
-  prime(prices: Float64Array, offset = 0): void {
-    this.listings.read(prices, offset);
-    this.advisor.observe();
+  prime(bar: DenseBar, offset = 0): void {
+    if (!hasPrice(bar.prices, offset, this.listings.prices.length)) return;
+    this.listings.read(bar, offset);
+    this.advisor.observe("primed");
   }
 
-  /** Takes the bar at `prices[offset…]`. A bar that was `missed` live is valued but not traded. */
-  step(time: number, prices: Float64Array, offset = 0, quotes?: Quotes, missed = false): void {
-    if (this.stopped === "ruin") return;
-    this.listings.read(prices, offset);
-    this.closePeriod(time);
-    if (this.listings.left.length > 0) this.delisted.push(...this.listings.left);
-    if (this.books.wealth > 0) this.openPeriod(time, quotes, missed);
+  /**
+   * Takes the bar at `bar.prices[offset…]`, and returns whether it made a step: one without any
+   * price does not. A bar that was `missed` live is valued but not traded.
+   */
+  step(bar: DenseBar, missed = false, offset = 0): boolean {
+    if (this.stopped === "ruin" || !hasPrice(bar.prices, offset, this.listings.prices.length))
+      return false;
+    this.listings.read(bar, offset);
+    this.advance(this.index.advance(), missed);
+    return true;
   }
 
-  /** Trades an existing account at the last primed bar, and returns the target that it aimed for. */
-  rebalance(time: number, cash: number, quantities: Float64Array): Target | undefined {
-    this.ledger.adopt({ cash, quantities, tally: new Tally() });
-    this.closePeriod(time);
-    this.trade(time, undefined);
-    return this.queue.due();
+  /**
+   * Takes a recorded step again. The record stands, whatever today's rules would make of its bar;
+   * returns whether they lead to the same position.
+   */
+  redo(bar: DenseBar, missed: boolean, marketReturn: number, next: OpenPosition): boolean {
+    this.listings.read(bar);
+    this.index.advance();
+    this.advance(marketReturn, missed);
+    return this.ledger.adopt(next);
   }
 
-  private closePeriod(time: number): void {
-    const { ledger, books } = this;
-    ledger.payInterest();
-    ledger.revalue();
-    const marketReturn = this.index.advance();
-    if (!this.started) {
-      this.started = true;
-      books.open(time);
-      return;
+  private advance(marketReturn: number, missed: boolean): void {
+    const { portfolios, listings } = this;
+    this.decision = undefined;
+    for (let k = 0; k < portfolios.length; k++) portfolios[k].mark();
+    if (!this.started) this.begin();
+    else {
+      if (listings.changed) this.noteListings();
+      this.closePeriod(marketReturn);
     }
-    books.close(time, marketReturn);
+    if (this.books.wealth > 0) this.openPeriod(missed);
+  }
+
+  private begin(): void {
+    const { opening } = this;
+    this.started = true;
+    for (const { ledger } of opening ? this.portfolios : []) {
+      ledger.adopt({ ...(opening as Opening), tally: new Tally() });
+      ledger.revalue();
+    }
+    this.books.open(this.listings.time);
+  }
+
+  private noteListings(): void {
+    const { left, returned, symbols } = this.listings;
+    this.delisted.push(...left);
+    for (const [asset, ratio] of returned) {
+      const move = `${ratio < 1 ? "fall" : "rise"} of ${(100 * Math.abs(ratio - 1)).toFixed(1)}%`;
+      this.warnings.addEvent(
+        `${symbols[asset]} traded again after it was delisted: selling at its last price avoided a ${move}, in the benchmark too. --delist-after can wait longer`,
+      );
+    }
+  }
+
+  private closePeriod(marketReturn: number): void {
+    const { books } = this;
+    books.close(this.listings.time, marketReturn);
+    if (this.undelayed !== this.portfolio) this.undelayed.ledger.tally.clear();
     this.warnings.close(books.periods);
     const limit = this.settings.maxDrawdown;
     if (!(books.wealth > 0)) this.stop("ruin", "Wealth reached zero, so the run stopped");
@@ -98,36 +146,38 @@ export class Engine {
     this.stopNotice = `${notice} after period ${this.books.periods}.`;
   }
 
-  private openPeriod(time: number, quotes: Quotes | undefined, missed: boolean): void {
-    const { ledger, settings, strategy } = this;
-    if (this.books.periods > 0 && settings.inflow > 0) ledger.deposit(settings.inflow);
+  private openPeriod(missed: boolean): void {
+    const { portfolios } = this;
+    const { inflow } = this.settings;
+    const { credit } = this.strategy;
+    if (inflow > 0 && this.books.periods > 0)
+      for (const { ledger } of portfolios) ledger.deposit(inflow);
     if (!this.stopped) {
-      this.advisor.observe();
-      if (!missed) this.trade(time, quotes);
+      this.advisor.observe(missed ? "missed" : "traded");
+      if (!missed) this.trade();
     }
-    if (strategy.credit) ledger.accrueInterest(strategy.credit.rate);
+    if (credit) for (const { ledger } of portfolios) ledger.accrueInterest(credit.rate);
   }
 
-  private trade(time: number, quotes: Quotes | undefined): void {
-    const { ledger, queue } = this;
-    if (this.delisted.length > 0) {
-      for (const asset of this.delisted.splice(0)) {
-        if (this.listings.states[asset] === ABSENT) this.broker.liquidate(asset);
-      }
-    }
+  private trade(): void {
+    const { portfolios, portfolio, undelayed, queue, delisted } = this;
+    const { time } = this.listings;
+    for (let k = 0; k < portfolios.length; k++) portfolios[k].settle(delisted);
+    if (delisted.length > 0) delisted.length = 0;
     const target = queue.open();
     if (this.schedule.isDue(this.books.periods, time)) {
       target.row = this.books.periods;
       target.time = time;
-      this.advisor.decide(ledger, queue, target);
+      this.advisor.decide(undelayed, target);
+      this.decision = target;
     }
+    if (undelayed !== portfolio) undelayed.fill(target);
     const due = queue.due();
     if (due && due.kind !== "none") {
       this.decidedRow = due.row;
       this.decidedTime = due.time;
-      if (due.deposit > 0) ledger.deposit(due.deposit);
     }
-    this.broker.execute(due, quotes);
+    portfolio.fill(due);
   }
 
   /** Warnings about the run as a whole. */

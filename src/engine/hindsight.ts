@@ -1,14 +1,20 @@
+import { hasPrice } from "../market/bar.js";
 import { type Market, rowsOf } from "../market/market.js";
+import type { DelistingRule } from "./delisting.js";
 import { Listings } from "./listings.js";
 import type { History } from "./strategy.js";
 
 /** Every period's relatives, for the benchmarks that read the future. */
-export function historyOf(market: Market, delistAfter: number): History {
-  const listings = new Listings(market.symbols, delistAfter);
+export function historyOf(market: Market, rule: DelistingRule): History {
+  const listings = new Listings(market.symbols, rule);
   const relatives: Float64Array[] = [];
-  for (const { prices } of rowsOf(market)) {
-    listings.read(prices, 0);
-    if (listings.bar > 0) relatives.push(listings.relatives.slice());
+  for (const bar of rowsOf(market)) {
+    if (!hasPrice(bar.prices)) continue;
+    listings.read(bar);
+    if (listings.bar === 0) continue;
+    const row = listings.relatives.slice();
+    for (const asset of listings.left) if (listings.prices[asset] === 0) row[asset] = 0;
+    relatives.push(row);
   }
   return { symbols: market.symbols, relatives };
 }

@@ -1,3 +1,5 @@
+import type { Adjustment } from "../market/actions.js";
+
 type TallyAmounts = Omit<Tally, "costs" | "clear" | "add">;
 
 /** The money that moved in one period. */
@@ -39,10 +41,12 @@ export interface OpenPosition {
   readonly tally: TallyAmounts;
 }
 
+export type Side = "buy" | "sell" | "premium" | "interest" | "split" | "dividend";
+
 /** Hears each entry as it is booked. `asset` is −1 for cash. */
 export type EntryListener = (
   asset: number,
-  side: "buy" | "sell" | "premium" | "interest",
+  side: Side,
   quantity: number,
   price: number,
   fee: number,
@@ -57,6 +61,8 @@ export class Ledger {
   wealth: number;
   /** The positions' part of it. */
   invested = 0;
+  /** All that have been paid in the run. */
+  dividends = 0;
   /** The period under way. */
   readonly tally = new Tally();
   onEntry: EntryListener | undefined;
@@ -109,6 +115,19 @@ export class Ledger {
     tally.traded += Math.abs(quantity * price);
     tally.orders++;
     this.onEntry?.(asset, quantity > 0 ? "buy" : "sell", Math.abs(quantity), price, fee);
+  }
+
+  /** Applies a split, and then pays a dividend on the new shares. */
+  adjust({ asset, split, dividend }: Adjustment): void {
+    const before = this.quantities[asset];
+    if (before === 0) return;
+    const after = before * split;
+    this.quantities[asset] = after;
+    if (split !== 1) this.onEntry?.(asset, "split", after - before, 0, 0);
+    if (dividend === 0) return;
+    this.cash += after * dividend;
+    this.dividends += after * dividend;
+    this.onEntry?.(asset, "dividend", after, dividend, 0);
   }
 
   payPremium(asset: number, amount: number): void {

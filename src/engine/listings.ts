@@ -1,80 +1,151 @@
+import type { Adjustment } from "../market/actions.js";
+import type { DenseBar } from "../market/bar.js";
 import { badPrice } from "../market/market.js";
+import { type DelistingRule, requireDatesFor, waitMsOf } from "./delisting.js";
 
 export const ABSENT = 0;
 export const TRADING = 1;
-const HALTED = 2;
+const CLOSED = 2;
 
 /** Which assets exist and can be traded, and at what prices, as of the latest bar. */
 export class Listings {
-  /** The last known price; 0 before the first. */
+  /** The last known price, as traded; 0 before the first. */
   readonly prices: Float64Array;
-  /** 1 where there is no new price. */
+  /** The same with splits undone and dividends reinvested, which is what strategies are shown. */
+  adjusted: Float64Array;
+  /** Of the adjusted prices; 1 where there is no new price. */
   readonly relatives: Float64Array;
   readonly states: Uint8Array;
-  /** The bar and the price at which each asset listed. */
+  /** The bar and the adjusted price at which each asset listed. */
   readonly listedAt: Int32Array;
   readonly listPrices: Float64Array;
   /** Assets that listed, and that were delisted, with the latest bar. */
   readonly joined: number[] = [];
   readonly left: number[] = [];
+  /** Those of the newcomers that had been delisted, each with its price over the one it left at. */
+  readonly returned = new Map<number, number>();
 
-  /** The latest bar's number, from 0. */
+  /** The latest bar's number, from 0, and what came with it. */
   bar = -1;
-  private readonly haltedAt: Int32Array;
+  time = Number.NaN;
+  quotes: DenseBar["quotes"];
+  actions: DenseBar["actions"];
+
+  /** For a closed asset, the bar and the time of its last price. */
+  private readonly pricedAt: Int32Array;
+  private readonly pricedTimes: Float64Array;
+  private factors: Float64Array | undefined;
+  private readonly waitMs: number;
 
   constructor(
     readonly symbols: readonly string[],
-    private readonly delistAfter: number,
+    private readonly rule: DelistingRule,
   ) {
     const assets = symbols.length;
-    this.prices = new Float64Array(assets);
+    this.adjusted = this.prices = new Float64Array(assets);
     this.relatives = new Float64Array(assets).fill(1);
     this.states = new Uint8Array(assets);
     this.listedAt = new Int32Array(assets);
     this.listPrices = new Float64Array(assets);
-    this.haltedAt = new Int32Array(assets);
+    this.pricedAt = new Int32Array(assets);
+    this.pricedTimes = new Float64Array(assets);
+    this.waitMs = waitMsOf(rule);
   }
 
   get changed(): boolean {
     return this.joined.length + this.left.length > 0;
   }
 
-  read(source: Float64Array, offset: number): void {
-    const { prices, relatives, states } = this;
-    if (this.changed) this.joined.length = this.left.length = 0;
+  /** How many rows a closed or delisted asset has had no price for. */
+  rowsWithoutPrice(asset: number): number {
+    return this.bar - this.pricedAt[asset];
+  }
 
-    this.bar++;
+  /** Takes the prices at `bar.prices[offset…]`. A price of 0 says that the asset is worthless. */
+  read(bar: DenseBar, offset = 0): void {
+    const { prices, relatives, states } = this;
+    const source = bar.prices;
+    if (this.changed) {
+      this.joined.length = this.left.length = 0;
+      this.returned.clear();
+    }
+    if (++this.bar === 0 && Number.isNaN(bar.time)) requireDatesFor(this.rule, "the stream");
     for (let i = 0; i < prices.length; i++) {
       const price = source[offset + i];
       if (states[i] === TRADING && price > 0 && price < Infinity) {
         relatives[i] = price / prices[i];
         prices[i] = price;
-      } else if (Number.isNaN(price)) this.miss(i);
-      else this.resume(i, price);
+      } else if (!Number.isNaN(price)) this.resume(i, price);
+      else if (states[i] !== ABSENT) this.miss(i, bar.time);
     }
+    this.time = bar.time;
+    this.quotes = bar.quotes;
+    this.actions = bar.actions;
+    if (bar.actions || this.factors) this.adjust(bar.actions ?? []);
+    for (let k = 0; k < this.joined.length; k++)
+      this.listPrices[this.joined[k]] = this.adjusted[this.joined[k]];
   }
 
-  private miss(i: number): void {
-    this.relatives[i] = 1;
+  /** The latest bar again, with its prices written to `prices`. */
+  lastBar(prices: Float64Array): DenseBar {
+    const { time, quotes, actions, states } = this;
+    for (let i = 0; i < prices.length; i++)
+      prices[i] = states[i] === TRADING ? this.prices[i] : Number.NaN;
+    for (const asset of this.left) if (this.prices[asset] === 0) prices[asset] = 0;
+    return { time, prices, quotes, actions };
+  }
+
+  private miss(i: number, time: number): void {
     if (this.states[i] === TRADING) {
-      this.states[i] = HALTED;
-      this.haltedAt[i] = this.bar;
+      this.relatives[i] = 1;
+      this.states[i] = CLOSED;
+      this.pricedAt[i] = this.bar - 1;
+      this.pricedTimes[i] = this.time;
     }
-    if (this.states[i] === HALTED && this.bar - this.haltedAt[i] + 1 >= this.delistAfter) {
-      this.states[i] = ABSENT;
-      this.left.push(i);
-    }
+    // Without dates, only the rows count.
+    const waited = this.waitMs < Infinity && !(time - this.pricedTimes[i] <= this.waitMs);
+    if (waited && this.rowsWithoutPrice(i) >= this.rule.delistAfter) this.delist(i);
+  }
+
+  private delist(i: number): void {
+    this.relatives[i] = 1;
+    this.states[i] = ABSENT;
+    this.left.push(i);
   }
 
   private resume(i: number, price: number): void {
+    if (price === 0) {
+      if (this.states[i] === ABSENT) return;
+      this.prices[i] = 0;
+      this.delist(i);
+      return;
+    }
     if (!(price > 0 && price < Infinity))
       throw badPrice(`Bar ${this.bar + 1}`, this.symbols[i], price);
     if (this.states[i] === ABSENT) {
       this.joined.push(i);
       this.listedAt[i] = this.bar;
-      this.listPrices[i] = price;
+      if (this.prices[i] > 0) this.returned.set(i, price / this.prices[i]);
     } else this.relatives[i] = price / this.prices[i];
     this.states[i] = TRADING;
     this.prices[i] = price;
+  }
+
+  private adjust(actions: readonly Adjustment[]): void {
+    const { prices } = this;
+    if (!this.factors) {
+      this.factors = new Float64Array(prices.length).fill(1);
+      this.adjusted = prices.slice();
+    }
+    const { factors, adjusted } = this;
+    for (const { asset, split, dividend } of actions) {
+      const gain = (split * (prices[asset] + dividend)) / prices[asset];
+      const move = this.returned.get(asset);
+      if (this.listedAt[asset] < this.bar) this.relatives[asset] *= gain;
+      else if (move === undefined) continue;
+      else this.returned.set(asset, move * gain);
+      factors[asset] *= gain;
+    }
+    for (let i = 0; i < prices.length; i++) adjusted[i] = prices[i] * factors[i];
   }
 }

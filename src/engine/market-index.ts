@@ -13,7 +13,7 @@ export class MarketIndex {
   /** The return since the last bar. */
   advance(): number {
     const before = this.value;
-    this.value = dot(this.units, this.listings.prices);
+    this.value = dot(this.units, this.listings.adjusted);
     const change = before > 0 ? this.value / before : 1;
     if (before === 0 || this.listings.changed) this.reconstitute();
     return change;
@@ -22,7 +22,7 @@ export class MarketIndex {
   /** A newcomer gets an equal share, and the others keep their proportions. */
   private reconstitute(): void {
     const { units } = this;
-    const { prices, states } = this.listings;
+    const { adjusted: prices, states } = this.listings;
     let members = 0;
     let newcomers = 0;
     for (let i = 0; i < units.length; i++) {

@@ -1,60 +1,130 @@
 import { Window } from "../math/window.js";
 import { ABSENT, type Listings } from "./listings.js";
 
-// Rows of history that a restarted strategy is warmed up on, unless it asks for more.
-const WARM_UP_ROWS = 251;
+const DIGITS = /\d+/g;
+/** S2 comes before S10, on every machine. */
+const sortKey = (symbol: string) => symbol.replace(DIGITS, (digits) => digits.padStart(24, "0"));
 
-/** The assets that a strategy is shown, and enough of their history to restart it. */
+/** The assets that a strategy is shown, and as much of their history as it may need. */
 export class Roster {
   /** Indices into the run's symbols. */
   members = new Int32Array(0);
-  private readonly history: Window;
+  /** Whether the members are the run's symbols, in their order. */
+  whole = false;
+  /** Adjusted prices, and then the time. */
+  private history: Window | undefined;
   private reviewAt = Infinity;
+  private readonly order: Int32Array;
+  private readonly ready: Int32Array;
 
   constructor(
     private readonly listings: Listings,
     private readonly lookback: number,
+    private readonly sorted: boolean,
   ) {
-    this.history = new Window(Math.max(WARM_UP_ROWS, lookback + 1), listings.symbols.length);
+    const { symbols } = listings;
+    this.order = Int32Array.from(symbols.keys());
+    this.ready = new Int32Array(symbols.length);
+    if (!sorted) return;
+    const keys = symbols.map((symbol) => `${sortKey(symbol)}\0${symbol}`);
+    this.order.sort((a, b) => (keys[a] < keys[b] ? -1 : 1));
   }
 
-  /** Takes in the latest bar. Returns whether the members changed. */
-  advance(): boolean {
-    const { listings } = this;
-    this.history.push(listings.prices);
-    if (!listings.changed && listings.bar < this.reviewAt) return false;
-    const members = this.review();
-    if (members.length === this.members.length && members.every((i, k) => i === this.members[k])) {
-      return false;
-    }
+  /** Keeps this many rows from the latest bar on, unless rows are being kept already. */
+  remember(rows: number): void {
+    if (this.history || rows < 2) return;
+    this.history = new Window(rows, this.listings.symbols.length + 1);
+    this.record(this.history);
+  }
+
+  /** Takes in the latest bar. Returns the members that it calls for, if they are other than now. */
+  advance(): Int32Array<ArrayBuffer> | undefined {
+    const { listings, members } = this;
+    if (this.history) this.record(this.history);
+    if (!listings.changed && listings.bar < this.reviewAt) return undefined;
+    const next = this.review();
+    let same = next.length === members.length;
+    for (let k = 0; same && k < next.length; k++) same = next[k] === members[k];
+    return same ? undefined : next;
+  }
+
+  /** Makes these the members, and returns where each stood before; −1 for a newcomer. */
+  admit(members: Int32Array<ArrayBuffer>): Int32Array {
+    const before = this.members;
+    const places = this.ready.fill(-1);
+    for (let k = 0; k < before.length; k++) places[before[k]] = k;
+    const sources = new Int32Array(members.length);
+    for (let k = 0; k < members.length; k++) sources[k] = places[members[k]];
     this.members = members;
-    return true;
+    this.whole = members.length === places.length && !this.sorted;
+    return sources;
   }
 
-  /** The members' recent prices, oldest first. A newcomer shows no change before it listed. */
-  *recentPrices(): Generator<Float64Array> {
-    const { bar, listedAt, listPrices } = this.listings;
-    const oldest = this.members.reduce((most, i) => Math.max(most, bar - listedAt[i]), 0);
-    const prices = new Float64Array(this.members.length);
-    for (let age = Math.min(oldest, this.history.length - 1); age >= 0; age--) {
-      const row = this.history.ago(age);
-      for (let k = 0; k < prices.length; k++) {
-        const i = this.members[k];
-        prices[k] = bar - age < listedAt[i] ? listPrices[i] : row[i];
-      }
-      yield prices;
+  /** Writes the members' entries of a vector over the run's symbols to `out`. Returns their sum. */
+  pick(values: Float64Array, out: Float64Array): number {
+    const { members } = this;
+    let total = 0;
+    for (let k = 0; k < members.length; k++) {
+      const value = values[members[k]];
+      out[k] = value;
+      total += value;
     }
+    return total;
+  }
+
+  /** Writes the members' part of the latest bar. */
+  pickBar(relatives: Float64Array, prices: Float64Array): void {
+    const { members } = this;
+    const { relatives: allRelatives, adjusted } = this.listings;
+    for (let k = 0; k < members.length; k++) {
+      const i = members[k];
+      relatives[k] = allRelatives[i];
+      prices[k] = adjusted[i];
+    }
+  }
+
+  /** How many periods back any member's prices are known. */
+  get depth(): number {
+    const { bar, listedAt } = this.listings;
+    const oldest = this.members.reduce((most, i) => Math.max(most, bar - listedAt[i]), 0);
+    return Math.min(oldest, (this.history?.length ?? 1) - 1);
+  }
+
+  /** A newcomer shows no change before it listed. */
+  priceAgo(member: number, age: number): number {
+    const { history } = this;
+    const { bar, listedAt, listPrices, adjusted } = this.listings;
+    const i = this.members[member];
+    if (!history) return adjusted[i];
+    const known = Math.min(age, history.length - 1);
+    return bar - known < listedAt[i] ? listPrices[i] : history.ago(known)[i];
+  }
+
+  timeAgo(age: number): number {
+    return this.history?.ago(age).at(-1) ?? this.listings.time;
+  }
+
+  private record(history: Window): void {
+    const row = history.advance();
+    row.set(this.listings.adjusted);
+    row[row.length - 1] = this.listings.time;
   }
 
   /** The oldest assets are always members; later ones once they have the strategy's lookback. */
   private review(): Int32Array<ArrayBuffer> {
     const { bar, states, listedAt } = this.listings;
-    const listed = Array.from(states.keys()).filter((i) => states[i] !== ABSENT);
-    const first = listed.reduce((least, i) => Math.min(least, listedAt[i]), Infinity);
-    const readyAt = (i: number) => (listedAt[i] === first ? 0 : listedAt[i] + this.lookback);
-    this.reviewAt = listed
-      .map(readyAt)
-      .reduce((next, at) => (at > bar ? Math.min(next, at) : next), Infinity);
-    return Int32Array.from(listed.filter((i) => readyAt(i) <= bar));
+    const { order, ready, lookback } = this;
+    let first = bar;
+    for (let i = 0; lookback > 0 && i < states.length; i++)
+      if (states[i] !== ABSENT && listedAt[i] < first) first = listedAt[i];
+    let count = 0;
+    this.reviewAt = Infinity;
+    for (let n = 0; n < order.length; n++) {
+      const i = order[n];
+      if (states[i] === ABSENT) continue;
+      if (listedAt[i] === first || listedAt[i] + lookback <= bar) ready[count++] = i;
+      else this.reviewAt = Math.min(this.reviewAt, listedAt[i] + lookback);
+    }
+    return ready.slice(0, count);
   }
 }

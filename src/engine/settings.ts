@@ -1,6 +1,7 @@
 import { CALENDAR_UNITS, type CalendarUnit } from "../market/calendar.js";
 import { InputError } from "../support/errors.js";
 import { type Param, param, parseParams } from "../support/param.js";
+import { delistAfter, delistingRule, delistWait } from "./delisting.js";
 
 /** How a run is costed and traded. The strategy's own parameters are apart from these. */
 export interface RunOptions {
@@ -23,8 +24,13 @@ export interface RunOptions {
   readonly lot?: number | null;
   /** Skip orders worth less than this. */
   readonly minOrder?: number;
-  /** Sell a holding after this many periods without a price. Default 10. */
-  readonly delistAfter?: number;
+  /**
+   * Sell a holding after this many rows without a price, or this long ("90d"), or "never".
+   * By default, after 10 rows and more than 30 days.
+   */
+  readonly delistAfter?: number | string;
+  /** With a number of rows, the time that must pass as well: such as "30d", or "none". */
+  readonly delistWait?: string;
   /** Cap each asset's target weight; the excess stays in cash. */
   readonly maxWeight?: number | null;
   /** Stop trading for good once the drawdown reaches this. */
@@ -36,6 +42,7 @@ export interface RunOptions {
 export interface Settings extends Required<Omit<RunOptions, "cost">> {
   readonly buyCost: number;
   readonly sellCost: number;
+  readonly delistAfter: number;
 }
 
 const RATE = { min: 0, below: 1 };
@@ -74,11 +81,8 @@ export const RUN_OPTIONS = {
   every,
   lot: param.optionalNumber({ description: "trade whole multiples of this quantity", above: 0 }),
   minOrder: param.number({ description: "skip orders worth less than this", default: 0, min: 0 }),
-  delistAfter: param.integer({
-    description: "sell a holding after this many periods without a price",
-    default: 10,
-    min: 1,
-  }),
+  delistAfter,
+  delistWait,
   maxWeight: param.optionalNumber({
     description: "cap each target weight; the excess stays in cash",
     above: 0,
@@ -99,5 +103,10 @@ export function resolveSettings(options: RunOptions): Settings {
       "--cost has no effect beside both --buy-cost and --sell-cost. Leave it out.",
     );
   }
-  return { buyCost: buyCost ?? cost, sellCost: sellCost ?? cost, ...rest };
+  return {
+    buyCost: buyCost ?? cost,
+    sellCost: sellCost ?? cost,
+    ...rest,
+    ...delistingRule(rest.delistAfter, rest.delistWait),
+  };
 }

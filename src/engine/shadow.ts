@@ -1,39 +1,152 @@
+import type { DenseBar } from "../market/bar.js";
+import { type Keeper, keep } from "../math/keep.js";
 import { Engine } from "./engine.js";
-import { resolveSettings } from "./settings.js";
-import { type Context, requireOnline, type Strategy } from "./strategy.js";
+import { type BarRole, type Host, hostOf } from "./host.js";
+import { resolveSettings, type Settings } from "./settings.js";
+import { type Context, type Decision, HOLD, requireOnline, type Strategy } from "./strategy.js";
 
-/** A strategy traded on the side, with its own books, for another strategy to consult. */
+/** A strategy traded on the side, under the run's own settings, for another strategy to consult. */
 export interface Shadow {
   /** What 1 would have become so far, after costs. */
   readonly growth: number;
-  /** What it holds now; the rest is cash. */
+  /** The weights that it has just decided on, or else what it holds; the rest is cash. */
   readonly weights: Float64Array;
   observe(prices: Float64Array): void;
 }
 
-export function shadow(strategy: Strategy, context: Context): Shadow {
-  const { buyCost, sellCost, fee, costModel, capital, seed } = context.settings;
-  const settings = resolveSettings({ buyCost, sellCost, fee, costModel, capital, seed });
-  const engine = new Engine(
-    { name: "", symbols: context.symbols },
-    requireOnline(strategy),
-    settings,
-  );
-  const weights = new Float64Array(context.assets);
-  const observe = (prices: Float64Array) => {
-    const { ledger, warnings } = engine;
-    engine.step(Number.NaN, prices);
-    for (const warning of warnings.open) context.warn(`${strategy.name}: ${warning}`);
-    ledger.revalue();
-    for (let i = 0; i < weights.length; i++)
-      weights[i] = ledger.wealth > 0 ? ledger.values[i] / ledger.wealth : 0;
+export interface KeptShadow extends Shadow, Keeper {
+  /** What it decided at the latest bar, with any deposit and premiums. */
+  readonly decision: Decision;
+}
+
+/** The member's own run, which outlives the contexts that consult it. */
+class SideRun {
+  private readonly run: Engine;
+  /** Trades the bars from before the run, so that they count towards the member's standing. */
+  private rehearsal: Engine | undefined;
+  private started = false;
+
+  constructor(
+    private readonly strategy: Strategy,
+    private readonly symbols: readonly string[],
+    private readonly settings: Settings,
+    host: Host | undefined,
+  ) {
+    this.run = new Engine({ name: "", symbols }, strategy, settings, host?.opening);
+  }
+
+  get engine(): Engine {
+    return this.started ? this.run : (this.rehearsal ?? this.run);
+  }
+
+  get growth(): number {
+    return (this.rehearsal?.books.metrics.growth ?? 1) * this.run.books.metrics.growth;
+  }
+
+  take(bar: DenseBar, role: BarRole): void {
+    const { strategy, symbols, settings } = this;
+    if (role === "primed")
+      this.rehearsal ??= new Engine({ name: "", symbols }, strategy, {
+        ...settings,
+        maxDrawdown: null,
+      });
+    if (!this.started) this.rehearsal?.step(bar);
+    this.started = role !== "primed";
+    if (this.started) this.run.step(bar, role === "missed");
+    else this.run.prime(bar);
+  }
+}
+
+/** Gives the bar behind the prices that a strategy passes on: the run's own, if they are its. */
+function barReader(host: Host | undefined, members: Int32Array | undefined) {
+  const row = new Float64Array(members ? (host as Host).listings.symbols.length : 0);
+  let lastRead = -1;
+  return (prices: Float64Array): DenseBar => {
+    const time = host?.replayedTime ?? host?.listings.time ?? Number.NaN;
+    if (!host || !members) return { time, prices: prices.slice() };
+    const { listings } = host;
+    const { adjusted } = listings;
+    const fresh = host.replayedTime === undefined && lastRead < listings.bar;
+    lastRead = host.replayedTime === undefined ? listings.bar : -1;
+    if (fresh && members.every((i, k) => prices[k] === adjusted[i])) return listings.lastBar(row);
+    row.fill(Number.NaN);
+    for (const [k, i] of members.entries()) row[i] = prices[k] * (listings.prices[i] / adjusted[i]);
+    return { time, prices: row };
   };
-  observe(context.prices);
+}
+
+export function shadow(strategy: Strategy, context: Context): KeptShadow {
+  const online = requireOnline(strategy);
+  const host = hostOf(context);
+  // A context with other symbols than the run gave is a market of its own.
+  const members = host?.symbols === context.symbols ? host.roster.members : undefined;
+  const barOf = barReader(host, members);
+  const first = barOf(context.prices);
+  const firstRole = host?.role ?? "traded";
+  const weights = new Float64Array(context.assets);
+  // Made on first use, since after a change of assets it is inherited instead.
+  const state: { side?: SideRun } = {};
+
+  function side(): SideRun {
+    if (state.side) return state.side;
+    const settings = resolveSettings(context.settings);
+    state.side =
+      host && members
+        ? new SideRun(
+            { ...online, lookback: Math.max(online.lookback, host.lookback) },
+            host.listings.symbols,
+            settings,
+            host,
+          )
+        : new SideRun(online, context.symbols, settings, undefined);
+    take(state.side, first, firstRole);
+    return state.side;
+  }
+
+  function take(run: SideRun, bar: DenseBar, role: BarRole): void {
+    run.take(bar, role);
+    const { warnings } = run.engine;
+    for (const warning of warnings.open)
+      if (!warnings.isEvent(warning)) context.warn(`${online.name}: ${warning}`);
+  }
+
+  const pick = (values: Float64Array, out: Float64Array) => {
+    for (let k = 0; k < out.length; k++) out[k] = values[members ? members[k] : k];
+    return out;
+  };
+
+  function currentWeights(): Float64Array {
+    const { decision, advisor, undelayed } = side().engine;
+    if (decision?.kind === "weights") return pick(decision.weights, weights);
+    // A decision to hold is about the holdings as they were shown, before the bar's fills.
+    if (decision?.kind !== "hold") {
+      undelayed.ledger.revalue();
+      advisor.show(undelayed);
+    }
+    return pick(advisor.lastShown(), weights);
+  }
+
   return {
+    keeps: [
+      keep.custom(side, (before) => {
+        if (members) state.side = before();
+      }),
+    ],
     get growth() {
-      return engine.books.metrics.growth;
+      return side().growth;
     },
-    weights,
-    observe,
+    get weights() {
+      return currentWeights();
+    },
+    get decision() {
+      const { decision } = side().engine;
+      if (decision?.kind !== "weights") return HOLD;
+      const { deposit, premiums } = decision;
+      if (!premiums) return currentWeights();
+      return { weights: currentWeights(), deposit, premiums: pick(premiums, weights.slice()) };
+    },
+    observe(prices) {
+      take(side(), barOf(prices), host?.role ?? "traded");
+    },
   };
 }

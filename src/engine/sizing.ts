@@ -1,5 +1,5 @@
 // How much of each asset to trade so that what is left after costs is invested as the target says.
-import { type Listings, TRADING } from "./listings.js";
+import { TRADING } from "./listings.js";
 import type { Target } from "./target.js";
 import type { Tariff } from "./tariff.js";
 
@@ -15,18 +15,23 @@ export class Sizing {
   readonly held: Float64Array;
   /** The value to buy, or if negative to sell; exactly 0 for no order. */
   readonly amounts: Float64Array;
-  /** The wealth that can be moved: all but halted holdings and what is set aside. */
+  /** The wealth that can be moved, and the holdings that stay as they are (C). */
   free = 0;
+  fixed = 0;
+  /** Assets that are held or wanted, and have no price. */
+  readonly closed: number[] = [];
   readonly sales: Int32Array;
   readonly purchases: Int32Array;
   saleCount = 0;
   purchaseCount = 0;
+  /** The target's weight in cash, and in all that can be moved (B). */
+  private cashShare = 0;
+  private share = 1;
 
   constructor(
-    private readonly listings: Listings,
+    size: number,
     private readonly tariff: Tariff,
   ) {
-    const size = listings.symbols.length;
     this.assets = new Int32Array(size);
     this.weights = new Float64Array(size);
     this.held = new Float64Array(size);
@@ -36,60 +41,140 @@ export class Sizing {
   }
 
   /**
-   * Picks the assets that can trade and are held or wanted, and spreads the target over them and
-   * cash. Returns whether there is anything to spread.
+   * Picks the assets that are held or wanted and, by `states`, can trade. Returns whether there is
+   * any wealth to spread over them.
    */
-  select(target: Target, values: Float64Array, cash: number): boolean {
-    const { assets, weights, held } = this;
-    const { states } = this.listings;
+  select(target: Target, values: Float64Array, cash: number, states?: Uint8Array): boolean {
+    const { assets, weights, held, closed } = this;
     const wanted = target.weights;
     let count = 0;
     let free = cash;
     let share = target.cash;
+    if (closed.length > 0) closed.length = 0;
     for (let i = 0; i < wanted.length; i++) {
-      if (wanted[i] + values[i] === 0 || states[i] !== TRADING) continue;
+      if (wanted[i] + values[i] === 0) continue;
+      if (states && states[i] !== TRADING) {
+        closed.push(i);
+        continue;
+      }
       assets[count] = i;
       weights[count] = wanted[i];
       held[count++] = values[i];
       free += values[i];
       share += wanted[i];
     }
-    if (!(share > 1e-9 && free > 0)) return false;
-    if (share !== 1) for (let k = 0; k < count; k++) weights[k] /= share;
+    let total = share;
+    let fixed = 0;
+    for (let n = 0; n < closed.length; n++) {
+      total += wanted[closed[n]];
+      fixed += values[closed[n]];
+    }
+    if (total !== 1) for (let k = 0; k < count; k++) weights[k] /= total;
     this.count = count;
     this.free = free;
+    this.fixed = fixed;
+    this.cashShare = target.cash / total;
+    this.share = share / total;
+    return total > 0 && free + fixed > 0;
+  }
+
+  /**
+   * What each weight multiplies when `net` is left of the free wealth: min(W′, (W′ − C)/B), so that
+   * nothing is bought beyond its target weight.
+   */
+  base(net: number): number {
+    const { fixed, share } = this;
+    return share > 0 ? Math.max(0, Math.min(net + fixed, net / share)) : net + fixed;
+  }
+
+  /** Sets `amounts`, and returns what is left of the free wealth after the costs. */
+  solve(fee: number, linear: boolean): number {
+    return linear ? this.solveLinear(fee) : this.solveExact(fee);
+  }
+
+  /**
+   * Given the last solution, leaves alone each position whose order would be worth no more than its
+   * fee, and solves again for the rest. Returns whether what remains can be paid for.
+   */
+  skipSmallOrders(solved: number, linear: boolean): boolean {
+    const { assets, amounts } = this;
+    const { fee, sellCosts } = this.tariff;
+    const isSmall = (amount: number, k: number) =>
+      (amount > 0 ? amount : -amount * (1 - sellCosts[assets[k]])) <= fee;
+    const isSmallOrder = (k: number) => amounts[k] !== 0 && isSmall(amounts[k], k);
+    // Fees themselves call for sales, which are no reason to trade.
+    const isNeedless = (k: number) => isSmall(this.costFreeAmount(k), k);
+    for (let net = solved; this.count > 0; net = this.solve(fee, linear)) {
+      let needless = 0;
+      let small = 0;
+      for (let k = 0; k < this.count; k++) {
+        needless += Number(isNeedless(k));
+        small += Number(isSmallOrder(k));
+      }
+      const affordable = net + this.fixed > 0;
+      if (affordable && small === 0 && needless < this.count) return true;
+      if (!affordable && needless === 0) return false;
+      this.setAside(needless > 0 ? isNeedless : isSmallOrder);
+    }
     return true;
+  }
+
+  /** Treats these entries as it does closed assets. */
+  private setAside(chosen: (k: number) => boolean): void {
+    const { assets, weights, held } = this;
+    let { free, fixed, cashShare: share } = this;
+    let count = 0;
+    for (let k = 0; k < this.count; k++) {
+      if (chosen(k)) {
+        free -= held[k];
+        fixed += held[k];
+        continue;
+      }
+      share += weights[k];
+      assets[count] = assets[k];
+      weights[count] = weights[k];
+      held[count++] = held[k];
+    }
+    this.count = count;
+    this.free = free;
+    this.fixed = fixed;
+    this.share = share;
   }
 
   /**
    * Solves N = free − costs(N) for the wealth N after the trade. The costs are piecewise linear in
    * N, so Newton's method is exact once it knows which assets are bought and which sold.
    */
-  solveExact(fee: number): number {
+  private solveExact(fee: number): number {
     const net = this.iterate(fee, this.free, MAX_STEPS);
     if (fee === 0) return net;
     // A target that leaves some positions as they are has a second solution, which saves their fees.
-    const { weights, held, count, free } = this;
+    const { weights, held, count, free, fixed, share } = this;
     for (let k = 0; k < count; k++) {
-      const untouched = held[k] / weights[k];
+      const base = held[k] / weights[k];
+      const untouched = Math.max(base - fixed, base * share);
       if (!(untouched > net + fee / 2 && untouched < Math.min(free, net + 2 * fee * count)))
         continue;
-      if (Math.abs(this.iterate(fee, untouched, 1) - untouched) < DUST * free) return untouched;
+      if (Math.abs(this.iterate(fee, untouched, 1) - untouched) < DUST * (free + fixed))
+        return untouched;
     }
-    return net > 0 ? this.iterate(fee, net, 1) : net;
+    return this.iterate(fee, net, 1);
   }
 
   /** Leaves `amounts` as they are at the last estimate but one. */
   private iterate(fee: number, start: number, steps: number): number {
-    const { assets, weights, held, amounts, count, free } = this;
+    const { assets, weights, held, amounts, count, free, fixed, share } = this;
     const { buyCosts, sellCosts } = this.tariff;
-    const dust = DUST * free;
+    const wealth = free + fixed;
+    const dust = DUST * wealth;
     let net = start;
-    for (let step = 0; step < steps && net > 0; step++) {
-      let slope = 1;
-      let level = free;
+    for (let step = 0; step < steps && net + fixed > 0; step++) {
+      const base = this.base(net);
+      // Near this estimate, the costs are perBase·base − rebate.
+      let perBase = 0;
+      let rebate = 0;
       for (let k = 0; k < count; k++) {
-        const amount = weights[k] * net - held[k];
+        const amount = weights[k] * base - held[k];
         if (Math.abs(amount) <= dust) {
           amounts[k] = 0;
           continue;
@@ -98,19 +183,22 @@ export class Sizing {
         // Arithmetic, since a branch on the side is a coin toss for the processor.
         const buys = Number(amount > 0);
         const rate = buys * buyCosts[assets[k]] - (1 - buys) * sellCosts[assets[k]];
-        slope += rate * weights[k];
-        level += rate * held[k] - fee;
+        perBase += rate * weights[k];
+        rebate += rate * held[k] - fee;
       }
-      const next = level / slope;
-      if (Math.abs(next - net) <= Number.EPSILON * free) break;
+      const next =
+        base === net + fixed
+          ? (free + rebate - perBase * fixed) / (1 + perBase)
+          : (free + rebate) / (1 + (base > 0 ? perBase / share : 0));
+      if (Math.abs(next - net) <= Number.EPSILON * wealth) break;
       net = next;
     }
     return net;
   }
 
   /** The papers' approximation: costs as if the trade itself cost nothing. */
-  solveLinear(fee: number): number {
-    const { assets, weights, held, amounts, count, free } = this;
+  private solveLinear(fee: number): number {
+    const { assets, weights, held, amounts, count, free, fixed } = this;
     const { buyCosts, sellCosts } = this.tariff;
     let net = free;
     let trades = false;
@@ -121,9 +209,10 @@ export class Sizing {
     }
     // Paying for one trade trims every position.
     if (trades) net -= fee * count;
+    const base = this.base(net);
     for (let k = 0; k < count; k++) {
-      const amount = weights[k] * net - held[k];
-      amounts[k] = Math.abs(amount) > DUST * free ? amount : 0;
+      const amount = weights[k] * base - held[k];
+      amounts[k] = Math.abs(amount) > DUST * (free + fixed) ? amount : 0;
     }
     return net;
   }
@@ -144,7 +233,7 @@ export class Sizing {
 
   /** The trade that the linear model charges for. */
   costFreeAmount(k: number): number {
-    const amount = this.weights[k] * this.free - this.held[k];
-    return Math.abs(amount) > DUST * this.free ? amount : 0;
+    const amount = this.weights[k] * this.base(this.free) - this.held[k];
+    return Math.abs(amount) > DUST * (this.free + this.fixed) ? amount : 0;
   }
 }

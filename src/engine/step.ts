@@ -1,15 +1,19 @@
 // What a listener is told about each bar. These objects are built only when someone listens.
 import type { Engine } from "./engine.js";
+import type { Side } from "./ledger.js";
 
-/** One line of the ledger. Premiums and interest have no quantity: their amount is the fee. */
+/**
+ * One line of the ledger. Premiums and interest have no quantity: their amount is the fee. A split's
+ * quantity is the change in shares, and a dividend's price is the cash for each share.
+ */
 export interface Order {
   /** Made of the period, the side and the symbol, so it is the same in every run. */
   readonly id: string;
-  /** The period that the order opens, from 1. */
+  /** The period that the order opens, from 1, or that a split or dividend closes. */
   readonly period: number;
   readonly time: number | null;
   readonly symbol: string;
-  readonly side: "buy" | "sell" | "premium" | "interest";
+  readonly side: Side;
   readonly quantity: number;
   readonly price: number;
   readonly value: number;
@@ -45,8 +49,16 @@ export interface Allocation {
 /** What one bar did: it closed a period and opened the next. */
 export interface Step {
   readonly closed: Equity;
+  /** The splits and dividends with which the period closed, if there were any. */
+  readonly actions?: readonly Order[];
   readonly opened: Allocation;
 }
+
+/** The ledger's lines for the period that `step` closes, which began as `opened`. */
+export const ordersUpTo = (step: Step, opened: Allocation | undefined): Order[] => [
+  ...(opened?.orders ?? []),
+  ...(step.actions ?? []),
+];
 
 const timeOrNull = (time: number) => (Number.isNaN(time) ? null : time);
 
@@ -60,7 +72,7 @@ export function orderOf(entry: Omit<Order, "id" | "value">): Order {
     side,
     quantity,
     price,
-    value: quantity * price,
+    value: side === "split" ? 0 : quantity * price,
     fee,
   };
 }
@@ -84,12 +96,13 @@ export function allocate(
 export function recordSteps(engine: Engine): () => Step {
   const { books, ledger, listings } = engine;
   const orders: Order[] = [];
+  const actions: Order[] = [];
   ledger.onEntry = (asset, side, quantity, price, fee) => {
     const symbol = asset < 0 ? "CASH" : listings.symbols[asset];
-    orders.push(
+    (side === "split" || side === "dividend" ? actions : orders).push(
       orderOf({
         period: books.periods + 1,
-        time: timeOrNull(books.time),
+        time: timeOrNull(listings.time),
         symbol,
         side,
         quantity,
@@ -111,6 +124,7 @@ export function recordSteps(engine: Engine): () => Step {
         periodReturn: books.periodReturn,
         marketReturn: books.marketReturn,
       },
+      ...(actions.length > 0 && { actions: actions.splice(0) }),
       opened: {
         period: books.periods + 1,
         decidedRow: engine.decidedRow < 0 ? null : engine.decidedRow,

@@ -1,3 +1,4 @@
+import type { Kept } from "../math/keep.js";
 import type { Random } from "../math/random.js";
 import type { Rates } from "../solvers/rates.js";
 import { InputError } from "../support/errors.js";
@@ -27,7 +28,7 @@ export interface Account {
   readonly capital: number;
   /** Wealth now, after any inflow. */
   readonly wealth: number;
-  /** The weight of cash; always 0 for a strategy that holds none. */
+  /** The weight of cash; 0 for a strategy that holds none, unless all that it held is gone. */
   readonly cash: number;
   readonly prices: Float64Array;
 }
@@ -36,8 +37,13 @@ export interface Account {
 export interface Trader {
   /** Called after every period, also when no trade follows. */
   observe?(relatives: Float64Array, prices: Float64Array): void;
-  /** `holdings` are the weights held, or to be held once delayed targets fill; zeros at first. */
+  /** `holdings` are the weights that would be held with no delay or closed day; zeros at first. */
   decide(holdings: Float64Array, account: Account): Decision;
+  /**
+   * All that it has learnt. When the set of assets changes, the strategy is started again and these
+   * inherit from those of the last start. Without the list, it is shown recent history instead.
+   */
+  readonly keeps?: readonly Kept[];
 }
 
 export interface Costs extends Rates {
@@ -49,7 +55,7 @@ export interface Costs extends Rates {
 export interface Context {
   readonly assets: number;
   readonly symbols: readonly string[];
-  /** The first row of prices. */
+  /** The prices at that start. Like all that it is shown, they allow for splits and dividends. */
   readonly prices: Float64Array;
   readonly costs: Costs;
   readonly settings: Settings;
@@ -76,6 +82,9 @@ export interface Strategy extends Named {
   readonly holdsCash: boolean;
   readonly lookback: number;
   readonly credit?: Credit;
+  readonly sortsAssets?: boolean;
+  /** @internal Hands the account to the strategy chosen for a period, warmed up on `rows`. */
+  readonly succession?: { readonly rows: number; choose(period: number): Strategy };
   start(context: Context): Trader;
 }
 
@@ -104,6 +113,10 @@ export interface About<Schema extends ParamSchema> {
 export interface Definition<Schema extends ParamSchema> extends About<Schema> {
   /** Whether targets may leave cash. If not, they must sum to 1. */
   readonly holdsCash?: boolean;
+  /** Whether to be shown the assets by symbol, so that random draws do not follow the columns. */
+  sortsAssets?(params: ParamValues<Schema>): boolean;
+  /** Overrides `holdsCash` and `credit`, for a mixture whose members settle them. */
+  terms?(params: ParamValues<Schema>): Pick<Strategy, "holdsCash" | "credit">;
   /** Periods of its own history that a newly listed asset needs before the strategy is shown it. */
   lookback?(params: ParamValues<Schema>): number;
   /** Lets targets sum to more than 1, on borrowed money. */
@@ -144,6 +157,8 @@ export function defineStrategy<Schema extends ParamSchema = NoParams>(
     holdsCash: definition.holdsCash ?? definition.credit !== undefined,
     lookback: definition.lookback?.(params) ?? 0,
     credit: definition.credit?.(params),
+    ...definition.terms?.(params),
+    ...(definition.sortsAssets?.(params) && { sortsAssets: true }),
     start: (context) => definition.start(context, params),
   }));
 }

@@ -16,6 +16,8 @@ export interface Summary extends Performance {
   readonly finalWealth: number;
   /** Inflows and top-ups, without the starting capital. */
   readonly deposits: number;
+  /** Paid into cash, where prices come with their actions. They count as returns. */
+  readonly dividends: number;
   /** The sum of the four below. */
   readonly totalCosts: number;
   readonly fees: number;

@@ -4,7 +4,10 @@ export class Target {
   readonly weights: Float64Array;
   cash = 0;
   deposit = 0;
+  /** As decided: money for each asset. */
   premiums: Float64Array | undefined;
+  /** The same for each share that was meant, counting shares as adjusted prices do. */
+  sharePremiums: Float64Array | undefined;
   /** The row and the time at which it was decided. */
   row = 0;
   time = Number.NaN;
@@ -16,17 +19,32 @@ export class Target {
   reset(kind: Target["kind"]): void {
     this.kind = kind;
     this.deposit = 0;
-    this.premiums = undefined;
+    this.premiums = this.sharePremiums = undefined;
   }
 
-  /** Leaves in cash whatever exceeds `limit` in any one asset. */
-  cap(limit: number): void {
+  /** Takes another target's weights and cash. */
+  copy(other: Target): this {
+    if (other !== this) this.weights.set(other.weights);
+    this.cash = other.cash;
+    return this;
+  }
+
+  /** Leaves in cash whatever exceeds `limit` in this asset. */
+  cap(asset: number, limit: number): void {
+    if (this.weights[asset] <= limit) return;
+    this.cash += this.weights[asset] - limit;
+    this.weights[asset] = limit;
+  }
+
+  /** Takes assets out. The other weights grow in proportion, as far as the credit limit allows. */
+  drop(assets: readonly number[], creditLimit: number): void {
     const { weights } = this;
-    for (let i = 0; i < weights.length; i++) {
-      if (weights[i] <= limit) continue;
-      this.cash += weights[i] - limit;
-      weights[i] = limit;
-    }
+    for (const asset of assets) weights[asset] = 0;
+    let invested = 0;
+    for (let i = 0; i < weights.length; i++) invested += weights[i];
+    const total = Math.max(invested + this.cash, invested / (1 + creditLimit));
+    if (total > 0) for (let i = 0; i < weights.length; i++) weights[i] /= total;
+    this.cash = total > 0 ? 1 - invested / total : 1;
   }
 }
 
@@ -50,26 +68,7 @@ export class TargetQueue {
 
   /** The target whose turn it is to be filled. */
   due(): Target | undefined {
-    return this.ago(this.delay);
-  }
-
-  /** The last weights still in flight: what will be held once all of them have filled. */
-  inFlight(): Target | undefined {
-    for (let age = 1; age <= this.delay && age < this.count; age++) {
-      if (this.ago(age)?.kind === "weights") return this.ago(age);
-    }
-    return undefined;
-  }
-
-  /** Deposits that earlier decisions have asked for and that are still to arrive. */
-  depositsInFlight(): number {
-    let total = 0;
-    for (let age = 1; age <= this.delay && age < this.count; age++)
-      total += this.ago(age)?.deposit ?? 0;
-    return total;
-  }
-
-  private ago(age: number): Target | undefined {
-    return age < this.count ? this.slots[(this.count - 1 - age) % (this.delay + 1)] : undefined;
+    const { count, delay } = this;
+    return delay < count ? this.slots[(count - 1 - delay) % (delay + 1)] : undefined;
   }
 }

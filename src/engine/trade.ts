@@ -1,5 +1,6 @@
 // The engine as an RxJS operator.
 import type { Observable, OperatorFunction } from "rxjs";
+import { ActionCalendar, checkAction } from "../market/actions.js";
 import { type Bar, sparseBar } from "../market/bar.js";
 import { badPrice, isPrice, type Market, rowsOf } from "../market/market.js";
 import { InputError } from "../support/errors.js";
@@ -43,10 +44,10 @@ export function trade(
 ): OperatorFunction<Bar, TradeEvent> {
   const online = requireOnline(strategy);
   const settings = resolveSettings(options);
-  const { defer, map, takeWhile } = rxjs();
+  const { defer, filter, map, takeWhile } = rxjs();
   return (bars) =>
     defer(() => {
-      let step: ((bar: Bar) => TradeEvent) | undefined;
+      let step: ((bar: Bar) => TradeEvent | undefined) | undefined;
       return bars.pipe(
         map((bar) => {
           if (!step) {
@@ -57,18 +58,21 @@ export function trade(
           }
           return step(bar);
         }),
+        filter((event) => event !== undefined),
         takeWhile((event) => event.summary.stopped !== "ruin", true),
       );
     });
 }
 
-function stepper(engine: Engine): (bar: Bar) => TradeEvent {
+function stepper(engine: Engine): (bar: Bar) => TradeEvent | undefined {
   const { symbols } = engine.source;
   const columns = new Map(symbols.map((symbol, i) => [symbol, i]));
   const prices = new Float64Array(symbols.length);
   const describe = recordSteps(engine);
+  const calendar = new ActionCalendar();
+  let count = 0;
   return (bar) => {
-    const place = `Bar ${engine.listings.bar + 2}`;
+    const place = `Bar ${++count}`;
     const time = bar.time ?? Number.NaN;
     if (time <= engine.books.time)
       throw new InputError(`${place} is not later than the one before.`);
@@ -83,7 +87,12 @@ function stepper(engine: Engine): (bar: Bar) => TradeEvent {
       if (!isPrice(price) && !Number.isNaN(price)) throw badPrice(place, symbol, price);
       prices[column] = price;
     }
-    engine.step(time, prices);
+    for (const { symbol, split = 1, dividend = 0 } of bar.actions ?? []) {
+      checkAction(place, { symbol, split, dividend });
+      const asset = columns.get(symbol);
+      if (asset !== undefined) calendar.add({ time: bar.time ?? count, asset, split, dividend });
+    }
+    if (!engine.step({ time, prices, actions: calendar.due(time, prices) })) return undefined;
     return { ...describe(), symbols, summary: engine.summary() };
   };
 }

@@ -1,4 +1,5 @@
 // What every feed offers, whatever its wire format.
+import type { PendingAction } from "../market/actions.js";
 
 export interface Tick {
   readonly kind: "tick";
@@ -20,6 +21,7 @@ export type FeedEvent =
       readonly time: number;
       readonly prices: Float64Array;
     }
+  | ({ readonly kind: "action"; readonly seq?: number } & PendingAction)
   | { readonly kind: "heartbeat"; readonly time: number }
   | { readonly kind: "subscribed"; readonly symbols: readonly string[] }
   | { readonly kind: "disconnected"; readonly reason: string; readonly retryMs: number }

@@ -81,6 +81,15 @@ export function protocolFeed(url: string, options: ProtocolOptions): Feed {
           if (inOrder(seq)) link.emit({ kind: "bar", seq, time, prices });
           return;
         }
+        case "action": {
+          const asset = (columns ?? wire.malformed("hello first")).get(wire.text(message.symbol));
+          const [seq, time] = [wire.counter(message.seq), wire.time(message.time)];
+          const split = wire.price(message.split ?? 1);
+          const dividend = wire.side(message.dividend) || 0;
+          if (inOrder(seq) && asset !== undefined)
+            link.emit({ kind: "action", seq, time, asset, split, dividend });
+          return;
+        }
         case "heartbeat":
           return link.emit({ kind: "heartbeat", time: wire.time(message.time) });
         case "end":

@@ -1,5 +1,5 @@
 // A market as the numbered messages of the feed protocol.
-import { sparseBar } from "../market/bar.js";
+import { pickColumns, sparseBar } from "../market/bar.js";
 import { DEFAULT_MAX_JUMP, isJump } from "../market/jump-guard.js";
 import { type Market, rowsOf } from "../market/market.js";
 import { DAY_MS } from "../support/time.js";
@@ -24,7 +24,7 @@ export function* replayMessages(
   let seq = 0;
   let row = 0;
   for (const bar of rowsOf(market)) {
-    const prices = columns.map((column) => bar.prices[column]);
+    const { prices, actions = [] } = pickColumns(bar, columns);
     // A bar is stamped with its close, and the last moment inside it is a millisecond earlier.
     const time = (market.dated ? bar.time : UNDATED_START + row++ * DAY_MS) - 1;
     const messages: object[] = [];
@@ -32,6 +32,13 @@ export function* replayMessages(
       if (seq > after) messages.push({ type, seq, ...body() });
       seq++;
     };
+    for (const { asset, split, dividend } of actions)
+      publish("action", () => ({
+        time: ticks ? time : bar.time,
+        symbol: symbols[asset],
+        split,
+        dividend,
+      }));
     if (!ticks) publish("bar", () => sparseBar(symbols, { time: bar.time, prices }));
     else {
       for (const [i, price] of prices.entries()) {

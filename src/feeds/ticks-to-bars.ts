@@ -1,5 +1,6 @@
 // The RxJS operator from a feed's events to closed bars, by event time.
 import { Observable, type OperatorFunction } from "rxjs";
+import { ActionCalendar, type PendingAction } from "../market/actions.js";
 import type { DenseBar } from "../market/bar.js";
 import { BarBuilder, closeOf } from "../market/bar-builder.js";
 import { JumpGuard } from "../market/jump-guard.js";
@@ -15,6 +16,8 @@ export interface Cursor {
   readonly seq?: number;
   /** Pairs of an asset and a price that the jump guard is holding back. */
   readonly suspects?: readonly [number, number][];
+  /** Actions that have been announced, and wait for their asset's next price. */
+  readonly pending?: readonly PendingAction[];
 }
 
 export interface ClosedBar extends DenseBar {
@@ -68,6 +71,7 @@ export function ticksToBars(options: BarOptions): OperatorFunction<FeedEvent, Ba
 class BarStream {
   private readonly builder: BarBuilder;
   private readonly guard: JumpGuard;
+  private readonly actions: ActionCalendar;
   private seq: number | undefined;
   /** Whether event time has been heard on this connection; until then no timer closes a bar. */
   private live = false;
@@ -88,6 +92,7 @@ class BarStream {
       Number.isNaN(time) ? -Infinity : time,
     );
     this.guard = new JumpGuard(options.maxJump, prices.slice(), new Map(cursor.suspects));
+    this.actions = new ActionCalendar(cursor.pending);
     this.seq = cursor.seq;
   }
 
@@ -96,7 +101,11 @@ class BarStream {
     if (event.kind === "tick") this.tick(event);
     else if (event.kind === "quote") builder.quote(event.asset, event.bid, event.ask);
     else if (event.kind === "bar") this.bar(event);
-    else if (event.kind === "heartbeat") {
+    else if (event.kind === "action") {
+      const { time, asset, split, dividend } = event;
+      this.actions.add({ time, asset, split, dividend });
+      this.seq = event.seq;
+    } else if (event.kind === "heartbeat") {
       // One that is far ahead tells the server's own clock beside a replay of the past.
       if (event.time >= this.latest && event.time < builder.closesAt + DAY_MS)
         this.advance(event.time);
@@ -122,7 +131,9 @@ class BarStream {
       return;
     }
     if (!Number.isNaN(time)) this.builder.closedAt = time;
-    this.emit({ kind: "closed", time, prices, cursor: { seq }, tradableUntil: Infinity });
+    const actions = this.actions.due(time, prices);
+    const cursor = { seq, pending: this.actions.pending };
+    this.emit({ kind: "closed", time, prices, actions, cursor, tradableUntil: Infinity });
   }
 
   private tick({ asset, time, price, seq, bid, ask }: Tick): void {
@@ -162,6 +173,8 @@ class BarStream {
     const tradableUntil = replays
       ? Infinity
       : Math.max(bar.time, this.latest) + this.leastOffset + lagMs;
-    this.emit({ kind: "closed", ...bar, cursor: { seq: this.seq, suspects }, tradableUntil });
+    const actions = this.actions.due(bar.time - 1, bar.prices);
+    const cursor = { seq: this.seq, suspects, pending: this.actions.pending };
+    this.emit({ kind: "closed", ...bar, actions, cursor, tradableUntil });
   }
 }

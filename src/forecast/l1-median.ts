@@ -1,25 +1,27 @@
+import { keep } from "../math/keep.js";
 import { Window } from "../math/window.js";
-import type { Forecast } from "./forecast.js";
+import type { KeptForecast } from "./forecast.js";
 
 const TOLERANCE = 1e-9;
 const MAX_STEPS = 200;
 const COINCIDENT = 1e-15;
 
 /** Geometric median of the last `window` price vectors, over the last price (Huang et al., 2016). */
-export function l1Median(assets: number, window = 5): Forecast {
+export function l1Median(assets: number, window = 5): KeptForecast {
   const next = new Float64Array(assets).fill(1);
   const prices = new Float64Array(assets).fill(1);
   const recent = new Window(window, assets);
   const median = new Float64Array(assets);
   const pull = new Float64Array(assets);
-  let periods = 0;
+  const seen = { periods: 0 };
   return {
     next,
+    keeps: [keep.values(next), keep.values(prices), keep.rows(recent, 1), keep.whole(seen)],
     update(relatives) {
       // Each asset is scaled to 1 at the end of the first period.
-      if (++periods > 1) for (let i = 0; i < assets; i++) prices[i] *= relatives[i];
+      if (++seen.periods > 1) for (let i = 0; i < assets; i++) prices[i] *= relatives[i];
       recent.push(prices);
-      if (periods <= window) {
+      if (seen.periods <= window) {
         next.set(relatives);
         return;
       }

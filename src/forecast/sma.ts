@@ -1,17 +1,19 @@
+import { keep } from "../math/keep.js";
 import { Window } from "../math/window.js";
-import type { Forecast } from "./forecast.js";
+import type { KeptForecast } from "./forecast.js";
 
 /** Mean of the last `window` prices, over the last price (Li and Hoi, 2012). */
-export function sma(assets: number, window = 5): Forecast {
+export function sma(assets: number, window = 5): KeptForecast {
   const next = new Float64Array(assets).fill(1);
   const inverses = new Window(window, assets);
-  let periods = 0;
+  const seen = { periods: 0 };
   return {
     next,
+    keeps: [keep.values(next), keep.rows(inverses, 1), keep.whole(seen)],
     update(relatives) {
       const newest = inverses.advance();
       for (let i = 0; i < assets; i++) newest[i] = 1 / relatives[i];
-      if (++periods <= window) {
+      if (++seen.periods <= window) {
         next.set(relatives);
         return;
       }

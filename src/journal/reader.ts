@@ -3,7 +3,7 @@ import { type Allocation, allocate, type Order, orderOf } from "../engine/step.j
 import type { DenseBar } from "../market/bar.js";
 import { InputError } from "../support/errors.js";
 import { explain, identify, lock, openToRead } from "./database.js";
-import { fromBlob, type Setup, type State, type StepRecord } from "./records.js";
+import { actionsFromText, fromBlob, type Setup, type State, type StepRecord } from "./records.js";
 import { APPLICATION_ID, formatOf, MIGRATIONS, migrate } from "./schema.js";
 
 type Time = number | null;
@@ -25,7 +25,7 @@ type StepRow = [
   decidedRow: Time,
   decidedTime: Time,
   quantities: Buffer,
-  ...account: number[],
+  ...account: [number, number, number, number, number, number, number, number, string | null],
 ];
 
 /** Reads a journal through one connection. */
@@ -44,11 +44,15 @@ export class JournalReader {
   }
 
   *warmup(): Generator<DenseBar> {
-    const rows = this.db.prepare<[], [Time, Buffer]>(
-      "SELECT time, prices FROM warmup ORDER BY number",
+    const rows = this.db.prepare<[], [Time, Buffer, string | null]>(
+      "SELECT time, prices, actions FROM warmup ORDER BY number",
     );
-    for (const [time, prices] of rows.raw().iterate())
-      yield { time: time ?? Number.NaN, prices: fromBlob(prices) };
+    for (const [time, prices, actions] of rows.raw().iterate())
+      yield {
+        time: time ?? Number.NaN,
+        prices: fromBlob(prices),
+        actions: actionsFromText(actions),
+      };
   }
 
   *steps(): Generator<StepRecord> {
@@ -75,10 +79,16 @@ export class JournalReader {
         quantities,
         ...account
       ] = row;
-      const [nextCash, nextDeposit, fees, spread, premiums, interest, traded, orders] = account;
+      const [nextCash, nextDeposit, fees, spread, premiums, interest, traded, orders, actions] =
+        account;
       const quotes = bids && asks ? { bids: fromBlob(bids), asks: fromBlob(asks) } : undefined;
       yield {
-        bar: { time: time ?? Number.NaN, prices: fromBlob(prices), quotes },
+        bar: {
+          time: time ?? Number.NaN,
+          prices: fromBlob(prices),
+          quotes,
+          actions: actionsFromText(actions),
+        },
         missed: missed === 1,
         closed: {
           period,

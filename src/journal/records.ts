@@ -50,6 +50,10 @@ export interface StepRecord {
   readonly next: OpenPosition;
 }
 
+export const actionsToText = ({ actions }: DenseBar) => (actions ? JSON.stringify(actions) : null);
+export const actionsFromText = (text: string | null): DenseBar["actions"] =>
+  text === null ? undefined : JSON.parse(text);
+
 export const toBlob = (values: Float64Array) =>
   Buffer.from(values.buffer, values.byteOffset, values.byteLength);
 

@@ -57,6 +57,8 @@ export const MIGRATIONS: readonly string[] = [
      fee REAL NOT NULL,
      PRIMARY KEY (period, number)
    ) STRICT, WITHOUT ROWID;`,
+  `ALTER TABLE steps ADD COLUMN actions TEXT;
+   ALTER TABLE warmup ADD COLUMN actions TEXT;`,
 ];
 
 export const formatOf = (db: Database) => db.pragma("user_version", { simple: true }) as number;

@@ -1,12 +1,12 @@
 import { mkdirSync, renameSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
 import Database from "better-sqlite3";
-import type { Order } from "../engine/step.js";
+import type { Order, Step } from "../engine/step.js";
 import type { DenseBar } from "../market/bar.js";
 import { fileError } from "../support/errors.js";
 import { lock, openToRead } from "./database.js";
 import { isJournal, JournalReader, requireKnownFormat } from "./reader.js";
-import { type Setup, type State, type StepRecord, toBlob } from "./records.js";
+import { actionsToText, type Setup, type State, type StepRecord, toBlob } from "./records.js";
 import { migrate } from "./schema.js";
 import { requireSameSetup } from "./setup.js";
 
@@ -52,15 +52,7 @@ export class JournalClaim {
       rmSync(this.path + suffix, { force: true });
     const db = new Database(draft);
     try {
-      db.transaction(() => {
-        migrate(db);
-        db.prepare("INSERT INTO run VALUES (1, ?, ?)").run(
-          JSON.stringify(this.setup),
-          JSON.stringify(symbols),
-        );
-        db.prepare("INSERT INTO state VALUES (1, ?)").run(JSON.stringify(state));
-        for (const bar of warmup) addWarmup(db, bar);
-      })();
+      startJournal(db, this.setup, symbols, warmup, state);
     } finally {
       db.close();
     }
@@ -87,57 +79,82 @@ export class JournalClaim {
   }
 }
 
-function addWarmup(db: Database.Database, { time, prices }: DenseBar): void {
-  db.prepare("INSERT INTO warmup (time, prices) VALUES (?, ?)").run(
+/** Makes an empty database a journal. */
+export function startJournal(
+  db: Database.Database,
+  setup: Setup,
+  symbols: readonly string[],
+  warmup: readonly DenseBar[],
+  state: State,
+): void {
+  db.transaction(() => {
+    migrate(db);
+    db.prepare("INSERT INTO run VALUES (1, ?, ?)").run(
+      JSON.stringify(setup),
+      JSON.stringify(symbols),
+    );
+    db.prepare("INSERT INTO state VALUES (1, ?)").run(JSON.stringify(state));
+    for (const bar of warmup) addWarmup(db, bar);
+  })();
+}
+
+function addWarmup(db: Database.Database, bar: DenseBar): void {
+  const { time, prices } = bar;
+  db.prepare("INSERT INTO warmup (time, prices, actions) VALUES (?, ?, ?)").run(
     Number.isNaN(time) ? null : time,
     toBlob(prices),
+    actionsToText(bar),
   );
 }
 
 export class Journal extends JournalReader {
   private flush: NodeJS.Timeout | undefined;
   private flushError: unknown;
-  private readonly putStep = this.db.prepare(`INSERT INTO steps VALUES (${Array(24).fill("?")})`);
+  private readonly putStep = this.db.prepare(`INSERT INTO steps VALUES (${Array(25).fill("?")})`);
   private readonly putOrder = this.db.prepare("INSERT INTO orders VALUES (?, ?, ?, ?, ?, ?, ?, ?)");
+  private readonly countOrders = this.db
+    .prepare("SELECT count(*) FROM orders WHERE period = ?")
+    .pluck();
   private readonly putState = this.db.prepare("UPDATE state SET state = ?");
 
   /** One transaction for a bar, its orders and fills, the equity, and the feed's position. */
-  readonly append = this.db.transaction(
-    (record: StepRecord, orders: readonly Order[], state: State) => {
-      const { bar, closed, next } = record;
-      const { tally } = next;
-      this.putStep.run(
-        [closed.period, closed.time, Number(record.missed), toBlob(bar.prices)],
-        bar.quotes ? [toBlob(bar.quotes.bids), toBlob(bar.quotes.asks)] : [null, null],
-        [
-          closed.wealth,
-          closed.cash,
-          closed.deposit,
-          closed.costs,
-          closed.turnover,
-          closed.periodReturn,
-          closed.marketReturn,
-        ],
-        [record.decidedRow, record.decidedTime, toBlob(next.quantities), next.cash],
-        [
-          tally.deposit,
-          tally.fees,
-          tally.spread,
-          tally.premiums,
-          tally.interest,
-          tally.traded,
-          tally.orders,
-        ],
-      );
-      for (const [
-        number,
-        { period, time, symbol, side, quantity, price, fee },
-      ] of orders.entries()) {
-        this.putOrder.run(period, number, time, symbol, side, quantity, price, fee);
-      }
-      this.saveState(state);
-    },
-  );
+  readonly append = this.db.transaction((record: StepRecord, step: Step, state: State) => {
+    const { bar, closed, next } = record;
+    const { tally } = next;
+    this.putStep.run(
+      [closed.period, closed.time, Number(record.missed), toBlob(bar.prices)],
+      bar.quotes ? [toBlob(bar.quotes.bids), toBlob(bar.quotes.asks)] : [null, null],
+      [
+        closed.wealth,
+        closed.cash,
+        closed.deposit,
+        closed.costs,
+        closed.turnover,
+        closed.periodReturn,
+        closed.marketReturn,
+      ],
+      [record.decidedRow, record.decidedTime, toBlob(next.quantities), next.cash],
+      [
+        tally.deposit,
+        tally.fees,
+        tally.spread,
+        tally.premiums,
+        tally.interest,
+        tally.traded,
+        tally.orders,
+      ],
+      actionsToText(bar),
+    );
+    // Splits and dividends follow the orders of the period that they close.
+    if (step.actions) this.addOrders(step.actions, this.countOrders.get(closed.period) as number);
+    this.addOrders(step.opened.orders, 0);
+    this.saveState(state);
+  });
+
+  private addOrders(orders: readonly Order[], first: number): void {
+    for (const [k, { period, time, symbol, side, quantity, price, fee }] of orders.entries())
+      this.putOrder.run(period, first + k, time, symbol, side, quantity, price, fee);
+  }
 
   appendWarmup(bar: DenseBar): void {
     addWarmup(this.db, bar);

@@ -55,13 +55,13 @@ export class PaperAccount {
       strategy,
       settings,
     );
-    for (const { time, prices } of journal.warmup()) {
-      engine.prime(prices);
-      this.lastTime = time;
+    for (const bar of journal.warmup()) {
+      engine.prime(bar);
+      this.lastTime = bar.time;
     }
     for (const { bar, missed, closed, next } of journal.steps()) {
-      engine.step(bar.time, bar.prices, 0, bar.quotes, missed);
-      if (!engine.ledger.adopt(next)) this.divergedAt ??= closed.period + 1;
+      if (!engine.redo(bar, missed, closed.marketReturn, next))
+        this.divergedAt ??= closed.period + 1;
       this.lastTime = bar.time;
       this.started = true;
     }
@@ -75,12 +75,12 @@ export class PaperAccount {
     this.lastTime = bar.time;
     if (missed && !this.started) {
       journal.appendWarmup(bar);
-      engine.prime(bar.prices);
+      engine.prime(bar);
       return undefined;
     }
+    if (!engine.step(bar, missed)) return undefined;
     this.started = true;
     if (missed) feed.missedPeriods++;
-    engine.step(bar.time, bar.prices, 0, bar.quotes, missed);
     const step = this.describe();
     const { closed, opened } = step;
     const { ledger, listings } = engine;
@@ -104,11 +104,7 @@ export class PaperAccount {
       ended: false,
     };
     const { decidedRow, decidedTime } = opened;
-    journal.append(
-      { bar, missed, closed, decidedRow, decidedTime, next: ledger },
-      opened.orders,
-      state,
-    );
+    journal.append({ bar, missed, closed, decidedRow, decidedTime, next: ledger }, step, state);
     this.state = state;
     return step;
   }

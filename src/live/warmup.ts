@@ -1,4 +1,4 @@
-import type { DenseBar } from "../market/bar.js";
+import { type DenseBar, pickColumns } from "../market/bar.js";
 import { type Market, rowsOf } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 
@@ -24,8 +24,8 @@ export function warmupBars(
   const columns = Float64Array.from(symbols, (symbol) => market.symbols.indexOf(symbol));
   const bars: DenseBar[] = [];
   let skip = market.rows - count;
-  for (const { time, prices } of rowsOf(market)) {
-    if (skip-- <= 0) bars.push({ time, prices: columns.map((column) => prices[column]) });
+  for (const bar of rowsOf(market)) {
+    if (skip-- <= 0) bars.push(pickColumns(bar, columns));
   }
   return bars;
 }

@@ -1,8 +1,12 @@
+import type { Adjustment, CorporateAction } from "./actions.js";
+
 /** Closing prices at one time. A symbol without a price is left out. */
 export interface Bar {
   /** Epoch milliseconds; absent for undated data. */
   readonly time?: number;
   readonly prices: Readonly<Record<string, number>>;
+  /** For unadjusted prices: splits and dividends that take effect at each symbol's next price. */
+  readonly actions?: readonly Omit<CorporateAction, "time">[];
 }
 
 /** A bar as the engine takes it: an entry for each symbol, and NaN where there is none. */
@@ -10,11 +14,18 @@ export interface DenseBar {
   readonly time: number;
   readonly prices: Float64Array;
   readonly quotes?: Quotes;
+  readonly actions?: readonly Adjustment[];
 }
 
 export interface Quotes {
   readonly bids: Float64Array;
   readonly asks: Float64Array;
+}
+
+/** A row without any price is no period. */
+export function hasPrice(prices: Float64Array, offset = 0, width = prices.length): boolean {
+  for (let i = offset; i < offset + width; i++) if (!Number.isNaN(prices[i])) return true;
+  return false;
 }
 
 /** `fromEntries` keeps a symbol named `__proto__` as a key like any other. */
@@ -29,7 +40,24 @@ export function bySymbol(
   return Object.fromEntries(entries);
 }
 
-export function sparseBar(symbols: readonly string[], { time, prices }: DenseBar): Bar {
-  const priced = bySymbol(symbols, prices, (price) => !Number.isNaN(price));
-  return Number.isNaN(time) ? { prices: priced } : { time, prices: priced };
+export function sparseBar(symbols: readonly string[], { time, prices, actions }: DenseBar): Bar {
+  return {
+    ...(Number.isNaN(time) ? {} : { time }),
+    prices: bySymbol(symbols, prices, (price) => !Number.isNaN(price)),
+    ...(actions && {
+      actions: actions.map(({ asset, ...action }) => ({ symbol: symbols[asset], ...action })),
+    }),
+  };
+}
+
+/** A bar over other symbols, given the column of each. */
+export function pickColumns({ time, prices, actions }: DenseBar, columns: Float64Array): DenseBar {
+  const picked = actions
+    ?.map((action) => ({ ...action, asset: columns.indexOf(action.asset) }))
+    .filter(({ asset }) => asset >= 0);
+  return {
+    time,
+    prices: columns.map((column) => prices[column]),
+    actions: picked?.length ? picked : undefined,
+  };
 }

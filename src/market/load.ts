@@ -22,6 +22,8 @@ export interface LoadOptions {
   readonly decimal?: "point" | "comma" | DecimalMark;
   readonly priceColumn?: string;
   readonly sheet?: string;
+  /** For unadjusted prices, the path of a file of date,symbol,split,dividend. */
+  readonly actions?: string;
 }
 
 function optional<Value>(
@@ -84,6 +86,7 @@ export const LOAD_OPTIONS = {
   ),
   priceColumn: text("the heading of the column to take prices from"),
   sheet: text("the sheet of a workbook to read"),
+  actions: text("for unadjusted prices, a file of date,symbol,split,dividend"),
 } satisfies Record<keyof LoadOptions, Param<unknown>>;
 
 /** Reads a price file, a folder of them, standard input ("-"), a named data set, or "demo". */
@@ -101,6 +104,7 @@ export async function loadMarket(source: string, options: LoadOptions = {}): Pro
     decimal: given.decimal ?? undefined,
     priceColumn: given.priceColumn ?? undefined,
     sheet: given.sheet ?? undefined,
+    actions: given.actions ?? undefined,
   };
   const dataset = DATASETS.find(({ name }) => name === source);
   if (!dataset && source !== "demo") {
@@ -114,7 +118,7 @@ export async function loadMarket(source: string, options: LoadOptions = {}): Pro
   }
   if (Object.values(file).some(Boolean)) {
     throw new InputError(
-      `--input, --period, --date-format, --decimal, --price-column and --sheet are for files, and have no effect on ${source}.`,
+      `--input, --period, --date-format, --decimal, --price-column, --sheet and --actions are for files, and have no effect on ${source}.`,
     );
   }
   const market = dataset ? await loadDataset(dataset) : demoMarket();

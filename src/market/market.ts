@@ -1,5 +1,7 @@
 import { InputError } from "../support/errors.js";
 import { formatTime } from "../support/time.js";
+import { ActionCalendar, type CorporateAction, checkAction } from "./actions.js";
+import { type DenseBar, hasPrice } from "./bar.js";
 
 /** Consecutive rows of a market. */
 export interface Block {
@@ -20,6 +22,8 @@ export interface Market {
   /** One line on what was read. */
   readonly description: string;
   readonly warnings: readonly string[];
+  /** Splits and dividends, where the prices are not adjusted for them. */
+  readonly actions?: readonly CorporateAction[];
   /** The rows in time order. A block's buffers may be reused for the next block. */
   blocks(): Iterable<Block>;
 }
@@ -31,10 +35,13 @@ export interface MarketTable {
   readonly prices: readonly ArrayLike<number | null>[];
   /** Epoch milliseconds, rising. */
   readonly times?: ArrayLike<number>;
+  /** For prices that are not adjusted. They need `times`. */
+  readonly actions?: readonly CorporateAction[];
 }
 
 /** A market from prices that are already in memory. */
-export function createMarket({ name = "market", symbols, prices, times }: MarketTable): Market {
+export function createMarket(table: MarketTable): Market {
+  const { name = "market", symbols, prices, times, actions } = table;
   if (symbols.length === 0 || new Set(symbols).size < symbols.length) {
     throw new InputError(`${name}: give one or more symbols, each of them once.`);
   }
@@ -59,7 +66,27 @@ export function createMarket({ name = "market", symbols, prices, times }: Market
       block.prices[r * symbols.length + i] = price;
     }
   }
-  return marketOf({ name, symbols }, block);
+  if (actions?.length && !times) throw new InputError(`${name} has actions, so it needs times.`);
+  for (const [k, action] of (actions ?? []).entries()) {
+    const place = `${name}, action ${k + 1}`;
+    if (!symbols.includes(action.symbol) || !Number.isFinite(action.time))
+      throw new InputError(`${place} needs a time, and one of the market's symbols.`);
+    checkAction(place, action);
+  }
+  return marketOf(
+    { name, symbols, ...(actions && { actions }) },
+    withoutEmptyRows(block, symbols.length),
+  );
+}
+
+function withoutEmptyRows({ times, prices }: Block, width: number): Block {
+  let rows = 0;
+  for (let r = 0; r < times.length; r++) {
+    if (!hasPrice(prices, r * width, width)) continue;
+    prices.copyWithin(rows * width, r * width, (r + 1) * width);
+    times[rows++] = times[r];
+  }
+  return { times: times.subarray(0, rows), prices: prices.subarray(0, rows * width) };
 }
 
 /** S01, S02 and so on, for columns without names. */
@@ -76,7 +103,7 @@ export function badPrice(place: string, symbol: string, shown: unknown): InputEr
 }
 
 export type MarketFacts = Pick<Market, "name" | "symbols"> &
-  Partial<Pick<Market, "synthetic" | "warnings" | "description">>;
+  Partial<Pick<Market, "synthetic" | "warnings" | "description" | "actions">>;
 
 /** Wraps one block whose prices are known to be sound. */
 export function marketOf(facts: MarketFacts, block: Block): Market {
@@ -129,11 +156,16 @@ export function wholeTable(market: Market): Block {
 }
 
 /** Row after row, with a view of the prices that is valid until the next one. */
-export function* rowsOf(market: Market): Generator<{ time: number; prices: Float64Array }> {
+export function* rowsOf(market: Market): Generator<DenseBar> {
   const width = market.symbols.length;
-  for (const { times, prices } of market.blocks()) {
-    for (let r = 0; r < times.length; r++) {
-      yield { time: times[r], prices: prices.subarray(r * width, (r + 1) * width) };
+  const calendar = actionsOf(market);
+  for (const block of market.blocks()) {
+    for (const [r, time] of block.times.entries()) {
+      const prices = block.prices.subarray(r * width, (r + 1) * width);
+      yield { time, prices, actions: calendar?.due(time, prices) };
     }
   }
 }
+
+export const actionsOf = ({ symbols, actions }: Market) =>
+  actions?.length ? ActionCalendar.of(symbols, actions) : undefined;

@@ -1,3 +1,4 @@
+import { inherit, keep, type Relisting } from "./keep.js";
 import { Window } from "./window.js";
 
 /** Mean and sample covariance of the last rows of a stream, in O(m²) a row. */
@@ -53,6 +54,37 @@ export class RollingMoments {
       }
     }
     return out;
+  }
+
+  /** `past` gives a newcomer's entry in the row of that age. Only newcomers are summed afresh. */
+  inherit(
+    before: RollingMoments,
+    change: Relisting,
+    past: (asset: number, age: number) => number,
+  ): void {
+    const { rows, width, origin, sums, products } = this;
+    const { sources } = change;
+    inherit(keep.rows(rows, 0), keep.rows(before.rows, 0), change);
+    this.pushed = before.pushed;
+    for (let i = 0; i < width; i++) {
+      const from = sources[i];
+      origin[i] = from < 0 ? past(i, 0) : before.origin[from];
+      sums[i] = from < 0 ? 0 : before.sums[from];
+      for (let age = 0; from < 0 && age < rows.length; age++) {
+        rows.ago(age)[i] = past(i, age);
+        sums[i] += rows.ago(age)[i] - origin[i];
+      }
+      for (let j = 0; j <= i; j++) {
+        let product = 0;
+        if (from >= 0 && sources[j] >= 0)
+          product = before.products[from * before.width + sources[j]];
+        else {
+          for (let age = 0; age < rows.length; age++)
+            product += (rows.ago(age)[i] - origin[i]) * (rows.ago(age)[j] - origin[j]);
+        }
+        products[i * width + j] = product;
+      }
+    }
   }
 
   private accumulate(row: Float64Array, sign: number): void {

@@ -23,6 +23,11 @@ export class Window {
     return this.rows[this.newest];
   }
 
+  clear(): void {
+    this.rows.length = 0;
+    this.newest = -1;
+  }
+
   push(row: Float64Array): void {
     this.advance().set(row);
   }

@@ -1,4 +1,5 @@
 // The inputs of the mean-variance model, from a rolling window of prices.
+import { type Keeper, keep } from "../math/keep.js";
 import { RollingMoments } from "../math/rolling-moments.js";
 
 export interface MomentOptions {
@@ -26,13 +27,20 @@ export function momentEstimator(
   assets: number,
   { window, moments, shrinkage }: MomentOptions,
   scale = 1,
-): MomentEstimator {
+): MomentEstimator & Keeper {
   const rolling = new RollingMoments(moments === "returns" ? window - 1 : window, assets);
   const means = new Float64Array(assets);
   const covariance = new Float64Array(assets * assets);
   const units = new Float64Array(assets).fill(1);
   let last: Float64Array | undefined;
+  const kept = keep.custom(rolling, (before, change) => {
+    const { priceAgo } = change;
+    const gainAgo = (i: number, age: number) => priceAgo(i, age) / priceAgo(i, age + 1) - 1;
+    rolling.inherit(before, change, moments === "prices" ? priceAgo : gainAgo);
+    last = means.map((_, i) => priceAgo(i, 0));
+  });
   return {
+    keeps: [kept],
     push(prices) {
       if (moments === "prices") rolling.push(prices);
       else {

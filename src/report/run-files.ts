@@ -1,5 +1,5 @@
 import { basename, join } from "node:path";
-import type { Allocation, Step } from "../engine/step.js";
+import { type Allocation, ordersUpTo, type Step } from "../engine/step.js";
 import {
   EQUITY_HEADER,
   equityLine,
@@ -34,9 +34,10 @@ export class RunFiles {
     this.weights.write(weightsHeader(symbols));
   }
 
-  add({ closed, opened }: Step): void {
+  add(step: Step): void {
+    const { closed, opened } = step;
     if (this.opened) {
-      for (const order of this.opened.orders) this.orders.write(orderLine(order));
+      for (const order of ordersUpTo(step, this.opened)) this.orders.write(orderLine(order));
       this.weights.write(weightsLine(this.opened, closed));
     }
     this.equity.write(equityLine(closed));

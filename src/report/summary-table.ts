@@ -47,6 +47,7 @@ export function summaryTable(summary: Summary): string {
     table([
       ["Final wealth", money(summary.finalWealth)],
       ...unlessZero("Deposits", summary.deposits),
+      ...unlessZero("Dividends", summary.dividends),
       ["Growth", `×${figure(summary.growth)}`],
       ["Market growth", `×${figure(summary.marketGrowth)}`],
       ["Annual return", percent(summary.annualReturn)],

@@ -37,20 +37,20 @@ export function ordersNow(
   held: Holdings,
   now: number,
 ): OrderList {
-  const engine = new Engine(market, strategy, settings);
-  const { listings, ledger } = engine;
-  const { symbols } = market;
-  let [time, spacing] = [Number.NaN, 0];
-  for (const row of rowsOf(market)) {
-    engine.prime(row.prices);
-    [time, spacing] = [row.time, row.time - time || 0];
-  }
   const quantities = quantitiesOf(market, held);
-  const before = allocate(quantities, listings.prices, held.cash);
   if (held.cash < 0 && !strategy.credit?.limit)
     throw new InputError(`${held.name}: CASH is negative, and ${strategy.name} does not borrow.`);
+  const engine = new Engine(market, strategy, settings, { cash: held.cash, quantities });
+  const { listings, ledger } = engine;
+  const { symbols } = market;
   const describe = recordSteps(engine);
-  const target = engine.rebalance(time, held.cash, quantities);
+  let [time, spacing, row] = [Number.NaN, 0, 0];
+  for (const bar of rowsOf(market)) {
+    if (++row < market.rows) engine.prime(bar);
+    else engine.step(bar);
+    [time, spacing] = [bar.time, bar.time - time || 0];
+  }
+  const before = allocate(quantities, listings.prices, held.cash);
   if (!(engine.books.wealth > 0))
     throw new InputError(
       `${held.name} holds nothing of value. Add the money to invest as a CASH row.`,
@@ -74,8 +74,7 @@ export function ordersNow(
         `${symbol} has no price in the last row. It is valued at an old price and not traded.`,
       );
   }
-  const wanted =
-    target?.kind === "weights" ? target : { weights: opened.weights, cash: opened.cashWeight };
+  const wanted = engine.portfolio.aim ?? { weights: opened.weights, cash: opened.cashWeight };
   const weights = symbols.map((symbol, i) => ({
     symbol,
     current: before.weights[i],

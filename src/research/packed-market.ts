@@ -9,8 +9,8 @@ export interface PackedMarket {
 }
 
 export function packMarket(market: Market): PackedMarket {
-  const { name, symbols, synthetic, warnings } = market;
-  return { facts: { name, symbols, synthetic, warnings }, block: wholeTable(market) };
+  const { name, symbols, synthetic, warnings, actions } = market;
+  return { facts: { name, symbols, synthetic, warnings, actions }, block: wholeTable(market) };
 }
 
 const bytesOf = (values: Float64Array) =>

@@ -1,4 +1,7 @@
 // Follows a model's optimum through time, on inputs interpolated between observations.
+
+import { Listings } from "../engine/listings.js";
+import { resolveSettings } from "../engine/settings.js";
 import type { CalendarUnit } from "../market/calendar.js";
 import { type Market, rowsOf } from "../market/market.js";
 import { type Interpolation, interpolate } from "../math/interpolation.js";
@@ -67,14 +70,17 @@ function follow<Point>(
     );
   const times: number[] = [];
   const observations: Float64Array[] = [];
-  for (const { time, prices } of rowsOf(market)) {
+  const listings = new Listings(market.symbols, resolveSettings({}));
+  for (const bar of rowsOf(market)) {
+    const { time, prices } = bar;
     const gap = prices.findIndex(Number.isNaN);
     if (gap >= 0) {
       throw new InputError(
         `track needs every price, and ${market.symbols[gap]} has none ${market.dated ? `on ${formatTime(time)}` : "in some rows"}. Leave it out with --assets, --from or --to.`,
       );
     }
-    const inputs = observe(prices);
+    listings.read(bar);
+    const inputs = observe(listings.adjusted.slice());
     if (!inputs) continue;
     times.push(time);
     observations.push(inputs);

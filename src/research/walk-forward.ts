@@ -1,7 +1,6 @@
 // Settings are chosen on a trailing window and traded on the next, all in one account.
-import { defineStrategy, type Strategy, type Trader } from "../engine/strategy.js";
+import { HOLD, type Strategy } from "../engine/strategy.js";
 import type { Market, Rows } from "../market/market.js";
-import { Window } from "../math/window.js";
 import { InputError } from "../support/errors.js";
 
 export interface Fold {
@@ -35,40 +34,19 @@ export function switching(
   [{ train, test }]: readonly Fold[],
   lookback: number,
 ): Strategy {
-  const [{ name, holdsCash, credit }] = choices;
-  const joined = defineStrategy({
+  const { name, credit, sortsAssets } = choices[0];
+  const choose = (period: number) =>
+    choices[Math.min(Math.floor((period - 1) / (test[1] - test[0])), choices.length - 1)];
+  return {
     name,
-    holdsCash,
-    start(context) {
-      const recent = new Window(train[1] - train[0] + 1, context.assets);
-      recent.push(context.prices);
-      let chosen: Strategy | undefined;
-      let trader: Trader;
-      const warmUp = (strategy: Strategy) => {
-        const fresh = strategy.start({ ...context, prices: recent.ago(recent.length - 1).slice() });
-        for (let age = recent.length - 2; age >= 0; age--) {
-          const [before, prices] = [recent.ago(age + 1), recent.ago(age).slice()];
-          fresh.observe?.(
-            prices.map((price, i) => price / before[i]),
-            prices,
-          );
-        }
-        return fresh;
-      };
-      return {
-        observe(relatives, prices) {
-          recent.push(prices);
-          if (chosen) trader.observe?.(relatives, prices);
-        },
-        decide(holdings, account) {
-          const fold = Math.floor((account.period - 1) / (test[1] - test[0]));
-          const choice = choices[Math.min(fold, choices.length - 1)];
-          if (choice !== chosen) trader = warmUp(choice);
-          chosen = choice;
-          return trader.decide(holdings, account);
-        },
-      };
-    },
-  });
-  return { ...joined(), lookback, credit };
+    params: {},
+    hindsight: false,
+    holdsCash: choices.some((choice) => choice.holdsCash),
+    credit,
+    lookback,
+    sortsAssets,
+    succession: { rows: train[1] - train[0] + 1, choose },
+    // Until the first choice takes over, at the first decision.
+    start: () => ({ keeps: [], decide: () => HOLD }),
+  };
 }

@@ -11,9 +11,9 @@ export const bcrp = defineHindsight({
       const samples =
         assets === symbols.length ? relatives : relatives.map((row) => picked.map((i) => row[i]));
       const weights = new Float64Array(assets);
-      if (maximizeLogGrowth(samples, weights)) return { decide: () => weights };
+      if (maximizeLogGrowth(samples, weights)) return { keeps: [], decide: () => weights };
       warn("The log-optimal solver failed, so the portfolio was held");
-      return { decide: () => HOLD };
+      return { keeps: [], decide: () => HOLD };
     };
   },
 });

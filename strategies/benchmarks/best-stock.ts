@@ -13,6 +13,7 @@ export const bestStock = defineHindsight({
       const growths = context.symbols.map((symbol) => growth.get(symbol) ?? 0);
       const best = growths.indexOf(growths.reduce((a, b) => Math.max(a, b)));
       return {
+        keeps: [],
         decide: (held) => (held[best] === 1 ? HOLD : growths.map((_, i) => Number(i === best))),
       };
     };

@@ -7,6 +7,8 @@ export const market = defineStrategy({
   start({ assets }) {
     let bought = false;
     return {
+      // Each change of assets calls for a purchase of its own.
+      keeps: [],
       decide(held) {
         if (bought) return HOLD;
         bought = true;

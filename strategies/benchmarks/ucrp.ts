@@ -6,6 +6,6 @@ export const ucrp = defineStrategy({
   source: "Cover (1991), Universal portfolios",
   start({ assets }) {
     const weights = uniform(assets);
-    return { decide: () => weights };
+    return { keeps: [], decide: () => weights };
   },
 });

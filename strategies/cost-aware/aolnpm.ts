@@ -4,12 +4,14 @@ import {
   defineStrategy,
   ema,
   HOLD,
+  keep,
   l1Median,
   maximizeNetProfit,
   maximizeNetProfitLp,
   param,
   sma,
   uniform,
+  Window,
 } from "trimtab";
 import { decay, lpSolver, priceWindow } from "../params.js";
 
@@ -49,21 +51,27 @@ export const aolnpm = defineStrategy({
     }[params.forecast]();
     const { maxRisk, riskWindow, solver } = params;
     const target = uniform(assets);
-    const history: Float64Array[] = [];
-    let periods = 0;
+    const recent = new Window(riskWindow, assets);
+    const seen = { periods: 0 };
+    // In the order of the window's slots: the LP's answer to a tie follows the order of its rows.
+    const history = () =>
+      Array.from({ length: riskWindow }, (_, slot) =>
+        recent.ago((seen.periods - 1 - slot) % riskWindow),
+      );
     return {
+      keeps: [forecast, keep.rows(recent, 1), keep.whole(seen)],
       observe(relatives) {
         forecast.update(relatives);
-        if (maxRisk !== null) history[periods % riskWindow] = relatives.slice();
-        periods++;
+        if (maxRisk !== null) recent.push(relatives);
+        seen.periods++;
       },
       decide(held) {
-        if (periods === 0) return target;
+        if (seen.periods === 0) return target;
         const risk =
-          maxRisk !== null && periods >= riskWindow ? { history, limit: maxRisk } : undefined;
+          maxRisk !== null && recent.full ? { history: history(), limit: maxRisk } : undefined;
         if (solver === "closed-form") {
           maximizeNetProfit(forecast.next, held, costs, target);
-          if (!risk || absoluteDeviation(target, forecast.next, history) <= risk.limit)
+          if (!risk || absoluteDeviation(target, forecast.next, risk.history) <= risk.limit)
             return target;
         }
         const status = maximizeNetProfitLp(forecast.next, held, costs, target, risk);

@@ -2,8 +2,9 @@ import {
   type Context,
   defineStrategy,
   ema,
-  type Forecast,
   HOLD,
+  type KeptForecast,
+  keep,
   l1Median,
   maximizeWithCash,
   maximizeWithCashLp,
@@ -25,7 +26,7 @@ const shared = {
 
 function tci(
   { assets, costs, warn }: Context,
-  forecast: Forecast,
+  forecast: KeptForecast,
   params: { penalty: number | null; solver: string },
 ): Trader {
   const penalty = params.penalty ?? (5 * (costs.buy + costs.sell)) / 2;
@@ -35,14 +36,15 @@ function tci(
   const held = new Float64Array(assets + 1);
   const target = uniform(assets + 1);
   const weights = target.subarray(1);
-  let started = false;
+  const seen = { any: false };
   return {
+    keeps: [forecast, keep.whole(seen)],
     observe(relatives) {
       forecast.update(relatives);
-      started = true;
+      seen.any = true;
     },
     decide(holdings, { cash }) {
-      if (!started) return weights;
+      if (!seen.any) return weights;
       expected.set(forecast.next, 1);
       held.set(holdings, 1);
       held[0] = cash;

@@ -2,7 +2,8 @@ import {
   type Context,
   defineStrategy,
   dot,
-  type Forecast,
+  type KeptForecast,
+  keep,
   param,
   projectOntoSimplex,
   sma,
@@ -15,11 +16,12 @@ const source =
   "Li, Wang, Huang and Hoi (2018), Transaction cost optimization for online portfolio selection";
 const eta = param.number({ description: "learning rate (η)", default: 10, min: 0 });
 
-function tco({ assets, costs }: Context, forecast: Forecast, rate: number): Trader {
+function tco({ assets, costs }: Context, forecast: KeptForecast, rate: number): Trader {
   const threshold = (10 * rate * (costs.buy + costs.sell)) / 2;
   const equal = uniform(assets);
   const target = new Float64Array(assets);
   return {
+    keeps: [forecast],
     observe: (relatives) => forecast.update(relatives),
     decide(holdings) {
       const { next } = forecast;
@@ -36,10 +38,11 @@ function tco({ assets, costs }: Context, forecast: Forecast, rate: number): Trad
 }
 
 /** Each price goes back to where it was a period ago. */
-function reversal(assets: number): Forecast {
+function reversal(assets: number): KeptForecast {
   const next = new Float64Array(assets).fill(1);
   return {
     next,
+    keeps: [keep.values(next)],
     update(relatives) {
       for (let i = 0; i < assets; i++) next[i] = 1 / relatives[i];
     },

@@ -1,5 +1,5 @@
 // Anticor's experts, one for each window from 2 up, on correlations that roll in O(m²) a period.
-import { addScaled, dot, normalize, uniform, Window } from "trimtab";
+import { addScaled, dot, type Kept, keep, normalize, uniform, Window } from "trimtab";
 
 // Below these, a deviation or a correlation is rounding error in the rolling sums.
 const CONSTANT = 1e-9;
@@ -42,6 +42,7 @@ class Expert {
   private readonly reversals: Float64Array;
   private readonly claims: Float64Array;
   private readonly next: Float64Array;
+  readonly keeps: readonly Kept[];
 
   constructor(
     readonly window: number,
@@ -54,6 +55,13 @@ class Expert {
     this.reversals = new Float64Array(assets);
     this.claims = new Float64Array(assets);
     this.next = new Float64Array(assets);
+    const { weights, products, means, scales } = this;
+    this.keeps = [
+      keep.weights(weights),
+      keep.pairs(products),
+      keep.rows(means, 0),
+      keep.rows(scales, 0),
+    ];
   }
 
   /** `mean` and `squares` describe the last `window` rows of `logs`. */
@@ -108,7 +116,8 @@ export class AnticorExperts {
   private readonly logs: Window;
   private readonly mean: Float64Array;
   private readonly squares: Float64Array;
-  private periods = 0;
+  private readonly seen = { periods: 0 };
+  readonly keeps: readonly Kept[];
 
   /** With `drift`, an expert's weights follow prices between its updates. */
   constructor(
@@ -124,13 +133,19 @@ export class AnticorExperts {
     // Starting on rows of zeros lets the sums roll from the first period.
     this.logs = new Window(2 * window + 1, assets);
     while (!this.logs.full) this.logs.advance();
+    this.keeps = [
+      ...this.experts,
+      keep.rows(this.logs, 0),
+      keep.whole(this.wealth),
+      keep.whole(this.seen),
+    ];
   }
 
   observe(relatives: Float64Array): void {
     const { logs, mean, squares } = this;
     const newest = logs.advance();
     for (let i = 0; i < newest.length; i++) newest[i] = Math.log(relatives[i]);
-    this.periods++;
+    this.seen.periods++;
     mean.set(newest);
     squares.fill(0);
     for (const [k, expert] of this.experts.entries()) {
@@ -146,7 +161,7 @@ export class AnticorExperts {
         mean[i] += delta / window;
         squares[i] += delta * (added[i] - mean[i]);
       }
-      expert.update(logs, mean, squares, this.periods >= 2 * window);
+      expert.update(logs, mean, squares, this.seen.periods >= 2 * window);
     }
     normalize(this.wealth);
   }

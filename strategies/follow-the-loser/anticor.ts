@@ -1,4 +1,4 @@
-import { defineStrategy, param } from "trimtab";
+import { defineStrategy, keep, param } from "trimtab";
 import { AnticorExperts } from "./anticor-experts.js";
 
 const source = "Borodin, El-Yaniv and Gogan (2004), Can we learn to beat the best stock";
@@ -20,6 +20,7 @@ export const anticor1 = defineStrategy({
     const experts = new AnticorExperts(assets, window, false);
     const target = new Float64Array(assets);
     return {
+      keeps: [experts],
       observe: (relatives) => experts.observe(relatives),
       decide: () => experts.mix(experts.wealth, target),
     };
@@ -33,15 +34,17 @@ export const anticor2 = defineStrategy({
   params,
   start({ assets }, { window }) {
     const first = new AnticorExperts(assets, window, true);
-    const second = new AnticorExperts(window - 1, window, true);
+    // Its assets are the first set's experts, which no listing changes.
+    const upper = { second: new AnticorExperts(window - 1, window, true) };
     const shares = new Float64Array(window - 1);
     const target = new Float64Array(assets);
     return {
+      keeps: [first, keep.whole(upper)],
       observe(relatives) {
         first.observe(relatives);
-        second.observe(first.returns);
+        upper.second.observe(first.returns);
       },
-      decide: () => first.mix(second.mix(second.wealth, shares), target),
+      decide: () => first.mix(upper.second.mix(upper.second.wealth, shares), target),
     };
   },
 });

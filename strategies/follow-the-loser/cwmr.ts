@@ -1,4 +1,4 @@
-import { defineStrategy, param, projectOntoSimplex, type Trader, uniform } from "trimtab";
+import { defineStrategy, keep, param, projectOntoSimplex, type Trader, uniform } from "trimtab";
 import { reversionThreshold } from "../params.js";
 
 const source =
@@ -27,6 +27,7 @@ function trader(assets: number, epsilon: number, variant: Variant): Trader {
   const weights = uniform(assets);
   const variances = new Float64Array(assets).fill(1 / assets ** 2);
   return {
+    keeps: [keep.weights(weights), keep.weights(variances)],
     observe: (relatives) => update(weights, variances, relatives, epsilon, variant),
     decide: () => weights,
   };

@@ -1,7 +1,8 @@
 import {
   defineStrategy,
   ema,
-  type Forecast,
+  type KeptForecast,
+  keep,
   l1Median,
   param,
   passiveAggressiveStep,
@@ -16,14 +17,15 @@ const threshold = (epsilon: number) =>
   param.number({ description: "the forecast return to aim for (ε)", default: epsilon, min: 0 });
 
 /** Moves as little as it can towards a forecast return of ε, once `wait` periods have passed. */
-function reversion(forecast: Forecast, epsilon: number, wait = 0): Trader {
+function reversion(forecast: KeptForecast, epsilon: number, wait = 0): Trader {
   const weights = uniform(forecast.next.length);
   const stepSize = (expected: number, spread: number) => Math.max(0, epsilon - expected) / spread;
-  let periods = 0;
+  const seen = { periods: 0 };
   return {
+    keeps: [forecast, keep.weights(weights), keep.whole(seen)],
     observe(relatives) {
       forecast.update(relatives);
-      if (++periods > wait) passiveAggressiveStep(weights, forecast.next, stepSize);
+      if (++seen.periods > wait) passiveAggressiveStep(weights, forecast.next, stepSize);
     },
     decide: () => weights,
   };

@@ -1,4 +1,4 @@
-import { defineStrategy, param, passiveAggressiveStep, type Trader, uniform } from "trimtab";
+import { defineStrategy, keep, param, passiveAggressiveStep, type Trader, uniform } from "trimtab";
 import { reversionThreshold as epsilon } from "../params.js";
 
 const source =
@@ -14,6 +14,7 @@ function trader(
   const stepSize = (earned: number, spread: number) =>
     -tau(Math.max(0, earned - threshold), spread);
   return {
+    keeps: [keep.weights(weights)],
     observe: (relatives) => passiveAggressiveStep(weights, relatives, stepSize),
     decide: () => weights,
   };

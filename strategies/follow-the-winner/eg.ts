@@ -1,4 +1,4 @@
-import { defineStrategy, dot, normalize, param, uniform } from "trimtab";
+import { defineStrategy, dot, keep, normalize, param, uniform } from "trimtab";
 
 export const eg = defineStrategy({
   name: "eg",
@@ -11,6 +11,7 @@ export const eg = defineStrategy({
   start({ assets }, { eta }) {
     const weights = uniform(assets);
     return {
+      keeps: [keep.weights(weights)],
       observe(relatives) {
         const rate = eta / dot(weights, relatives);
         // Taking η off every exponent changes no weight; the cap keeps a wild price finite.

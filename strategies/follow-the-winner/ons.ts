@@ -1,4 +1,4 @@
-import { addScaled, defineStrategy, dot, HOLD, param, simplexQp } from "trimtab";
+import { addScaled, defineStrategy, dot, HOLD, keep, param, simplexQp } from "trimtab";
 
 export const ons = defineStrategy({
   name: "ons",
@@ -14,13 +14,36 @@ export const ons = defineStrategy({
     const gradient = new Float64Array(assets);
     const rows = Array.from(gradient, (_, i) => qp.hessian.subarray(i * assets, (i + 1) * assets));
     for (let i = 0; i < assets; i++) rows[i][i] = 1;
+    const sums = new Float64Array(assets);
+    const seen = { periods: 0 };
+    const pull = -delta * (1 + 1 / beta);
+    // A newcomer counts as having earned just what the portfolio did. With no past at all, it would
+    // look free of risk, and take most of the weight.
+    const newcomers = keep.custom(null, (_, { sources }) => {
+      for (let i = 0; i < assets; i++) if (sources[i] < 0) sums[i] = seen.periods;
+      for (let i = 0; i < assets; i++) {
+        if (sources[i] >= 0) continue;
+        for (let j = 0; j < assets; j++) rows[i][j] = rows[j][i] = sums[j] + Number(i === j);
+        qp.linear[i] = pull * seen.periods;
+      }
+    });
     let solved = true;
     return {
+      keeps: [
+        keep.weights(qp.x),
+        keep.pairs(qp.hessian),
+        keep.values(qp.linear),
+        keep.values(sums),
+        keep.whole(seen),
+        newcomers,
+      ],
       observe(relatives) {
         const periodReturn = dot(qp.x, relatives);
         for (let i = 0; i < assets; i++) gradient[i] = relatives[i] / periodReturn;
         for (let i = 0; i < assets; i++) addScaled(rows[i], gradient, gradient[i]);
-        addScaled(qp.linear, gradient, -delta * (1 + 1 / beta));
+        addScaled(qp.linear, gradient, pull);
+        addScaled(sums, gradient, 1);
+        seen.periods++;
         solved = qp.solve() === "optimal";
         if (!solved) warn("The quadratic program failed, so the portfolio was held");
       },

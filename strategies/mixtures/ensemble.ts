@@ -1,4 +1,12 @@
-import { addScaled, defineStrategy, type Param, type Strategy, shadow } from "trimtab";
+import {
+  addScaled,
+  defineStrategy,
+  HOLD,
+  normalize,
+  type Param,
+  type Strategy,
+  shadow,
+} from "trimtab";
 import * as singles from "../singles.js";
 
 type Members = string | readonly (string | Strategy)[];
@@ -29,22 +37,34 @@ export const ensemble = defineStrategy({
   description: "Mixes other strategies by the wealth each would have after costs",
   source: "Vovk and Watkins (1998), Universal portfolio selection",
   params: { of },
-  holdsCash: true,
-  lookback: (params) => Math.max(...(resolve(params.of) ?? []).map((member) => member.lookback)),
+  // Only a lone member brings its credit along: a mixture does not borrow.
+  terms(params) {
+    const members = resolve(params.of) ?? [];
+    return {
+      holdsCash: members.some((member) => member.holdsCash),
+      credit: members.length === 1 ? members[0].credit : undefined,
+    };
+  },
+  // Each member waits for as much of a newcomer's history as it needs itself.
+  lookback: (params) => Math.min(...(resolve(params.of) ?? []).map((member) => member.lookback)),
   start(context, params) {
-    const members = (resolve(params.of) ?? []).map((member) => shadow(member, context));
+    const strategies = resolve(params.of) ?? [];
+    const holdsCash = strategies.some((member) => member.holdsCash);
+    const members = strategies.map((member) => shadow(member, context));
     const target = new Float64Array(context.assets);
     return {
+      keeps: members,
       observe(_, prices) {
         for (const member of members) member.observe(prices);
       },
       decide() {
+        if (members.length === 1) return members[0].decision;
         const total = members.reduce((sum, member) => sum + member.growth, 0);
         target.fill(0);
         for (const { weights, growth } of members) addScaled(target, weights, growth / total);
-        // A member may borrow, but the ensemble does not.
         const invested = target.reduce((sum, weight) => sum + weight);
-        return invested > 1 ? target.map((weight) => weight / invested) : target;
+        if (holdsCash && invested <= 1) return target;
+        return invested > 0 ? normalize(target) : HOLD;
       },
     };
   },

@@ -43,6 +43,7 @@ export const dynamicVar = defineStrategy({
     effort,
   },
   lookback: ({ window }) => window - 1,
+  sortsAssets: ({ solver }) => solver === "bat",
   start(context, params) {
     const { confidence, maxTrade, minReturn, solver } = params;
     const equal = uniform(context.assets);

@@ -5,6 +5,7 @@ import {
   type FundedTarget,
   HOLD,
   insurancePremiums,
+  keep,
   plan,
   uniform,
   Window,
@@ -68,12 +69,14 @@ export const insurance = defineStrategy({
     "Katsikis, Mourtas, Stanimirović, Li and Cao (2020), Time-varying minimum-cost portfolio insurance under transaction costs problem via beetle antennae search",
   params: INSURANCE_PARAMS,
   lookback: ({ window }) => window - 1,
+  sortsAssets: ({ solver }) => solver === "bas",
   start({ assets, prices: first, costs, random, warn }, { window, floor, zeta, theta, solver }) {
     const rows = new Window(window, assets);
     const floorAt = floorRule(floor);
     const equal = uniform(assets);
     rows.push(first);
     return {
+      keeps: [keep.rows(rows, "prices")],
       observe: (_, prices) => rows.push(prices),
       decide(holdings, { wealth, capital, period, prices }) {
         const invested = holdings.some(Boolean);

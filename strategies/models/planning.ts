@@ -5,6 +5,7 @@ import {
   type Costs,
   type Decision,
   HOLD,
+  keep,
   momentEstimator,
   param,
   type Trader,
@@ -52,15 +53,16 @@ export function planner(
 ): Trader {
   const estimator = momentEstimator(assets, { window, moments: "returns" }, stageLength);
   const equal = uniform(assets);
-  let nextPlan = 0;
+  const nextPlan = { period: 0 };
   estimator.push(prices);
   return {
+    keeps: [estimator, keep.whole(nextPlan)],
     observe: (_, latest) => estimator.push(latest),
     decide(holdings, account) {
       const moments = estimator.estimate();
       if (!moments) return holdings.every(Boolean) ? HOLD : equal;
-      if (account.period < nextPlan) return HOLD;
-      nextPlan = account.period + stageLength;
+      if (account.period < nextPlan.period) return HOLD;
+      nextPlan.period = account.period + stageLength;
       const stage = {
         returns: moments.means.map((mean) => (1 + mean) ** stageLength - 1),
         covariance: moments.covariance,

@@ -29,6 +29,7 @@ export const tabuRebalance = defineStrategy({
     effort,
   },
   lookback: ({ window }) => window - 1,
+  sortsAssets: ({ solver }) => solver === "tabu",
   credit: ({ creditLimit, riskFree }) => ({ limit: creditLimit, rate: riskFree }),
   start(context, params) {
     const { creditLimit, solver } = params;

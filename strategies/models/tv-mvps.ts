@@ -18,6 +18,7 @@ export const tvMvps = defineStrategy({
       warn("maxWeight left too few assets for a whole portfolio, so equal weights were taken");
     estimator.push(prices);
     return {
+      keeps: [estimator],
       observe: (_, latest) => estimator.push(latest),
       decide(_, { period }) {
         const moments = estimator.estimate();

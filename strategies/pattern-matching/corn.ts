@@ -16,11 +16,12 @@ export const corn = defineStrategy({
     }),
   },
   start({ assets, warn }, { window, rho }) {
-    const history = new SimilarPeriods(window);
+    const history = new SimilarPeriods(assets, window);
     const equal = uniform(assets);
     // Each solve starts from the last answer.
     const weights = new Float64Array(assets);
     return {
+      keeps: [history],
       observe: (relatives) => history.add(relatives),
       decide() {
         const matches = history.periods > window + 1 ? history.matches(rho) : [];

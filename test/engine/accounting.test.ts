@@ -46,8 +46,12 @@ describe("costs", () => {
         const strategy = scripted(() => targets[turn++], { holdsCash: true });
         const { steps } = await run(randomWalk(6, 4), strategy, { buyCost, sellCost, fee });
         for (const [t, { opened }] of steps.entries()) {
-          for (const [i, weight] of opened.weights.entries())
-            expectClose(weight, targets[t][i], 0, 1e-11);
+          // A position whose order would not be worth its fee is left as it is.
+          const traded = new Set(opened.orders.map(({ symbol }) => Number(symbol[1])));
+          const gaps = opened.weights.map((weight, i) => Math.abs(weight - targets[t][i]));
+          const skipped = gaps.filter((gap, i) => gap > 1e-11 && !traded.has(i));
+          for (const gap of skipped) expect(gap * steps[t].closed.wealth).toBeLessThan(5 * fee);
+          if (skipped.length === 0) expect(Math.max(...gaps)).toBeLessThanOrEqual(1e-11);
           expect(opened.cashWeight).toBeGreaterThanOrEqual(0);
           expect(opened.orders.map((order) => order.side).join()).not.toMatch(/buy,sell/);
           for (const order of opened.orders) {
@@ -95,16 +99,24 @@ describe("timing", () => {
     expect(summary.finalWealth).toBe(12_500);
   });
 
-  it("a delayed strategy sees its targets in flight as filled", async () => {
+  it("a delayed strategy sees the run as it would be without delay", async () => {
     const shown = [];
     const strategy = scripted((held) => {
       shown.push([...held]);
       return [0.25, 0.75];
     });
-    await run(randomWalk(3, 2), strategy, { delay: 2 });
+    await run(
+      [
+        [1, 1],
+        [3, 1],
+        [3, 1],
+      ],
+      strategy,
+      { delay: 2, cost: 0 },
+    );
     expect(shown).toEqual([
       [0, 0],
-      [0.25, 0.75],
+      [0.5, 0.5],
       [0.25, 0.75],
     ]);
   });

@@ -1,11 +1,12 @@
 import { aolma, ema, l1Median, loadMarket, sma } from "trimtab";
 import { expect, it } from "vitest";
 import { historyOf } from "../../src/engine/hindsight.js";
+import { resolveSettings } from "../../src/engine/settings.js";
 import { expectClose, marketFrom, randomWalk } from "../support/markets.js";
 import { withDatasets } from "../support/needs.js";
 
 const PRICES = randomWalk(30, 4);
-const { relatives } = historyOf(marketFrom(PRICES), 10);
+const { relatives } = historyOf(marketFrom(PRICES), resolveSettings({}));
 
 function after(forecast, rows) {
   for (const row of rows) forecast.update(Float64Array.from(row));
@@ -59,7 +60,7 @@ withDatasets("mean relative errors on MSCI, in percent", () => {
   it("AOLMA matches the published table", async () => {
     const printed =
       "1.14 1.69 1.42 1.16 1.87 1.53 1.43 1.25 2.21 1.46 1.45 1.50 1.04 2.05 1.39 1.92 1.48 1.48 1.77 1.48 1.57 1.56 1.93 1.29";
-    const history = historyOf(await loadMarket("msci"), 10).relatives;
+    const history = historyOf(await loadMarket("msci"), resolveSettings({})).relatives;
     const forecast = aolma(24);
     const errors = new Array(24).fill(0);
     for (const x of history) {

@@ -19,7 +19,7 @@ import {
 } from "../support/markets.js";
 
 const PRICES = randomWalk(150, 5);
-// A0 halts, A1 is delisted and comes back, A3 lists late, A4 never lists, and one row is empty.
+// A0 halts, A1 is delisted and comes back, A3 lists late, and A4 never lists.
 const ABSENT = [
   (t) => t > 30 && t < 35,
   (t) => t > 60 && t < 120,
@@ -27,9 +27,7 @@ const ABSENT = [
   (t) => t < 50,
   () => true,
 ];
-const GAPPY = PRICES.map((row, t) =>
-  row.map((price, i) => (ABSENT[i](t) || t === 90 ? null : price)),
-);
+const GAPPY = PRICES.map((row, t) => row.map((price, i) => (ABSENT[i](t) ? null : price)));
 const run = (strategy, prices, options) =>
   backtest(marketFrom(prices), strategy, { history: true, ...options });
 

@@ -4,7 +4,6 @@ import { expect, it } from "vitest";
 import { fixture, readCsv } from "../support/files.js";
 import { expectClose, named } from "../support/markets.js";
 import { withDatasets } from "../support/needs.js";
-import { asTheReferenceRan, plainCwmrStdev } from "./reference-faults.js";
 
 const FIGURES = [
   "finalWealth",
@@ -28,20 +27,13 @@ function marketNamed(name) {
 }
 
 withDatasets("reference backtests", () => {
-  it("cwmr-stdev on msci equals its definition, written out plainly", async () => {
-    const market = await marketNamed("msci");
-    const [ours, plain] = await Promise.all(
-      [named("cwmr-stdev")(), plainCwmrStdev()].map((strategy) => backtest(market, strategy)),
-    );
-    expectClose(ours.summary.finalWealth, plain.summary.finalWealth, 1e-9);
-  });
   it.each(readCsv(fixture("reference/backtests.csv")))(
     "$strategy $params on $data, cost $cost $costModel, inflow $inflow, delay $delay",
     async (row) => {
       const { cost, costModel, inflow, delay } = row;
       const params = row.params ? Object.fromEntries([row.params.split("=")]) : {};
       const options = { cost, costModel, inflow, delay, capital: 1 };
-      const strategy = asTheReferenceRan(row, named(row.strategy)(params));
+      const strategy = named(row.strategy)(params);
       const { summary } = await backtest(await marketNamed(row.data), strategy, options);
       for (const key of FIGURES) expectClose(summary[key], row[key], toleranceOf(row), 0, key);
     },

@@ -36,8 +36,13 @@ export function rebuild(orders, money, lastPrice) {
   let cash = money;
   let lowestCash = cash;
   for (const { symbol, side, quantity, price, fee } of orders) {
-    const signed = side === "buy" ? quantity : -quantity;
-    if (quantity > 0) positions.set(symbol, (positions.get(symbol) ?? 0) + signed);
+    if (side === "dividend") {
+      expectClose(quantity, positions.get(symbol), 1e-9);
+      cash += quantity * price;
+      continue;
+    }
+    const signed = side === "sell" ? -quantity : quantity;
+    if (quantity !== 0) positions.set(symbol, (positions.get(symbol) ?? 0) + signed);
     cash -= signed * price + fee;
     lowestCash = Math.min(lowestCash, cash);
   }

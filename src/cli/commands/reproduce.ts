@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import type { Command } from "commander";
 import { historyOf } from "../../engine/hindsight.js";
+import { resolveSettings } from "../../engine/settings.js";
 import type { Market } from "../../market/market.js";
 import { publishedTable } from "../../report/published-table.js";
 import { table } from "../../report/table.js";
@@ -90,7 +91,7 @@ async function measurer(recipes: readonly CellRecipe[], flags: Flags) {
   return (published: PublishedTable, recipe: CellRecipe): number | null => {
     if (recipe.forecast) {
       return forecastError(
-        historyOf(markets[names.indexOf(recipe.data ?? "")], 1),
+        historyOf(markets[names.indexOf(recipe.data ?? "")], resolveSettings({})),
         recipe.forecast,
         recipe.asset ?? 0,
       );

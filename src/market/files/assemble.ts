@@ -2,6 +2,7 @@
 import { formatDuration } from "../../support/duration.js";
 import { InputError } from "../../support/errors.js";
 import { describeSpan, type Market } from "../market.js";
+import { type ActionsFile, actionsFor } from "./actions-file.js";
 import { inspect } from "./inspect.js";
 import { accumulate } from "./relatives.js";
 import type { RowStore } from "./row-store.js";
@@ -17,6 +18,7 @@ export interface Reading {
   readonly warnings?: readonly string[];
   readonly relatives?: boolean;
   readonly periodMs?: number;
+  readonly actions?: ActionsFile;
 }
 
 function view({ name, store, selection }: Reading, columns: readonly number[]): Market {
@@ -43,12 +45,18 @@ export function assemble(reading: Reading): Market {
   if (store.rows === 0)
     throw new InputError(`${name} has no prices. Check the file, and --from, --to and --assets.`);
   const all = [...symbols.keys()];
-  const found = inspect(view(reading, all));
+  const known = reading.actions && actionsFor(reading.actions, symbols, selection.choosesAssets);
+  // A bar made from ticks is stamped with its close, so one at midnight belongs to the day before.
+  const actions = known?.actions.map((action) => ({
+    ...action,
+    time: action.time + (periodMs ? 1 : 0),
+  }));
+  const found = inspect({ ...view(reading, all), actions });
   const columns = all.filter((asset) => found.counts[asset] > 0);
   if (reading.sorted) columns.sort((a, b) => (symbols[a] < symbols[b] ? -1 : 1));
-  const market = view(reading, columns);
+  const market = { ...view(reading, columns), ...(actions && { actions }) };
 
-  const warnings = [...(reading.warnings ?? [])];
+  const warnings = [...(reading.warnings ?? []), ...(known?.warnings ?? [])];
   const empty = symbols.filter((_, asset) => found.counts[asset] === 0);
   if (empty.length > 0)
     warnings.push(
@@ -80,6 +88,7 @@ export function assemble(reading: Reading): Market {
     reading.how,
     periodMs && `in bars of ${formatDuration(periodMs)}`,
     reading.relatives && "as relatives",
+    actions && `with ${actions.length} splits and dividends`,
   ];
   const description = [span, notes.filter(Boolean).join(", ")].filter(Boolean).join("; ");
   if (!reading.relatives) return { ...market, description, warnings };

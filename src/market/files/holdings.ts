@@ -1,11 +1,9 @@
 // A file of symbols and quantities, read as tolerantly as prices are.
 import { InputError } from "../../support/errors.js";
-import { clean, isBlank, isComment } from "./cells.js";
-import { lineOf, type Row } from "./csv-rows.js";
-import { ambiguousNumber } from "./dialect.js";
-import { type DecimalMark, DecimalSurvey, isNumber, readNumber } from "./numbers.js";
-import { withSources } from "./source.js";
-import { tablesOf } from "./table.js";
+import { isBlank } from "./cells.js";
+import type { Row } from "./csv-rows.js";
+import { type DecimalMark, isNumber, readNumber } from "./numbers.js";
+import { decimalMarkOf, readSmallTables } from "./small-table.js";
 import { symbolColumn, wordOf } from "./vocabulary.js";
 
 const QUANTITIES = [
@@ -25,7 +23,6 @@ const QUANTITIES = [
   "quantite",
   "cantidad",
 ];
-const MAX_ROWS = 100_000;
 
 export interface Holdings {
   readonly name: string;
@@ -38,64 +35,44 @@ const quantityColumn = (row: Row) =>
   row.map(wordOf).indexOf(QUANTITIES.find((word) => row.map(wordOf).includes(word)) ?? "?");
 
 /** `decimal` settles the mark only where the file itself does not. */
-export function readHoldings(path: string, decimal?: DecimalMark): Promise<Holdings> {
-  return withSources(path, async ({ files }) => {
-    const [table, ...others] = await tablesOf(files[0]);
-    if (files.length > 1 || others.length > 0)
-      throw new InputError(`${path} holds several tables. Give the holdings in one.`);
-    const lines: { row: Row; place(): string; delimiter: string }[] = [];
-    for await (const batch of table.batches()) {
-      for (const [r, row] of batch.rows.entries()) {
-        if (isBlank(row) || isComment(row)) continue;
-        lines.push({
-          row: row.map(clean),
-          place: () => `${table.name}, line ${lineOf(batch, r)}`,
-          delimiter: batch.delimiter,
-        });
-      }
-      if (lines.length > MAX_ROWS)
-        throw new InputError(
-          `${table.name} has over ${MAX_ROWS} rows. It is not a file of holdings.`,
-        );
-    }
-    const { start, width, symbol, quantity } = locate(
-      table.name,
-      lines.map(({ row }) => row),
-    );
-    const entries = lines.slice(start);
-    const survey = new DecimalSurvey();
-    for (const { row, delimiter } of entries) survey.see(row[quantity] ?? "", delimiter);
-    const mark = survey.mark ?? decimal ?? (survey.ambiguous === undefined ? "." : undefined);
-    if (!mark) throw ambiguousNumber(table.name, survey.ambiguous);
-
-    const totals = new Map<string, number>();
-    const warnings: string[] = [];
-    for (const { row, place } of entries) {
-      const key = /^\$?cash$/i.test(row[symbol]) ? "CASH" : row[symbol];
-      const amount = readNumber(row[quantity] ?? "", mark);
-      if (!isBlank(row.slice(width)))
-        throw new InputError(
-          `${place()}: more than ${width} cells. Put a number with a comma in quotes.`,
-        );
-      if (!key) throw new InputError(`${place()}: there is no symbol.`);
-      if (!Number.isFinite(amount))
-        throw new InputError(
-          `${place()}: the quantity of ${key} is "${row[quantity] ?? ""}", which is no number.`,
-        );
-      if (amount < 0 && key !== "CASH")
-        throw new InputError(
-          `${place()}: the quantity of ${key} is negative. Short positions are not supported.`,
-        );
-      if (totals.has(key))
-        warnings.push(`${place()}: ${key} is listed again; its quantities were added up.`);
-      totals.set(key, (totals.get(key) ?? 0) + amount);
-    }
-    const cash = totals.get("CASH");
-    if (cash === undefined)
-      warnings.push(`${table.name} has no CASH row, so cash was taken to be 0.`);
-    totals.delete("CASH");
-    return { name: table.name, cash: cash ?? 0, quantities: totals, warnings };
-  });
+export async function readHoldings(path: string, decimal?: DecimalMark): Promise<Holdings> {
+  const [table, ...others] = await readSmallTables(path, "holdings");
+  if (others.length > 0)
+    throw new InputError(`${path} holds several tables. Give the holdings in one.`);
+  const { lines } = table;
+  const { start, width, symbol, quantity } = locate(
+    table.name,
+    lines.map(({ row }) => row),
+  );
+  const entries = lines.slice(start);
+  const mark = decimalMarkOf(table.name, entries, [quantity], decimal);
+  const totals = new Map<string, number>();
+  const warnings: string[] = [];
+  for (const { row, place } of entries) {
+    const key = /^\$?cash$/i.test(row[symbol]) ? "CASH" : row[symbol];
+    const amount = readNumber(row[quantity] ?? "", mark);
+    if (!isBlank(row.slice(width)))
+      throw new InputError(
+        `${place()}: more than ${width} cells. Put a number with a comma in quotes.`,
+      );
+    if (!key) throw new InputError(`${place()}: there is no symbol.`);
+    if (!Number.isFinite(amount))
+      throw new InputError(
+        `${place()}: the quantity of ${key} is "${row[quantity] ?? ""}", which is no number.`,
+      );
+    if (amount < 0 && key !== "CASH")
+      throw new InputError(
+        `${place()}: the quantity of ${key} is negative. Short positions are not supported.`,
+      );
+    if (totals.has(key))
+      warnings.push(`${place()}: ${key} is listed again; its quantities were added up.`);
+    totals.set(key, (totals.get(key) ?? 0) + amount);
+  }
+  const cash = totals.get("CASH");
+  if (cash === undefined)
+    warnings.push(`${table.name} has no CASH row, so cash was taken to be 0.`);
+  totals.delete("CASH");
+  return { name: table.name, cash: cash ?? 0, quantities: totals, warnings };
 }
 
 function locate(name: string, rows: readonly Row[]) {

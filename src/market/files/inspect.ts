@@ -1,6 +1,7 @@
 // Looks a market over for signs that it is not what the user thinks. Nothing is corrected.
 import { DAY_MS, formatTime } from "../../support/time.js";
-import type { Market } from "../market.js";
+import type { Adjustment } from "../actions.js";
+import { actionsOf, type Market } from "../market.js";
 
 const SPLITS_LISTED = 5;
 // A split's ratio is blurred by that day's own move.
@@ -35,8 +36,20 @@ export function inspect(market: Market): Findings {
       ratio < 1 ? `${Math.round(factor)}-for-1 split` : `1-for-${Math.round(factor)} reverse split`;
     const when = market.dated ? `on ${formatTime(time)}` : `in row ${row + 1}`;
     splits.push(
-      `${name}: ${symbols[asset]} ${when} looks like a ${kind}. Nothing was corrected; use adjusted prices.`,
+      `${name}: ${symbols[asset]} ${when} looks like a ${kind}. Nothing was corrected; use adjusted prices, or --actions.`,
     );
+  };
+
+  const calendar = actionsOf(market);
+  const applyAction = ({ asset, split, dividend }: Adjustment, price: number, time: number) => {
+    const moved = Math.abs(Math.log(price / last[asset]));
+    const explained = Math.abs(Math.log((split * (price + dividend)) / last[asset]));
+    if (last[asset] > 0 && split !== 1 && explained > 3 * moved + SPLIT_BLUR) {
+      splits.push(
+        `${name}: the price of ${symbols[asset]} does not show its split on ${formatTime(time)}. If the prices are adjusted already, --actions counts it twice: leave that out.`,
+      );
+      last[asset] = price;
+    } else last[asset] *= price / (split * (price + dividend));
   };
 
   for (const { times, prices } of market.blocks()) {
@@ -44,6 +57,8 @@ export function inspect(market: Market): Findings {
     lastTime = times[times.length - 1];
     for (let r = 0; r < times.length; r++, row++) {
       intraday ||= times[r] % DAY_MS !== 0;
+      for (const action of calendar?.due(times[r], prices, r * width) ?? [])
+        applyAction(action, prices[r * width + action.asset], times[r]);
       let sum = 0;
       let steps = 0;
       let offsets = 0;

@@ -1,6 +1,7 @@
 // Price files, step by step: sources, tables, dialects, rows, alignment.
 import { InputError } from "../../support/errors.js";
 import { type Market, rowsOf } from "../market.js";
+import { readActions } from "./actions-file.js";
 import { assemble, type Reading } from "./assemble.js";
 import { type Dialect, type DialectOptions, settleDialects } from "./dialect.js";
 import { OrderedGrid, OutOfOrder, UnorderedGrid } from "./grid.js";
@@ -13,6 +14,7 @@ export interface ReadOptions extends SelectOptions, DialectOptions {
   readonly relatives?: boolean;
   readonly periodMs?: number;
   readonly sheet?: string;
+  readonly actions?: string;
 }
 
 export function readMarket(path: string, options: ReadOptions): Promise<Market> {
@@ -33,6 +35,12 @@ export async function readSources(
     throw new InputError(
       "--period takes the last price of each bar, so it cannot be used with --input relatives.",
     );
+  if (relatives && options.actions !== undefined)
+    throw new InputError(
+      "--actions is for prices as traded, so it cannot be used with --input relatives.",
+    );
+  const actions =
+    options.actions === undefined ? undefined : await readActions(options.actions, options);
   const tables: Table[] = [];
   for (const file of files) tables.push(...(await tablesOf(file, sheet)));
   const dialects = await settleDialects(tables, options);
@@ -41,6 +49,7 @@ export async function readSources(
     throw new InputError(
       `--period needs times, and ${name} has none. If its numbers are times, give --date-format epoch-s or epoch-ms.`,
     );
+  if (actions && !dated) throw new InputError(`--actions needs dates, and ${name} has none.`);
 
   const read = await align(name, dialects, dated, options);
   if (skipped.length > 0)
@@ -51,7 +60,7 @@ export async function readSources(
   const how = [...new Set(dialects.map(({ layout }) => layout.reading))].join(" and ");
   const sorted =
     !options.assets && dialects.some(({ layout }) => layout.symbolColumn !== undefined);
-  return assemble({ name, ...read, how, sorted, relatives, periodMs });
+  return assemble({ name, ...read, how, sorted, relatives, periodMs, actions });
 }
 
 /** Starts on the hope that rows are in time order and that letter case means nothing, and starts again if not. */

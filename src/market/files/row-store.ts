@@ -4,6 +4,7 @@ import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from "node:f
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileError } from "../../support/errors.js";
+import { hasPrice } from "../bar.js";
 import type { Block } from "../market.js";
 
 const BLOCK_CELLS = 1 << 15;
@@ -32,7 +33,9 @@ export class RowStore {
 
   constructor(private readonly memoryBytes = MEMORY_BYTES) {}
 
+  /** A row without any price is left out. */
   append(time: number, prices: Float64Array): void {
+    if (!hasPrice(prices)) return;
     if (prices.length !== this.width || (this.times.length + 1) * this.width > this.prices.length) {
       this.seal();
       this.width = prices.length;

@@ -57,6 +57,10 @@ export class Selection {
     this.symbols = [...new Set(assets)];
   }
 
+  get choosesAssets(): boolean {
+    return this.options.assets !== undefined;
+  }
+
   covers(time: number): boolean {
     return !(time < this.from || time > this.to);
   }

@@ -1,0 +1,30 @@
+// What a strategy that is traded on the side needs to know of the run that it is part of.
+import type { Listings } from "./listings.js";
+import type { Roster } from "./roster.js";
+import type { Context } from "./strategy.js";
+
+/** Bars from before the run only teach the strategy; a missed one is valued but not traded. */
+export type BarRole = "primed" | "traded" | "missed";
+
+/** An account that a run takes over at its first bar, in place of its capital. */
+export interface Opening {
+  readonly cash: number;
+  readonly quantities: Float64Array;
+}
+
+export interface Host {
+  readonly listings: Listings;
+  readonly roster: Roster;
+  readonly lookback: number;
+  readonly opening: Opening | undefined;
+  /** The latest context's own list, which tells it from one that a strategy made up. */
+  symbols: readonly string[];
+  role: BarRole;
+  /** While a restarted strategy is shown the past, the time of the row that it has reached. */
+  replayedTime: number | undefined;
+}
+
+// A key that survives `{ ...context }`, and a strategy that loads its own copy of the package.
+export const HOST = Symbol.for("trimtab.host");
+
+export const hostOf = (context: Context): Host | undefined => Reflect.get(context, HOST);
