@@ -6,9 +6,11 @@ import { loadMarket } from "trimtab";
 import { describe, expect, it } from "vitest";
 import { MIGRATIONS } from "../../src/journal/schema.js";
 import { cli, cliJson } from "../support/cli.js";
-import { served } from "../support/feeds.js";
-import { fixture, scratch } from "../support/files.js";
+import { scriptedFeed, served } from "../support/feeds.js";
+import { fixture, parseCsv, scratch } from "../support/files.js";
+import { expectClose, rebuild } from "../support/markets.js";
 
+// What began each journal, after its feed.
 const FLAGS = "-s olmar-1 -p window=3 --fee 1 --warmup 5 --warmup-file warmup.csv";
 
 describe.each(MIGRATIONS.map((_, k) => k + 1))("a journal of format %i", (format) => {
@@ -40,4 +42,39 @@ describe.each(MIGRATIONS.map((_, k) => k + 1))("a journal of format %i", (format
     expect(resumed).toMatchObject({ periods: 14, warnings: [] });
     expect(resumed).toEqual(await run("new.db"));
   });
+});
+
+it("a format-1 journal keeps its past, where today's rules would differ", async () => {
+  const cwd = scratch();
+  cpSync(fixture("journal-1-gaps"), cwd, { recursive: true });
+  const read = (name) => readFileSync(join(cwd, name), "utf8");
+  // The release counted an empty row, and sold B after ten hourly bars.
+  const lines = read("prices.csv").trim().split("\n").slice(1);
+  const bars = lines.map((line, seq) => {
+    const [time, A, B] = line.split(",");
+    return { type: "bar", seq, time: Date.parse(time), prices: { A: +A || null, B: +B || null } };
+  });
+  const { url } = await scriptedFeed(["A", "B"], ({ request }) => [
+    ...bars.slice(request.after + 1),
+    { type: "end" },
+  ]);
+  const summary = await cliJson(`paper --feed ${url} -s ucrp --delay 1 --fee 1 --db paper.db`, {
+    cwd,
+  });
+  expect(summary.periods).toBe(lines.length - 1);
+  const exported = async (table) => (await cli(`export paper.db ${table}`, { cwd })).stdout;
+  for (const table of ["orders", "equity"])
+    expect(await exported(table)).toContain(read(`${table}.csv`));
+  const last = (symbol) => bars.at(-1).prices[symbol];
+  expectClose(
+    rebuild(parseCsv(await exported("orders")), 10_000, last).wealth,
+    summary.finalWealth,
+    1e-12,
+  );
+  const returns = parseCsv(await exported("equity")).map((row) => row.marketReturn);
+  expectClose(
+    returns.reduce((a, b) => a * b),
+    summary.marketGrowth,
+    1e-12,
+  );
 });

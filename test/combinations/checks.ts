@@ -1,0 +1,264 @@
+// What must hold for any draw. Each check returns whether it applied.
+import assert from "node:assert/strict";
+import Database from "better-sqlite3";
+import { backtest, createMarket, HOLD } from "trimtab";
+import { ensemble } from "trimtab/strategies";
+import { resolveSettings } from "../../src/engine/settings.js";
+import { freshHealth } from "../../src/feeds/feed.js";
+import { Journal, startJournal } from "../../src/journal/writer.js";
+import { PaperAccount } from "../../src/live/paper-account.js";
+import { readSources } from "../../src/market/files/read-market.js";
+import { memorySource } from "../../src/market/files/source.js";
+import { rowsOf } from "../../src/market/market.js";
+import { orderLine } from "../../src/report/csv.js";
+import { rebuild } from "../support/markets.js";
+
+/** They trade to a target that depends on prices alone, and that no tie can turn. */
+const SMOOTH = ["ucrp", "eg", "up", "olmar-2", "pamr-2", "ons"];
+
+function near(actual, expected, tolerance, what) {
+  const gap = Math.abs(actual - expected);
+  assert(gap <= tolerance * Math.max(1, Math.abs(expected)), `${what}: ${actual}, not ${expected}`);
+}
+
+/** Runs a draw, noting each decision by symbol. A decision to change nothing is noted as null. */
+export async function run({ table, strategy, options }) {
+  const decisions = new Map();
+  const spy = (online) => ({
+    ...online,
+    start(context) {
+      const trader = online.start(context);
+      const decide = (holdings, account) => {
+        const shown = [...holdings];
+        const total = shown.reduce((sum, weight) => sum + weight, account.cash);
+        if (total !== 0) near(total, 1, 1e-9, "holdings and cash");
+        const decision = trader.decide(holdings, account);
+        const weights = decision === HOLD ? shown : [...(decision.weights ?? decision)];
+        const same = weights.every((weight, k) => Math.abs(weight - shown[k]) <= 1e-12);
+        const named = new Map(context.symbols.map((symbol, k) => [symbol, weights[k]]));
+        decisions.set(account.period, same ? null : named);
+        return decision;
+      };
+      return { ...trader, decide };
+    },
+  });
+  const spied = strategy.hindsight
+    ? { ...strategy, plan: (history) => spy(strategy.plan(history)) }
+    : spy(strategy);
+  const result = await backtest(createMarket(table), spied, { ...options, history: true });
+  return { ...result, decisions };
+}
+
+const pricedRows = ({ prices }) => prices.filter((row) => row.some((price) => price !== null));
+
+/** The prices that raw ones and their actions imply, worked out without the engine. */
+function totalReturn({ symbols, prices, times, actions }) {
+  const shares = symbols.map(() => 1);
+  const since = symbols.map(() => undefined);
+  const adjusted = prices.map((row, r) =>
+    row.map((price, i) => {
+      if (price === null) return null;
+      let cash = 0;
+      for (const { time, symbol, split, dividend } of actions) {
+        if (symbol !== symbols[i] || !(time > since[i] && time <= times[r])) continue;
+        shares[i] *= split;
+        cash += shares[i] * dividend;
+      }
+      shares[i] += cash / price;
+      since[i] = times[r];
+      return shares[i] * price;
+    }),
+  );
+  return { symbols, prices: adjusted, times };
+}
+
+const csvOf = ({ symbols, prices, times }, columns) => {
+  const stamp = (r) => (times ? new Date(times[r]).toISOString() : r + 1);
+  const lines = prices.map((row, r) => [stamp(r), ...columns.map((i) => row[i])]);
+  return [[times ? "Date" : "", ...columns.map((i) => symbols[i])], ...lines].join("\n");
+};
+
+export const CHECKS = {
+  "wealth rebuilds from orders.csv"({ table }, { orders, summary }) {
+    const lines = orders.map((order) => orderLine(order).trim().split(","));
+    const parsed = lines.map(([, , , symbol, side, quantity, price, , fee]) => {
+      return { symbol, side, quantity: +quantity, price: +price, fee: +fee };
+    });
+    const rows = pricedRows(table).slice(0, summary.periods + 1);
+    const lastPrice = (symbol) =>
+      rows.map((row) => row[table.symbols.indexOf(symbol)]).findLast((price) => price !== null);
+    const money = summary.settings.capital + summary.deposits;
+    const { wealth, positions } = rebuild(parsed, money, lastPrice);
+    near(wealth / money, summary.finalWealth / money, 1e-9, "wealth");
+    assert([...positions.values()].every((quantity) => quantity > -1e-9 * money));
+    assert.equal(new Set(lines.map(([id]) => id)).size, lines.length);
+    assert.doesNotMatch(summary.warnings.join(), / gave /);
+    return true;
+  },
+
+  "nothing is bought while closed, beyond its target or cap, or for less than its fee"(
+    { table, strategy },
+    { steps, summary, decisions },
+  ) {
+    const { maxWeight, fee } = summary.settings;
+    const rows = pricedRows(table);
+    for (const [r, { opened, closed }] of steps.entries()) {
+      assert(strategy.credit?.limit > 0 || opened.cashWeight >= 0, "cash is negative");
+      const target = decisions.get(opened.decidedRow + 1);
+      // A delisting raises the other weights.
+      const whole = [...(target ?? [])].every(([symbol, weight]) => {
+        const prices = rows.slice(0, r + 1).map((row) => row[table.symbols.indexOf(symbol)]);
+        const { delistAfter, delistWait } = summary.settings;
+        const away = r - prices.findLastIndex((price) => price !== null);
+        const gap = prices.slice(opened.decidedRow).includes(null);
+        return (
+          weight === 0 ||
+          delistWait === "never" ||
+          !gap ||
+          (away === r - opened.decidedRow && away < delistAfter)
+        );
+      });
+      for (const { symbol, side, value, period } of opened.orders) {
+        const i = table.symbols.indexOf(symbol);
+        const place = `${side} ${symbol} in period ${period}`;
+        if (side === "sell" && rows[r][i] !== null) assert(value > fee, `${place} is small`);
+        if (side !== "buy") continue;
+        assert(rows[r][i] !== null && value > fee, `${place} is closed or small`);
+        const wanted = target && whole ? target.get(symbol) : Infinity;
+        const most = Math.min(wanted, maxWeight ?? Infinity);
+        // Premiums on what rounding left unsold come out of the wealth that it was sized on.
+        const slack =
+          1e-9 +
+          opened.orders.reduce((sum, o) => sum + (o.side === "premium" ? o.fee : 0), 0) /
+            closed.wealth;
+        assert(opened.weights[i] <= most + slack, `${place}: ${opened.weights[i]} > ${most}`);
+      }
+    }
+    return true;
+  },
+
+  async "decisions are the same at every delay"(draw, { decisions }) {
+    // An ensemble reads the delay in its members' wealth.
+    if (draw.strategy.name === "ensemble") return false;
+    const delay = draw.options.delay ? 0 : draw.roll.whole(1, 4);
+    const other = await run({ ...draw, options: { ...draw.options, delay } });
+    // A drawdown can stop either run first.
+    const both = Math.min(decisions.size, other.decisions.size);
+    if (!draw.options.maxDrawdown) assert.equal(decisions.size, other.decisions.size);
+    assert.deepEqual([...other.decisions].slice(0, both), [...decisions].slice(0, both));
+    return true;
+  },
+
+  async "an ensemble of one equals its member"(draw, { orders }) {
+    if (draw.strategy.hindsight) return false;
+    const lone = await run({ ...draw, strategy: ensemble({ of: [draw.strategy] }) });
+    assert.deepEqual(lone.orders, orders);
+    return true;
+  },
+
+  async "so does a mixture of two copies"(draw, { summary }) {
+    const { strategy } = draw;
+    if (strategy.hindsight || strategy.credit?.limit || strategy.name === "insurance") return false;
+    const twice = await run({ ...draw, strategy: ensemble({ of: [strategy, strategy] }) });
+    near(twice.summary.growth, summary.growth, 1e-7, "growth");
+    return true;
+  },
+
+  async "--assets equals a file with only those columns"({ table, strategy, options, roll }) {
+    const all = [...table.symbols.keys()];
+    const chosen = all.filter(
+      (i) => roll.chance(0.6) && table.prices.filter((row) => row[i] !== null).length > 5,
+    );
+    if (chosen.length === 0 || table.times?.[1] % 86_400_000 > 0) return false;
+    const result = async (columns, assets) => {
+      const files = [memorySource("prices.csv", Buffer.from(csvOf(table, columns)))];
+      const market = await readSources("prices.csv", { files, skipped: [] }, { assets });
+      return backtest(market, strategy, { ...options, history: true });
+    };
+    const picked = await result(
+      all,
+      chosen.map((i) => table.symbols[i]),
+    );
+    assert.deepEqual(picked, await result(chosen));
+    return true;
+  },
+
+  async "the order of the columns changes nothing"(draw, { summary }) {
+    if (![...SMOOTH, "market"].includes(draw.strategy.name)) return false;
+    const { symbols, prices } = draw.table;
+    const table = {
+      ...draw.table,
+      symbols: symbols.toReversed(),
+      prices: prices.map((row) => row.toReversed()),
+    };
+    near((await run({ ...draw, table })).summary.growth, summary.growth, 1e-7, "growth");
+    return true;
+  },
+
+  async "raw prices with actions equal total-return prices"(draw) {
+    if (!draw.table.actions) return false;
+    const { delay, delistAfter, maxWeight, inflow } = draw.options;
+    const free = { ...draw, options: { cost: 0, delay, delistAfter, maxWeight, inflow } };
+    const [raw, adjusted] = [
+      await run(free),
+      await run({ ...free, table: totalReturn(draw.table) }),
+    ];
+    near(raw.summary.marketGrowth, adjusted.summary.marketGrowth, 1e-10, "the market");
+    // A decision to hold is no rebalance: it leaves a dividend in cash while an asset is waited for.
+    const rebalances = [...raw.decisions.values(), ...adjusted.decisions.values()].every(Boolean);
+    if (SMOOTH.includes(draw.strategy.name) && rebalances && !delay)
+      near(raw.summary.growth, adjusted.summary.growth, 1e-8, "growth");
+    return true;
+  },
+
+  async "a split alone changes nothing, at any cost"(draw) {
+    const actions = draw.table.actions?.map((action) => ({ ...action, dividend: 0 }));
+    if (!actions) return false;
+    const unsplit = {
+      ...draw,
+      table: { ...draw.table, actions },
+      options: { ...draw.options, lot: null },
+    };
+    const { summary } = await run(unsplit);
+    const adjusted = await run({ ...unsplit, table: totalReturn(unsplit.table) });
+    near(summary.growth, adjusted.summary.growth, 1e-9, "growth");
+    return true;
+  },
+
+  async "dropping later rows changes nothing earlier"(draw, { steps }) {
+    if (draw.strategy.hindsight) return false;
+    const { prices, times } = draw.table;
+    const rows = draw.roll.whole(2, prices.length);
+    const table = { ...draw.table, prices: prices.slice(0, rows), times: times?.slice(0, rows) };
+    if (pricedRows(table).length < 2) return false;
+    const part = await run({ ...draw, table });
+    assert.deepEqual(part.steps, steps.slice(0, part.steps.length));
+    return true;
+  },
+
+  "a paper run equals the backtest, across a restart"(
+    { table, strategy, options, roll },
+    { orders, summary },
+  ) {
+    if (strategy.hindsight) return false;
+    const settings = resolveSettings(options);
+    const db = new Database(":memory:");
+    const market = createMarket(table);
+    const health = freshHealth();
+    const create = (symbols, warmup, state) => {
+      startJournal(db, { settings }, symbols, warmup, state);
+      return new Journal(db);
+    };
+    let account = PaperAccount.create({ create }, market, strategy, settings, [], health);
+    const restartAt = roll.whole(0, market.rows - 1);
+    for (const [r, bar] of [...rowsOf(market)].entries()) {
+      if (r === restartAt) account = new PaperAccount(account.journal, strategy, settings);
+      account.take(bar, false, {}, health);
+    }
+    assert.equal(account.divergedAt, undefined);
+    assert.deepEqual([...account.journal.orders(1, summary.periods)], orders);
+    assert.deepEqual(account.state.summary, summary);
+    account.journal.close();
+    return true;
+  },
+};

@@ -1,0 +1,56 @@
+// Faults live where features meet. TRIMTAB_DRAWS=100000 makes the long run; TRIMTAB_SEED is the first.
+import { join } from "node:path";
+import { createMarket } from "trimtab";
+import { expect, it } from "vitest";
+import { RUN_OPTIONS } from "../../src/engine/settings.js";
+import { readJournal } from "../../src/journal/reader.js";
+import { paperInProcess, served } from "../support/feeds.js";
+import { scratch } from "../support/files.js";
+import { CHECKS, run } from "./checks.js";
+import { draw, OPTIONS } from "./draw.js";
+
+const DRAWS = Number(process.env.TRIMTAB_DRAWS ?? 600);
+const FIRST = Number(process.env.TRIMTAB_SEED ?? 1);
+
+const label = ({ seed, strategy, options }) =>
+  `seed ${seed}, ${strategy.name} ${JSON.stringify(options)}`;
+
+it("draws every run option", () => {
+  expect(Object.keys(OPTIONS).sort()).toEqual(Object.keys(RUN_OPTIONS).sort());
+});
+
+it(`holds every invariant on ${DRAWS} combinations`, {
+  timeout: 120_000 + 200 * DRAWS,
+}, async () => {
+  const faults = [];
+  const applied = new Set();
+  for (let seed = FIRST; seed < FIRST + DRAWS && faults.length < 20; seed++) {
+    const drawn = draw(seed);
+    let name = "the run itself";
+    try {
+      const result = await run(drawn);
+      for (name of Object.keys(CHECKS)) if (await CHECKS[name](drawn, result)) applied.add(name);
+    } catch (error) {
+      faults.push(`${label(drawn)}: ${name}: ${error.message.slice(0, 300)}`);
+    }
+  }
+  expect(faults).toEqual([]);
+  if (DRAWS >= 100) expect([...applied].sort()).toEqual(Object.keys(CHECKS).sort());
+});
+
+it("trades such draws over a real socket as a backtest does", async () => {
+  const folder = scratch();
+  for (let seed = FIRST; seed < FIRST + 40; seed++) {
+    const drawn = draw(seed);
+    const { strategy, options, table, roll } = drawn;
+    if (strategy.hindsight) continue;
+    const url = await served(createMarket(table));
+    const db = join(folder, `${seed}.db`);
+    for (const stopAfter of [roll.whole(0, 5), Infinity])
+      await paperInProcess({ url, db, strategy, options, stopAfter });
+    const { orders, summary } = await run(drawn);
+    await readJournal(db, (journal) => {
+      expect([...journal.orders(1, summary.periods)], label(drawn)).toEqual(orders);
+    });
+  }
+});

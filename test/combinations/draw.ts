@@ -1,0 +1,111 @@
+// One seed gives a market, a strategy and a combination of every run flag.
+import { createMarket } from "trimtab";
+import { ensemble } from "trimtab/strategies";
+import momentum from "../../examples/momentum.js";
+import { seededRandom } from "../../src/math/random.js";
+import { FACTORIES, randomWalk, symbolsFor } from "../support/markets.js";
+
+const HOUR = 3_600_000;
+const DAY = 24 * HOUR;
+
+/** For each run option, what it may be besides its default. A test fails if one is missing. */
+export const OPTIONS = {
+  cost: [0, 0.0025, 0.02],
+  buyCost: [0.004],
+  sellCost: [0, 0.003],
+  fee: [0.5, 5, 40],
+  costModel: ["linear"],
+  capital: [300, 1e6],
+  inflow: [1, 200],
+  delay: [1, 2, 5],
+  every: [2, 7, "day", "week", "month"],
+  lot: [0.1, 1, 10],
+  minOrder: [20, 400],
+  delistAfter: [1, 3, 10, "4d", "never"],
+  delistWait: ["2d"],
+  maxWeight: [0.2, 0.5, 0.8],
+  maxDrawdown: [0.05, 0.2],
+  seed: [7],
+};
+
+/** Windows that a short market fills, and searches that are over quickly. */
+const PARAMS = {
+  aolnpm: [{}, { forecast: "sma" }, { forecast: "median" }, { maxRisk: 0.03, riskWindow: 3 }],
+  "anticor-1": [{ window: 4 }],
+  "anticor-2": [{ window: 4 }],
+  corn: [{ window: 2 }],
+  up: [{ samples: 20 }],
+  ensemble: [{}, { of: "market+tcie" }, { of: "eg+tco-1+pamr" }],
+  insurance: [{ window: 4, zeta: 0.05, floor: "95%" }],
+  "tv-mvps": [{ window: 6 }, { window: 6, moments: "returns" }],
+  "tabu-rebalance": [
+    { window: 8, stages: 1, effort: 0.002 },
+    { window: 8, stages: 1, effort: 0.002, creditLimit: 0.5 },
+  ],
+  "dynamic-var": [{ window: 8, stages: 1, stageLength: 9, effort: 0.002 }],
+};
+
+/** A user's strategy from before `keeps`: it is restarted at each change of assets. */
+function forgetful() {
+  const strategy = momentum({ top: 2, halfLife: 5 });
+  return { ...strategy, start: (context) => ({ ...strategy.start(context), keeps: undefined }) };
+}
+
+export function dice(seed) {
+  const random = seededRandom(seed);
+  const whole = (from, to) => from + Math.floor(random() * (to - from + 1));
+  const pick = (items) => items[whole(0, items.length - 1)];
+  return { random, whole, pick, chance: (share) => random() < share };
+}
+
+function drawTable(seed, { whole, pick, chance, random }) {
+  const [rows, assets] = [whole(12, 45), whole(1, 5)];
+  const step = pick([DAY, DAY, 3 * DAY, 6 * HOUR, undefined]);
+  const times = step && Array.from({ length: rows }, (_, r) => Date.UTC(2024, 0, 22) + r * step);
+  const symbols = symbolsFor(assets);
+  const prices = randomWalk(rows, assets, seed, pick([0.01, 0.05]));
+  const actions = [];
+  for (const [i, symbol] of symbols.entries()) {
+    const gaps = pick([0, 0, 0.1, 0.5]);
+    const restDay = chance(0.3) ? whole(0, 6) : -9;
+    const [listed, last] = [chance(0.25) ? whole(1, rows) : 0, chance(0.2) ? whole(2, rows) : rows];
+    const suspended = chance(0.25) ? whole(1, rows) : Infinity;
+    const resumed = suspended + whole(2, 14);
+    const eventful = times && chance(0.4);
+    let shares = 1;
+    for (const [r, row] of prices.entries()) {
+      if (eventful && chance(0.12)) {
+        const split = pick([1, 1, 2, 4, 0.5]);
+        shares *= split;
+        const dividend = split === 1 || chance(0.3) ? (0.03 * random() * row[i]) / shares : 0;
+        actions.push({ time: times[r] - pick([0, HOUR]), symbol, split, dividend });
+      }
+      const away = r < listed || r > last || (r >= suspended && r < resumed);
+      const resting = r % 7 === restDay || r % 7 === restDay + 1;
+      row[i] = away || resting || chance(gaps) ? null : row[i] / shares;
+    }
+  }
+  return { symbols, prices, times, actions: actions.length > 0 ? actions : undefined };
+}
+
+function drawOptions({ pick, chance }, dated) {
+  const options = Object.fromEntries(
+    Object.entries(OPTIONS).flatMap(([name, values]) =>
+      chance(0.3) ? [[name, pick(values)]] : [],
+    ),
+  );
+  if ("buyCost" in options && "sellCost" in options) delete options.cost;
+  if (typeof options.delistAfter === "string" || !dated) delete options.delistWait;
+  if (!dated && typeof options.every === "string") options.every = 3;
+  if (!dated && options.delistAfter === "4d") options.delistAfter = 4;
+  return options;
+}
+
+export function draw(seed) {
+  const roll = dice(seed);
+  let table = drawTable(seed, roll);
+  while (createMarket(table).rows < 6) table = drawTable(seed, roll);
+  const factory = roll.pick([...FACTORIES, ensemble, forgetful]);
+  const strategy = factory(roll.pick(PARAMS[factory.about?.name] ?? [{}]));
+  return { seed, roll, table, strategy, options: drawOptions(roll, table.times !== undefined) };
+}
