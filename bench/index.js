@@ -7,6 +7,7 @@ const PARTS = [
   "engine",
   "startup",
   "scaling",
+  "listings",
   "compare",
   "paper",
   "reading",

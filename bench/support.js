@@ -4,6 +4,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { createMarket } from "trimtab";
 
 export const CLI = fileURLToPath(new URL("../dist/trimtab.js", import.meta.url));
 
@@ -32,9 +33,9 @@ export async function warmMs(work, { runs = 21, budgetMs = 2000 } = {}) {
 }
 
 /** Times `work` and `unit` in turn, so that a busy spell on the machine slows both alike. */
-export async function besideUnit(work, unit, { runs = 41, budgetMs = 4000 } = {}) {
+export async function besideUnit(work, unit, { runs = 41, budgetMs = 4000, least = 4 } = {}) {
   const pairs = [];
-  for (let spent = 0; pairs.length < 2 * runs && (spent < budgetMs || pairs.length < 4); ) {
+  for (let spent = 0; pairs.length < 2 * runs && (spent < budgetMs || pairs.length < least); ) {
     const before = await timeMs(unit);
     const ms = await timeMs(work);
     pairs.push({ ms, ratio: (2 * ms) / (before + (await timeMs(unit))) });
@@ -86,4 +87,16 @@ export function randomPrices(rows, assets) {
     prices = prices.map((price) => price * (1 + common + shock()));
     return prices;
   });
+}
+
+/** An index in which, at even intervals, one member stops trading and a new one lists. */
+export function indexMarket(members, periods, replacements) {
+  const prices = randomPrices(periods + 1, members + replacements);
+  for (let k = 0; k < replacements; k++) {
+    const at = Math.round(((k + 1) * periods) / (replacements + 1));
+    const leaver = (k * 7) % members;
+    for (const [r, row] of prices.entries()) row[r < at ? members + k : leaver] = Number.NaN;
+  }
+  const symbols = Array.from({ length: members + replacements }, (_, i) => `A${i}`);
+  return createMarket({ name: "index", symbols, prices });
 }
