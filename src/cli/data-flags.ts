@@ -3,26 +3,14 @@ import { LOAD_OPTIONS, type LoadOptions, loadMarket } from "../market/load.js";
 import type { Market } from "../market/market.js";
 import { marketLabel } from "../report/summary-table.js";
 import { InputError } from "../support/errors.js";
-import { parseParam } from "../support/param.js";
-import { checkedFlag, kebab } from "./flags.js";
+import { addTypedFlags } from "./flags.js";
 import { note } from "./output.js";
 
 export const DATA_HELP = "a price file or folder, - for standard input, a data set's name, or demo";
 
 export type DataFlags = LoadOptions;
 
-export function addDataFlags(command: Command): Command {
-  for (const [name, declared] of Object.entries(LOAD_OPTIONS)) {
-    const flag = `--${kebab(name)}`;
-    // Checked here, for a message that names the flag, but passed on as it was typed.
-    const check = (text: string) => {
-      parseParam<unknown>(declared, text, flag);
-      return text;
-    };
-    command.addOption(checkedFlag(`${flag} <value>`, declared).argParser(check));
-  }
-  return command;
-}
+export const addDataFlags = (command: Command) => addTypedFlags(command, LOAD_OPTIONS);
 
 /** Loads a market and says what was read. */
 export async function openMarket(source: string, flags: DataFlags): Promise<Market> {

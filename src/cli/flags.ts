@@ -2,7 +2,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/settings.js";
 import { InputError } from "../support/errors.js";
-import { type Param, param, parseParam } from "../support/param.js";
+import { type Param, type ParamSchema, param, parseParam } from "../support/param.js";
 import type { JsonFlag } from "./output.js";
 
 type OptionName = keyof RunOptions;
@@ -23,6 +23,19 @@ export function checkedFlag(flag: string, declared: Param<unknown>): Option {
   return new Option(flag, declared.description + fallback).argParser((text) =>
     parseParam(declared, text, flag.split(" ")[0]),
   );
+}
+
+/** Flags that are checked here, for a message that names the flag, but passed on as they were typed. */
+export function addTypedFlags(command: Command, schema: ParamSchema): Command {
+  for (const [name, declared] of Object.entries(schema)) {
+    const flag = `--${kebab(name)}`;
+    const check = (text: string) => {
+      parseParam(declared, text, flag);
+      return text;
+    };
+    command.addOption(checkedFlag(`${flag} <value>`, declared).argParser(check));
+  }
+  return command;
 }
 
 export function portFlag(flag: string, description: string): Option {

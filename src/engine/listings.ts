@@ -61,6 +61,13 @@ export class Listings {
     return this.bar - this.pricedAt[asset];
   }
 
+  /** The time of each asset's last price; NaN if it has had none. */
+  priceTimes(): Float64Array {
+    return this.prices.map((price, i) =>
+      price === 0 ? Number.NaN : this.states[i] === TRADING ? this.time : this.pricedTimes[i],
+    );
+  }
+
   /** Takes the prices at `bar.prices[offset…]`. A price of 0 says that the asset is worthless. */
   read(bar: DenseBar, offset = 0): void {
     const { prices, relatives, states } = this;

@@ -11,8 +11,14 @@ export class Warnings {
   private readonly events = new Set<string>();
   private listed: readonly string[] | undefined;
 
+  /** Hears each message when it is first raised. */
+  onFirst: ((message: string) => void) | undefined;
+
   add(message: string): void {
-    if (!this.open.includes(message)) this.open.push(message);
+    if (this.open.includes(message)) return;
+    this.open.push(message);
+    const room = this.seen.size < MAX_KINDS + this.events.size;
+    if (room && !this.seen.has(message)) this.onFirst?.(message);
   }
 
   /** Something that happened to one asset. However many there are, they crowd out nothing else. */

@@ -1,5 +1,8 @@
 // What every feed offers, whatever its wire format.
-import type { PendingAction } from "../market/actions.js";
+import type { CorporateAction, PendingAction } from "../market/actions.js";
+import { InputError } from "../support/errors.js";
+import type { Environment } from "./environment.js";
+import type { Session } from "./sessions.js";
 
 export interface Tick {
   readonly kind: "tick";
@@ -10,11 +13,25 @@ export interface Tick {
   readonly seq?: number;
   readonly bid?: number;
   readonly ask?: number;
+  /** The closing auction's print, or a trade that the venue marks as outside regular hours. */
+  readonly condition?: "auction" | "extended";
+}
+
+export interface Quote {
+  readonly kind: "quote";
+  readonly asset: number;
+  readonly bid: number;
+  readonly ask: number;
+  /** Where the venue stamps it. */
+  readonly time?: number;
 }
 
 export type FeedEvent =
   | Tick
-  | { readonly kind: "quote"; readonly asset: number; readonly bid: number; readonly ask: number }
+  | Quote
+  | { readonly kind: "halt"; readonly asset: number; readonly halted: boolean }
+  /** The answer to a ping: all that was sent before it has been heard. */
+  | { readonly kind: "alive" }
   | {
       readonly kind: "bar";
       readonly seq: number;
@@ -35,7 +52,10 @@ export interface FeedHealth {
   malformed: number;
   duplicates: number;
   late: number;
+  /** Jumps in price, and stamps far ahead. */
   heldBack: number;
+  /** Too old, or too far from their bar's price. */
+  ignoredQuotes: number;
   /** Jumps in the feed's own numbering. */
   gaps: number;
   disconnects: number;
@@ -50,6 +70,7 @@ export const freshHealth = (): FeedHealth => ({
   duplicates: 0,
   late: 0,
   heldBack: 0,
+  ignoredQuotes: 0,
   gaps: 0,
   disconnects: 0,
   missedPeriods: 0,
@@ -60,26 +81,61 @@ export interface Link {
   readonly health: FeedHealth;
   /** Aborted when the connection ends. */
   readonly signal: AbortSignal;
+  /** Whether the run is under way. From then on, a symbol that is refused is only left out. */
+  readonly established: boolean;
+  /** Messages go out in order, within the feed's rate. */
   send(message: object): void;
   emit(event: FeedEvent): void;
   /** Gives this connection up and tries another. */
   drop(reason: string): void;
 }
 
-/** A bar of one symbol, stamped with its close. */
+/** The one refusal that ends a run that is under way. */
+export class RejectedKeyError extends InputError {}
+
+/** A refusal that may pass. At the start it is final only once it has lasted `patienceMs`. */
+export class BusyError extends InputError {
+  constructor(
+    message: string,
+    readonly patienceMs: number,
+  ) {
+    super(message);
+  }
+}
+
+/** A request's limits: it is given up when `signal` aborts, or rather than wait out a longer ban. */
+export interface Patience {
+  readonly signal: AbortSignal;
+  readonly maxWaitMs: number;
+}
+
+/** A bar of one symbol, stamped with its start. */
 export interface Candle {
   readonly symbol: string;
   readonly time: number;
   readonly price: number;
 }
 
+export interface CandleRequest {
+  readonly symbols: readonly string[];
+  readonly intervalMs: number;
+  /** Candles that start in [from, to); a few beyond either end do no harm. */
+  readonly from: number;
+  readonly to: number;
+}
+
 export interface CandleSource {
-  /** The candle lengths on offer. */
+  /** The candle lengths on offer. Where there are sessions, a day is one regular session. */
   readonly intervalsMs: readonly number[];
-  /** The venue's own clock, where it tells. */
-  now?(signal: AbortSignal): Promise<number>;
-  /** Candles that close in (from, to]; a few beyond either end do no harm. */
-  fetch(intervalMs: number, from: number, to: number, signal: AbortSignal): Promise<Candle[]>;
+  fetch(request: CandleRequest, patience: Patience): Promise<Candle[]>;
+}
+
+/** What a venue has on record for the symbols. */
+export interface Announcements {
+  /** Each at midnight UTC of its ex-date. */
+  readonly actions: readonly CorporateAction[];
+  /** Mergers, new names and the like, which cannot be applied. */
+  readonly events: readonly { readonly time: number; readonly text: string }[];
 }
 
 export interface Feed {
@@ -92,9 +148,21 @@ export interface Feed {
   readonly silenceMs: number;
   /** Whether one frame is an array of messages. */
   readonly batched?: boolean;
+  /** The least time between the client's messages. */
+  readonly spacingMs?: number;
   readonly candles?: CandleSource;
-  /** Checks the symbols beforehand, where the stream would stay silent about a wrong one. */
-  verify?(signal: AbortSignal): Promise<void>;
+  /** The venue's own clock, where it tells. */
+  now?(patience: Patience): Promise<number>;
+  /** How far the stream runs behind that clock, by design. */
+  readonly delayMs?: number;
+  /** Only where the market closes. */
+  sessions?(from: number, to: number, patience: Patience): Promise<Session[]>;
+  announcements?(from: number, to: number, patience: Patience): Promise<Announcements>;
+  /**
+   * Checks the symbols beforehand, where the stream would stay silent about a wrong one. For a run
+   * that is `established`, those are left out with a warning.
+   */
+  verify?(established: boolean, patience: Patience): Promise<void>;
   /**
    * Starts the handshake on an open socket and returns the handler of its messages. That throws
    * MalformedError to skip one, and InputError for what retrying cannot cure.
@@ -102,7 +170,12 @@ export interface Feed {
   open(link: Link): (message: unknown) => void;
 }
 
-export interface VenueOptions {
+export interface FeedContext {
+  readonly environment: Environment;
+  warn(text: string): void;
+}
+
+export interface VenueOptions extends FeedContext {
   readonly symbols: readonly string[];
   readonly wsUrl?: string;
   readonly restUrl?: string;

@@ -1,9 +1,10 @@
 // The client side of Trimtab's own feed protocol.
 import { InputError } from "../support/errors.js";
-import type { Feed, Link } from "./feed.js";
+import type { Feed, FeedContext, Link } from "./feed.js";
+import { Subscription } from "./subscription.js";
 import * as wire from "./wire.js";
 
-export interface ProtocolOptions {
+export interface ProtocolOptions extends FeedContext {
   /** The symbols to ask for; by default, all. */
   readonly symbols?: readonly string[];
   /** What a resumed run has traded so far, and the last `seq` in its journal. */
@@ -18,12 +19,15 @@ export function protocolFeed(url: string, options: ProtocolOptions): Feed {
   let symbols = options.expected ?? options.symbols;
   let after = options.after;
 
-  function greet(hello: wire.Fields): readonly string[] {
+  let subscription = symbols && new Subscription(label, symbols, options);
+
+  function greet(hello: wire.Fields, established: boolean): readonly string[] {
     const offered = new Set(wire.list(hello.symbols).map(wire.text));
-    const absent = symbols?.filter((symbol) => !offered.has(symbol)) ?? [];
-    if (absent.length > 0) throw new InputError(`${label} does not offer ${absent.join(", ")}.`);
     if (offered.size === 0) throw new InputError(`${label} offers no symbols.`);
     symbols ??= [...offered];
+    subscription ??= new Subscription(label, symbols, options);
+    const absent = symbols.filter((symbol) => !offered.has(symbol));
+    subscription.refuse(absent, established, `${label} does not offer ${absent.join(", ")}.`);
     return symbols;
   }
 
@@ -53,12 +57,12 @@ export function protocolFeed(url: string, options: ProtocolOptions): Feed {
       return true;
     };
 
-    link.send({ type: "subscribe", symbols: options.symbols, after });
+    link.send({ type: "subscribe", symbols: options.symbols && subscription?.wanted, after });
     return (frame: unknown) => {
       const message = wire.fields(frame);
       switch (wire.text(message.type)) {
         case "hello": {
-          const agreed = greet(message);
+          const agreed = greet(message, link.established);
           columns = new Map(agreed.map((symbol, i) => [symbol, i]));
           return link.emit({ kind: "subscribed", symbols: agreed });
         }
@@ -96,8 +100,11 @@ export function protocolFeed(url: string, options: ProtocolOptions): Feed {
           return link.emit({ kind: "ended" });
         case "error": {
           const reason = String(message.message).slice(0, 300);
-          if (columns && !/unknown symbol/i.test(reason)) return link.drop(reason);
-          throw new InputError(`${label} refused the subscription: ${reason}`);
+          const mistake = `${label} refused the subscription: ${reason}`;
+          if (!link.established) throw new InputError(mistake);
+          if (/unknown symbol/i.test(reason))
+            subscription?.refuse(subscription.namedIn(reason), true, mistake);
+          return link.drop(reason);
         }
       }
     };

@@ -1,11 +1,12 @@
 // A market as the numbered messages of the feed protocol.
 import { pickColumns, sparseBar } from "../market/bar.js";
-import { DEFAULT_MAX_JUMP, isJump } from "../market/jump-guard.js";
 import { type Market, rowsOf } from "../market/market.js";
 import { DAY_MS } from "../support/time.js";
 
 // Ticks need a time, so undated rows get a day each from here.
 const UNDATED_START = Date.UTC(2000, 0, 1);
+// It settles the numbering that journals resume by, so it never changes.
+const JUMP = 1.5;
 
 export interface Subscription {
   readonly symbols: readonly string[];
@@ -46,7 +47,7 @@ export function* replayMessages(
         const tick = () => ({ time, symbol: symbols[i], price });
         publish("tick", tick);
         // A real jump is followed by more trades; without one, the client's guard would drop it.
-        if (isJump(previous[i], price, DEFAULT_MAX_JUMP)) publish("tick", tick);
+        if (price > previous[i] * JUMP || price * JUMP < previous[i]) publish("tick", tick);
         previous[i] = price;
       }
     }

@@ -6,6 +6,7 @@ import { type WebSocket, WebSocketServer } from "ws";
 import type { Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { isLocalRequest, listenLocally } from "../support/listen.js";
+import { DAY_MS } from "../support/time.js";
 import { replayMessages, type Subscription } from "./replay-messages.js";
 import * as wire from "./wire.js";
 
@@ -13,6 +14,7 @@ const HIGH_WATER_BYTES = 1 << 16;
 const SUBSCRIBE_MS = 10_000;
 const HEARTBEAT_MS = 5000;
 const TURN_MS = 5;
+const LONG_GAP_MS = 30 * DAY_MS;
 
 export interface ServeOptions {
   readonly port: number;
@@ -99,6 +101,14 @@ async function publish(
       // The callback waits until the client has taken everything before it.
       else await new Promise((resolve) => socket.send(JSON.stringify(message), resolve));
     }
+    // A client doubts a lone stamp after a long gap, and there may be no later one to bear it out.
+    if (
+      subscription.ticks &&
+      messages.length === 1 &&
+      time - lastTime > LONG_GAP_MS &&
+      lastTime !== 0
+    )
+      send({ type: "heartbeat", time });
     lastTime = time;
     // A client that stalled is not flooded with all that it is owed.
     due = Math.max(due, performance.now() - 100) + 1000 / rate;

@@ -1,180 +1,261 @@
-// The RxJS operator from a feed's events to closed bars, by event time.
-import { Observable, type OperatorFunction } from "rxjs";
-import { ActionCalendar, type PendingAction } from "../market/actions.js";
-import type { DenseBar } from "../market/bar.js";
-import { BarBuilder, closeOf } from "../market/bar-builder.js";
-import { JumpGuard } from "../market/jump-guard.js";
+// The RxJS operator from a feed's events to finished bars. It joins the stages, and owns their timers.
+import { concatMap, EMPTY, Observable, type OperatorFunction, of, tap } from "rxjs";
 import { DAY_MS } from "../support/time.js";
-import type { FeedEvent, FeedHealth, Tick } from "./feed.js";
+import { ActionTracker } from "./action-tracker.js";
+import { type LiveEvent, oldestPrice, type Position, type RawEvent } from "./bar-events.js";
+import { BarFinisher } from "./bar-finisher.js";
+import { BarStream } from "./bar-stream.js";
+import { CandleHistory } from "./candles.js";
+import { within } from "./environment.js";
+import type { Feed, FeedContext, FeedEvent, FeedHealth, Patience } from "./feed.js";
+import { FeedClock } from "./feed-clock.js";
+import type { Grid } from "./grid.js";
+import { JumpGuard } from "./jump-guard.js";
+import type { Reference } from "./reference.js";
+import { StampGuard } from "./stamp-guard.js";
 
-const POLL_MS = 25;
-const GRACE_MS = 500;
-const LEAST_LAG_MS = 5000;
+const PULSE_MS = 1000;
+// A pulse that is later than this was held up by a sleep, or by a very long step.
+const STALL_MS = 2000;
+const REFRESH_MS = DAY_MS / 4;
+const RETRY_MS = 600_000;
+const ASK_MS = 20_000;
+// Within this of the machine's date, a feed is taken to run on the real time.
+const REAL_TIME_MS = DAY_MS;
 
-/** Where to pick the feed up again after a bar. */
-export interface Cursor {
-  readonly seq?: number;
-  /** Pairs of an asset and a price that the jump guard is holding back. */
-  readonly suspects?: readonly [number, number][];
-  /** Actions that have been announced, and wait for their asset's next price. */
-  readonly pending?: readonly PendingAction[];
-}
-
-export interface ClosedBar extends DenseBar {
-  readonly kind: "closed";
-  readonly cursor: Cursor;
-  /** After this moment, by this machine's clock, its prices are too old to trade at. */
-  readonly tradableUntil: number;
-}
-
-export type BarEvent =
-  | ClosedBar
-  /** The feed is live again from the period that opens at `until`. `partial` was cut short. */
-  | { readonly kind: "resumed"; readonly until: number; readonly partial?: DenseBar }
-  | Extract<FeedEvent, { kind: "subscribed" | "disconnected" | "ended" }>;
-
-export interface BarOptions {
-  readonly periodMs: number;
-  readonly maxJump: number;
-  readonly replays: boolean;
+export interface BarOptions extends FeedContext {
+  readonly feed: Feed;
+  readonly grid: Grid;
+  readonly reference: Reference;
   readonly health: FeedHealth;
+  readonly maxJump: number;
+  readonly maxSpread: number;
+  readonly pulseMs?: number;
+  /** The venue's clock less the machine's date, if it told at the start. */
+  readonly venueOffset?: number;
   /** Where the run stands, asked for once the symbols are known. */
-  start(): { readonly time: number; readonly prices: Float64Array; readonly cursor: Cursor };
+  start(symbols: readonly string[]): Position;
+  /** Asks the connection for a ping. */
+  probe(): void;
+  /** Once it aborts, nothing more is asked of the venue. */
+  readonly signal: AbortSignal;
 }
 
-export function ticksToBars(options: BarOptions): OperatorFunction<FeedEvent, BarEvent> {
+/** When the events end, a bar that only waits for its closing auction is closed. */
+export function ticksToBars(options: BarOptions): OperatorFunction<FeedEvent, LiveEvent> {
   return (events) =>
-    new Observable<BarEvent>((subscriber) => {
-      const emit = (event: BarEvent) => subscriber.next(event);
-      let bars: BarStream | undefined;
-      const poll = setInterval(() => bars?.poll(), POLL_MS);
-      subscriber.add(() => clearInterval(poll));
-      return events.subscribe({
-        next(event) {
-          bars?.take(event);
-          if (
-            event.kind !== "subscribed" &&
-            event.kind !== "disconnected" &&
-            event.kind !== "ended"
-          )
-            return;
-          emit(event);
-          if (event.kind === "subscribed" && !subscriber.closed)
-            bars ??= new BarStream(options, emit);
-        },
-        error: (error) => subscriber.error(error),
-        complete: () => subscriber.complete(),
+    new Observable<LiveEvent>((subscriber) => {
+      let stages: Stages | undefined;
+      const raw = new Observable<RawEvent>((out) => {
+        const emit = (event: RawEvent) => out.next(event);
+        out.add(() => stages?.stop());
+        return events.subscribe({
+          next(event) {
+            if (event.kind === "subscribed" && !stages) {
+              try {
+                stages = new Stages(options, event.symbols, emit);
+              } catch (error) {
+                return out.error(error);
+              }
+            }
+            if (event.kind === "subscribed" || event.kind === "disconnected") emit(event);
+            stages?.take(event);
+            if (event.kind === "ended") emit(event);
+          },
+          error: (error) => out.error(error),
+          complete() {
+            stages?.stream.finish();
+            out.complete();
+          },
+        });
       });
+      subscriber.add(() => stages?.abandon());
+      return raw
+        .pipe(
+          tap((event) => stages?.finisher.expect(event)),
+          concatMap(
+            (event) =>
+              stages?.finisher.finish(event) ?? (event.kind === "disconnected" ? of(event) : EMPTY),
+          ),
+        )
+        .subscribe(subscriber);
     });
 }
 
-class BarStream {
-  private readonly builder: BarBuilder;
+class Stages {
+  readonly stream: BarStream;
+  readonly finisher: BarFinisher;
+  private readonly time: FeedClock;
+  private readonly stamps: StampGuard;
   private readonly guard: JumpGuard;
-  private readonly actions: ActionCalendar;
-  private seq: number | undefined;
-  /** Whether event time has been heard on this connection; until then no timer closes a bar. */
-  private live = false;
-  /** This machine's clock less the feed's: at the latest event, and the least on this connection. */
-  private offset = 0;
-  private leastOffset = Infinity;
-  private latest = -Infinity;
-  private quietPolls = 0;
+  private readonly actions: ActionTracker;
+  private readonly since: number;
+  private readonly pulseMs: number;
+  private readonly ended = new AbortController();
+  private readonly signal: AbortSignal;
+  /** Both clocks at the last pulse. */
+  private pulseAt: number;
+  private pulseDate: number;
+  private connectedAt = Infinity;
+  private refreshAt: number;
+  private cancelPulse: () => void;
 
   constructor(
     private readonly options: BarOptions,
-    private readonly emit: (event: BarEvent) => void,
+    symbols: readonly string[],
+    emit: (event: RawEvent) => void,
   ) {
-    const { time, prices, cursor } = options.start();
-    this.builder = new BarBuilder(
-      prices.length,
-      options.periodMs,
-      Number.isNaN(time) ? -Infinity : time,
+    const { feed, grid, health, reference, maxJump, probe, pulseMs = PULSE_MS } = options;
+    const { clock } = options.environment;
+    const { replays } = feed;
+    const position = options.start(symbols);
+    const { cursor, prices, priceTimes, shownTime } = position;
+    const time = new FeedClock(clock, Math.min(10_000, Math.max(2000, grid.periodMs)));
+    const guard = new JumpGuard(
+      maxJump,
+      prices.slice(),
+      priceTimes.slice(),
+      new Map(cursor.suspects),
     );
-    this.guard = new JumpGuard(options.maxJump, prices.slice(), new Map(cursor.suspects));
-    this.actions = new ActionCalendar(cursor.pending);
-    this.seq = cursor.seq;
+    const actions = new ActionTracker(symbols, position);
+    const stream = new BarStream(
+      { grid, clock, time, guard, health, replays, pulseMs, emit, probe },
+      position,
+    );
+    [this.time, this.guard, this.actions, this.stream, this.pulseMs] = [
+      time,
+      guard,
+      actions,
+      stream,
+      pulseMs,
+    ];
+    this.signal = AbortSignal.any([options.signal, this.ended.signal]);
+    this.since = oldestPrice(position);
+    guard.expect(actions.pending);
+    this.adoptActions();
+    if (cursor.clock && !replays)
+      time.guess(this.inferTime(cursor.clock.offset), cursor.clock.paced);
+    const resumedAt = Number.isNaN(position.time) ? -Infinity : grid.endOfBar(position.time);
+    this.stamps = new StampGuard(time, clock, grid, health, replays, resumedAt, (event) =>
+      this.pass(event),
+    );
+    this.finisher = new BarFinisher(
+      {
+        ...options,
+        symbols,
+        time,
+        actions,
+        replays,
+        hadActions: cursor.listed ?? false,
+        signal: this.signal,
+        candles: CandleHistory.of(feed, symbols, grid),
+        refresh: (now, patience) => this.refresh(now, patience),
+        cursor: () => stream.cursor(),
+      },
+      shownTime,
+    );
+    reference.announce(Number.isNaN(shownTime) ? clock.now() : shownTime);
+    this.pulseAt = clock.elapsed();
+    this.pulseDate = clock.now();
+    this.refreshAt = this.pulseAt + (reference.actions ? REFRESH_MS : RETRY_MS);
+    this.cancelPulse = clock.after(pulseMs, () => this.pulse());
   }
 
   take(event: FeedEvent): void {
-    const { builder } = this;
-    if (event.kind === "tick") this.tick(event);
-    else if (event.kind === "quote") builder.quote(event.asset, event.bid, event.ask);
-    else if (event.kind === "bar") this.bar(event);
-    else if (event.kind === "action") {
+    if (!this.options.feed.replays) this.noticeStall();
+    if (event.kind === "subscribed") this.connectedAt = this.options.environment.clock.elapsed();
+    else if (event.kind === "disconnected") this.connectedAt = Infinity;
+    this.stamps.take(event);
+  }
+
+  stop(): void {
+    this.cancelPulse();
+    this.stream.disarm();
+  }
+
+  abandon(): void {
+    this.stop();
+    this.ended.abort();
+  }
+
+  /** Of the two clocks that might tell, the earlier: a bar must never close before its time. */
+  private inferTime(offset: number): number {
+    const { environment, venueOffset } = this.options;
+    const told = Math.abs(offset) < REAL_TIME_MS ? (venueOffset ?? offset) : offset;
+    return environment.clock.now() + Math.min(offset, told);
+  }
+
+  private pass(event: FeedEvent): void {
+    if (event.kind === "action") {
       const { time, asset, split, dividend } = event;
       this.actions.add({ time, asset, split, dividend });
-      this.seq = event.seq;
-    } else if (event.kind === "heartbeat") {
-      // One that is far ahead tells the server's own clock beside a replay of the past.
-      if (event.time >= this.latest && event.time < builder.closesAt + DAY_MS)
-        this.advance(event.time);
-    } else if (event.kind === "ended" && !Number.isNaN(builder.closesAt)) this.close();
-    else if (event.kind === "disconnected") {
-      this.live = false;
-      this.leastOffset = Infinity;
-      if (!this.options.replays) builder.forgetQuotes();
+      this.guard.expect([event]);
     }
+    this.stream.take(event);
   }
 
-  /** Closes the bar once its time is up in a quiet market. */
-  poll(): void {
-    // After a long step, the first poll comes before the ticks that queued up behind it.
-    if (++this.quietPolls < 2 || !this.live) return;
-    if (Date.now() - this.offset >= this.builder.closesAt + GRACE_MS) this.close();
+  private pulse(): void {
+    const { clock } = this.options.environment;
+    this.cancelPulse = clock.after(this.pulseMs, () => this.pulse());
+    this.noticeStall();
+    this.pulseAt = clock.elapsed();
+    this.pulseDate = clock.now();
+    this.time.noteUnbroken(this.connectedAt);
+    this.stamps.review();
+    this.stream.watch();
+    if (this.pulseAt < this.refreshAt || !this.options.feed.announcements) return;
+    this.refreshAt = this.pulseAt + RETRY_MS;
+    this.inBackground(async (patience) => {
+      await this.options.reference.loadCalendar(patience);
+      const now = this.time.known ? this.time.recent : clock.now();
+      if (await this.refresh(now, patience)) this.refreshAt = clock.elapsed() + REFRESH_MS;
+    });
   }
 
-  private bar({ seq, time, prices }: Extract<FeedEvent, { kind: "bar" }>): void {
-    this.seq = seq;
-    if (time < this.builder.closedAt) {
-      this.options.health.late++;
-      return;
+  /** A sleep shows as a late pulse, or as a leap of the date; so does setting the date. */
+  private noticeStall(): void {
+    const { environment, feed } = this.options;
+    const elapsed = environment.clock.elapsed() - this.pulseAt;
+    const step = environment.clock.now() - this.pulseDate - elapsed;
+    const late = elapsed - this.pulseMs;
+    if (late < STALL_MS && step < STALL_MS) return;
+    this.pulseAt += elapsed;
+    this.pulseDate += elapsed + step;
+    if (feed.replays) return;
+    if (step >= STALL_MS) {
+      this.time.noteStep(step);
+      this.inBackground(async (patience) => {
+        const venueTime = await feed.now?.(patience);
+        if (venueTime === undefined || !this.time.doubtful) return;
+        this.time.consult(venueTime - (feed.delayMs ?? 0));
+        this.stream.resync();
+      });
     }
-    if (!Number.isNaN(time)) this.builder.closedAt = time;
-    const actions = this.actions.due(time, prices);
-    const cursor = { seq, pending: this.actions.pending };
-    this.emit({ kind: "closed", time, prices, actions, cursor, tradableUntil: Infinity });
+    this.stream.interrupt(Math.max(late, step));
+    this.stream.resync();
   }
 
-  private tick({ asset, time, price, seq, bid, ask }: Tick): void {
-    const { builder } = this;
-    const { health } = this.options;
-    if (builder.isLate(time)) health.late++;
-    else {
-      this.advance(time);
-      if (!this.guard.accepts(asset, price)) health.heldBack++;
-      else if (builder.add(asset, time, price) && bid !== undefined && ask !== undefined)
-        builder.quote(asset, bid, ask);
-    }
-    this.seq = seq;
+  private inBackground(work: (patience: Patience) => Promise<void>): void {
+    // Whatever fails here is tried again, or has a slower way round.
+    within(this.options.environment.clock, ASK_MS, this.signal, (signal) =>
+      work({ signal, maxWaitMs: 0 }),
+    ).catch(() => {});
   }
 
-  private advance(time: number): void {
-    const { builder } = this;
-    this.quietPolls = 0;
-    this.latest = Math.max(this.latest, time);
-    this.offset = Date.now() - this.latest;
-    this.leastOffset = Math.min(this.leastOffset, this.offset);
-    if (!this.live && !this.options.replays) {
-      const partial = time >= builder.closesAt ? builder.close() : undefined;
-      const until = closeOf(time, this.options.periodMs) - this.options.periodMs;
-      builder.closedAt = Math.max(builder.closedAt, until);
-      this.emit({ kind: "resumed", until, partial });
-    }
-    this.live = true;
-    if (time >= builder.closesAt) this.close();
+  private async refresh(now: number, patience: Patience): Promise<boolean> {
+    const fetched = await this.options.reference.loadActions(
+      Math.min(this.since, now),
+      now,
+      patience,
+    );
+    if (fetched) this.adoptActions();
+    return fetched;
   }
 
-  private close(): void {
-    const { replays, periodMs } = this.options;
-    const bar = this.builder.close();
-    const suspects = [...this.guard.suspects];
-    const lagMs = Math.min(60_000, Math.max(LEAST_LAG_MS, periodMs));
-    const tradableUntil = replays
-      ? Infinity
-      : Math.max(bar.time, this.latest) + this.leastOffset + lagMs;
-    const actions = this.actions.due(bar.time - 1, bar.prices);
-    const cursor = { seq: this.seq, suspects, pending: this.actions.pending };
-    this.emit({ kind: "closed", ...bar, actions, cursor, tradableUntil });
+  private adoptActions(): void {
+    const { actions } = this.options.reference;
+    if (!actions) return;
+    this.actions.replace(actions);
+    this.guard.expect(actions, true);
   }
 }

@@ -1,5 +1,5 @@
 // Opening SQLite files with care: what is not ours is never changed.
-import { closeSync, existsSync, openSync, readSync, realpathSync, rmSync } from "node:fs";
+import { closeSync, existsSync, openSync, readSync, realpathSync, rmSync, statSync } from "node:fs";
 import Database from "better-sqlite3";
 import { codeOf, fileError, InputError, messageOf, OperationError } from "../support/errors.js";
 
@@ -55,21 +55,39 @@ export function explain(path: string, error: unknown): unknown {
 
 const lockPath = (path: string) => `${existsSync(path) ? realpathSync(path) : path}-lock`;
 
+// Long enough for a process that is exiting to let go.
+const LOCK_WAIT_MS = 1500;
+
+function identityOf(file: string): string | undefined {
+  const stats = statSync(file, { bigint: true, throwIfNoEntry: false });
+  return stats && `${stats.ino} ${stats.birthtimeNs}`;
+}
+
 /** Takes the writer's lock and returns its release. The system drops it when the process dies. */
 export function lock(path: string): () => void {
   const file = lockPath(path);
-  const db = new Database(file, { timeout: 500 });
-  try {
-    db.pragma("journal_mode = MEMORY");
-    db.exec("BEGIN EXCLUSIVE");
-  } catch (error) {
+  for (;;) {
+    const before = identityOf(file);
+    const db = new Database(file, { timeout: LOCK_WAIT_MS });
+    // The last holder deletes the file as it leaves, and a lock on a deleted file keeps nobody out.
+    const isCurrent = () => before !== undefined && identityOf(file) === before;
+    try {
+      db.pragma("journal_mode = MEMORY");
+      db.exec("BEGIN EXCLUSIVE");
+      if (isCurrent()) {
+        return () => {
+          rmSync(file, { force: true });
+          db.close();
+        };
+      }
+    } catch (error) {
+      if (codeOf(error) === "SQLITE_BUSY" || isCurrent()) {
+        db.close();
+        throw error;
+      }
+    }
     db.close();
-    throw error;
   }
-  return () => {
-    rmSync(file, { force: true });
-    db.close();
-  };
 }
 
 export function isLocked(path: string): boolean {

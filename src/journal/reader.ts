@@ -1,10 +1,17 @@
-import Database from "better-sqlite3";
+import type Database from "better-sqlite3";
 import { type Allocation, allocate, type Order, orderOf } from "../engine/step.js";
 import type { DenseBar } from "../market/bar.js";
 import { InputError } from "../support/errors.js";
-import { explain, identify, lock, openToRead } from "./database.js";
-import { actionsFromText, fromBlob, type Setup, type State, type StepRecord } from "./records.js";
-import { APPLICATION_ID, formatOf, MIGRATIONS, migrate } from "./schema.js";
+import { explain, identify, openToRead } from "./database.js";
+import {
+  type Alert,
+  actionsFromText,
+  fromBlob,
+  type Setup,
+  type State,
+  type StepRecord,
+} from "./records.js";
+import { APPLICATION_ID, formatOf, MIGRATIONS } from "./schema.js";
 
 type Time = number | null;
 // The columns of `steps`, in their order.
@@ -25,10 +32,10 @@ type StepRow = [
   decidedRow: Time,
   decidedTime: Time,
   quantities: Buffer,
-  ...account: [number, number, number, number, number, number, number, number, string | null],
+  ...account: [number, number, number, number, number, number, number, number, (string | null)?],
 ];
 
-/** Reads a journal through one connection. */
+/** Reads a journal of any format through one connection. Only a writer migrates it. */
 export class JournalReader {
   readonly setup: Setup;
   readonly symbols: readonly string[];
@@ -44,10 +51,10 @@ export class JournalReader {
   }
 
   *warmup(): Generator<DenseBar> {
-    const rows = this.db.prepare<[], [Time, Buffer, string | null]>(
-      "SELECT time, prices, actions FROM warmup ORDER BY number",
+    const rows = this.db.prepare<[], [number, Time, Buffer, (string | null)?]>(
+      "SELECT * FROM warmup ORDER BY number",
     );
-    for (const [time, prices, actions] of rows.raw().iterate())
+    for (const [, time, prices, actions] of rows.raw().iterate())
       yield {
         time: time ?? Number.NaN,
         prices: fromBlob(prices),
@@ -138,6 +145,15 @@ export class JournalReader {
     for (const row of rows.iterate(first, last)) yield orderOf(row);
   }
 
+  /** Those after the one with this id, oldest first; or with a negative count, the last so many. */
+  alerts(after: number): Alert[] {
+    if (formatOf(this.db) < 2) return [];
+    const from = after < 0 ? "(SELECT max(id) FROM alerts) + ?" : "?";
+    return this.db
+      .prepare<[number], Alert>(`SELECT * FROM alerts WHERE id > ${from} ORDER BY id`)
+      .all(after);
+  }
+
   /** Newest first. */
   recentOrders(count: number): Order[] {
     return this.db
@@ -172,23 +188,11 @@ export async function readJournal<Result>(
   try {
     db = openToRead(path);
     requireKnownFormat(db, path);
-    if (formatOf(db) < MIGRATIONS.length) upgrade(path);
     db.exec("BEGIN");
     return await read(new JournalReader(db));
   } catch (error) {
     throw explain(path, error);
   } finally {
     db?.close();
-  }
-}
-
-function upgrade(path: string): void {
-  const release = lock(path);
-  const db = new Database(path);
-  try {
-    migrate(db);
-  } finally {
-    db.close();
-    release();
   }
 }

@@ -3,8 +3,9 @@ import type { OpenPosition } from "../engine/ledger.js";
 import type { Settings } from "../engine/settings.js";
 import type { Equity } from "../engine/step.js";
 import type { Summary } from "../engine/summary.js";
+import type { Cursor } from "../feeds/bar-events.js";
 import type { FeedHealth } from "../feeds/feed.js";
-import type { Cursor } from "../feeds/ticks-to-bars.js";
+import type { Hours } from "../feeds/sessions.js";
 import type { DenseBar } from "../market/bar.js";
 
 /** Everything that shapes a run's orders. A run resumes only with the same setup. */
@@ -14,10 +15,22 @@ export interface Setup {
   readonly symbols: readonly string[] | null;
   readonly period: string;
   readonly maxJump: number;
+  /** Format 1 has neither. Without `hours`, bars are made at all hours, on UTC days. */
+  readonly maxSpread?: number;
+  readonly hours?: Hours;
   readonly warmup: number | null;
   readonly strategy: string;
   readonly params: Summary["params"];
   readonly settings: Settings;
+}
+
+/** Something that happened to a run, and that its owner should hear of. */
+export interface Alert {
+  readonly id: number;
+  /** By the machine's clock. */
+  readonly time: number;
+  readonly kind: "warning" | "feed-lost" | "feed-back" | "stopped";
+  readonly message: string;
 }
 
 export interface Position {
@@ -51,7 +64,7 @@ export interface StepRecord {
 }
 
 export const actionsToText = ({ actions }: DenseBar) => (actions ? JSON.stringify(actions) : null);
-export const actionsFromText = (text: string | null): DenseBar["actions"] =>
+export const actionsFromText = (text: string | null = null): DenseBar["actions"] =>
   text === null ? undefined : JSON.parse(text);
 
 export const toBlob = (values: Float64Array) =>

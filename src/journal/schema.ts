@@ -58,7 +58,13 @@ export const MIGRATIONS: readonly string[] = [
      PRIMARY KEY (period, number)
    ) STRICT, WITHOUT ROWID;`,
   `ALTER TABLE steps ADD COLUMN actions TEXT;
-   ALTER TABLE warmup ADD COLUMN actions TEXT;`,
+   ALTER TABLE warmup ADD COLUMN actions TEXT;
+   CREATE TABLE alerts (
+     id INTEGER PRIMARY KEY,
+     time REAL NOT NULL,
+     kind TEXT NOT NULL,
+     message TEXT NOT NULL
+   ) STRICT;`,
 ];
 
 export const formatOf = (db: Database) => db.pragma("user_version", { simple: true }) as number;

@@ -6,7 +6,14 @@ import type { DenseBar } from "../market/bar.js";
 import { fileError } from "../support/errors.js";
 import { lock, openToRead } from "./database.js";
 import { isJournal, JournalReader, requireKnownFormat } from "./reader.js";
-import { actionsToText, type Setup, type State, type StepRecord, toBlob } from "./records.js";
+import {
+  type Alert,
+  actionsToText,
+  type Setup,
+  type State,
+  type StepRecord,
+  toBlob,
+} from "./records.js";
 import { migrate } from "./schema.js";
 import { requireSameSetup } from "./setup.js";
 
@@ -154,6 +161,13 @@ export class Journal extends JournalReader {
   private addOrders(orders: readonly Order[], first: number): void {
     for (const [k, { period, time, symbol, side, quantity, price, fee }] of orders.entries())
       this.putOrder.run(period, first + k, time, symbol, side, quantity, price, fee);
+  }
+
+  addAlert({ time, kind, message }: Omit<Alert, "id">): Alert {
+    const { lastInsertRowid } = this.db
+      .prepare("INSERT INTO alerts VALUES (NULL, ?, ?, ?)")
+      .run(time, kind, message);
+    return { id: Number(lastInsertRowid), time, kind, message };
   }
 
   appendWarmup(bar: DenseBar): void {

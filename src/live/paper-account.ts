@@ -4,11 +4,14 @@ import type { Settings } from "../engine/settings.js";
 import { recordSteps, type Step } from "../engine/step.js";
 import type { Strategy } from "../engine/strategy.js";
 import type { Source } from "../engine/summary.js";
+import type { Cursor, Position } from "../feeds/bar-events.js";
 import type { FeedHealth } from "../feeds/feed.js";
-import type { Cursor } from "../feeds/ticks-to-bars.js";
 import type { State } from "../journal/records.js";
 import type { Journal, JournalClaim } from "../journal/writer.js";
-import type { DenseBar } from "../market/bar.js";
+import { type DenseBar, hasPrice } from "../market/bar.js";
+import { DAY_MS } from "../support/time.js";
+
+const FAR_AHEAD_MS = 30 * DAY_MS;
 
 /** An engine whose every step is in a journal. Starting and recovering are the same path. */
 export class PaperAccount {
@@ -19,7 +22,11 @@ export class PaperAccount {
   lastTime = Number.NaN;
   /** The first period in which the strategy no longer decides as the journal says it did. */
   divergedAt: number | undefined;
-  private started = false;
+  started = false;
+  /** The engine's new warnings, until they are taken. */
+  readonly raised: string[] = [];
+  private timeBefore = Number.NaN;
+  private emptySteps = 0;
   private readonly describe: () => Step;
 
   static create(
@@ -62,16 +69,43 @@ export class PaperAccount {
     for (const { bar, missed, closed, next } of journal.steps()) {
       if (!engine.redo(bar, missed, closed.marketReturn, next))
         this.divergedAt ??= closed.period + 1;
+      this.timeBefore = this.lastTime;
       this.lastTime = bar.time;
       this.started = true;
+      if (!hasPrice(bar.prices)) this.emptySteps++;
     }
     this.engine = engine;
     this.describe = recordSteps(engine);
+    engine.warnings.onFirst = (message) => this.raised.push(`${message}.`);
+  }
+
+  /** Where the feed is to be picked up. `now` is the machine's date. */
+  position(now: number): Position {
+    const { listings } = this.engine;
+    let { cursor } = this.state;
+    let time = this.state.time ?? Number.NaN;
+    let shownTime = this.lastTime;
+    // The first release believed any stamp, and one far ahead would make every later tick late.
+    if (time > now + FAR_AHEAD_MS && time > this.timeBefore + FAR_AHEAD_MS)
+      time = shownTime = this.timeBefore;
+    // It also served rows without a price, which today's server leaves out of its numbering.
+    else if (
+      this.emptySteps > 0 &&
+      !cursor.pending &&
+      cursor.seq !== undefined &&
+      !Number.isNaN(time)
+    ) {
+      cursor = { seq: cursor.seq - this.emptySteps };
+      time++;
+    }
+    const priceTimes = listings.priceTimes().map((at) => Math.min(at, shownTime));
+    return { time, shownTime, prices: listings.prices, priceTimes, cursor };
   }
 
   /** Takes a bar, and returns its step once that is committed. Before the run starts, a missed bar is warm-up. */
   take(bar: DenseBar, missed: boolean, cursor: Cursor, feed: FeedHealth): Step | undefined {
     const { engine, journal } = this;
+    if (!hasPrice(bar.prices)) return undefined;
     this.lastTime = bar.time;
     if (missed && !this.started) {
       journal.appendWarmup(bar);
@@ -110,8 +144,8 @@ export class PaperAccount {
   }
 
   /** Records news of the feed between bars. */
-  noteFeed(feed: FeedHealth, ended = this.state.ended): void {
-    this.state = { ...this.state, feed, ended };
+  note(news: Partial<Pick<State, "feed" | "ended" | "cursor">>): void {
+    this.state = { ...this.state, ...news };
     this.journal.saveState(this.state);
   }
 }

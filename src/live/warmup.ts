@@ -2,13 +2,6 @@ import { type DenseBar, pickColumns } from "../market/bar.js";
 import { type Market, rowsOf } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 
-export interface Warmup {
-  /** How many bars; with a market and no count, all of its rows. */
-  readonly count?: number;
-  /** Without one, the venue's candles are used. */
-  readonly market?: Market;
-}
-
 /** The last rows of a market, in the feed's order of symbols. */
 export function warmupBars(
   market: Market,

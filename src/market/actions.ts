@@ -64,12 +64,18 @@ export class ActionCalendar {
   }
 
   /** What takes effect with the bar at `prices[offset…]`. An undated bar is later than any action. */
-  due(time: number, prices: Float64Array, offset = 0): Adjustment[] | undefined {
+  due(
+    time: number,
+    prices: Float64Array,
+    offset = 0,
+    priceTimes?: Float64Array,
+  ): Adjustment[] | undefined {
     const { coming } = this;
     while (coming.length > 0 && !(coming[coming.length - 1].time > time))
       this.unpriced.push(...coming.splice(-1));
     if (this.unpriced.length === 0) return undefined;
-    const isPriced = ({ asset }: PendingAction) => prices[offset + asset] > 0;
+    const isPriced = ({ asset, time: from }: PendingAction) =>
+      prices[offset + asset] > 0 && !(priceTimes && priceTimes[asset] < from);
     const priced = this.unpriced.filter(isPriced);
     this.unpriced = this.unpriced.filter((action) => !isPriced(action));
     return priced.length > 0 ? combine(priced) : undefined;

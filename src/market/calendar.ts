@@ -27,3 +27,7 @@ export function endOfPeriod(time: number, unit: CalendarUnit): number {
   const start: Date = startOf()(new (zones().TZDate)(time, "UTC"));
   return add()(start, 1).getTime();
 }
+
+/** The end of the period [open, close) that holds `time`. Periods count from the epoch, in UTC. */
+export const closeOf = (time: number, periodMs: number) =>
+  (Math.floor(time / periodMs) + 1) * periodMs;

@@ -2,7 +2,7 @@
 import type { Order } from "../engine/step.js";
 import type { FeedHealth } from "../feeds/feed.js";
 import type { JournalReader } from "../journal/reader.js";
-import type { State } from "../journal/records.js";
+import type { Alert, State } from "../journal/records.js";
 import { Trace } from "../research/trace.js";
 import { timeCell } from "./csv.js";
 import { figure, grouped, money, percent, quantityText } from "./format.js";
@@ -10,6 +10,7 @@ import type { FactsSection, Page, TableSection } from "./page.js";
 import { runPage } from "./run-pages.js";
 
 export const RECENT_ORDERS = 12;
+export const RECENT_ALERTS = 20;
 
 const numeric = (value: number, format: (value: number) => string) => ({
   text: format(value),
@@ -56,6 +57,13 @@ export function ordersSection(orders: readonly Order[]): TableSection {
   };
 }
 
+export function alertsSection(alerts: readonly Alert[]): FactsSection {
+  const facts = alerts
+    .toReversed()
+    .map(({ time, message }) => [timeCell(time - (time % 1000)), message] as const);
+  return { kind: "facts", title: "Recent warnings", facts };
+}
+
 export function healthSection(feed: FeedHealth, lastBar: number | null): FactsSection {
   return {
     kind: "facts",
@@ -67,7 +75,7 @@ export function healthSection(feed: FeedHealth, lastBar: number | null): FactsSe
       ["frames", `${grouped(feed.frames)}, of which ${grouped(feed.malformed)} malformed`],
       [
         "dropped",
-        `${grouped(feed.duplicates)} duplicate, ${grouped(feed.late)} late, ${grouped(feed.heldBack)} held back as jumps`,
+        `${grouped(feed.duplicates)} duplicate, ${grouped(feed.late)} late, ${grouped(feed.heldBack)} held back, ${grouped(feed.ignoredQuotes ?? 0)} quotes ignored`,
       ],
       [
         "interruptions",

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { firstValueFrom, take, toArray } from "rxjs";
+import { filter, firstValueFrom, take, toArray } from "rxjs";
 import { describe, expect, it } from "vitest";
 import WebSocket from "ws";
 import { backoffMs } from "../../src/feeds/backoff.js";
@@ -8,6 +8,7 @@ import { connect } from "../../src/feeds/connection.js";
 import { freshHealth } from "../../src/feeds/feed.js";
 import { protocolFeed } from "../../src/feeds/protocol.js";
 import { serve } from "../../src/feeds/replay-server.js";
+import { SYSTEM } from "../../src/feeds/system.js";
 import { cliJson, expectRefusal, start, until } from "../support/cli.js";
 import { exported, mockServer, scriptedFeed, served } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
@@ -35,7 +36,11 @@ async function paper(script, flags = "", files) {
 
 const firstEvents = (url, count, timing) =>
   firstValueFrom(
-    connect(protocolFeed(url, {}), freshHealth(), timing).pipe(take(count), toArray()),
+    connect(protocolFeed(url, {}), { health: freshHealth(), environment: SYSTEM, timing }).pipe(
+      filter(({ kind }) => kind !== "alive"),
+      take(count),
+      toArray(),
+    ),
   );
 
 describe("ticks to bars", () => {

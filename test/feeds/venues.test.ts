@@ -303,6 +303,13 @@ describe("Alpaca", () => {
     if (pathname === "/v2/assets/NOPE")
       return { status: 404, body: { code: 40410000, message: "asset not found for NOPE" } };
     if (pathname.startsWith("/v2/assets/")) return { symbol: "MSFT", tradable: true };
+    if (pathname === "/v1/corporate-actions") return { corporate_actions: {} };
+    if (pathname === "/v2/clock") return { timestamp: iso(Date.now()) };
+    // Every day is a session without a night, so that the test can run at any time.
+    if (pathname === "/v2/calendar") {
+      const days = Array.from({ length: 9 }, (_, k) => iso(Date.now() + (k - 6) * 1440 * MINUTE));
+      return days.map((day) => ({ date: day.slice(0, 10), open: "00:00", close: "24:00" }));
+    }
     const opens = minutes(Date.parse(query.get("start")), Date.parse(query.get("end"))).filter(
       (open) => open < closedAt,
     );
@@ -338,7 +345,9 @@ describe("Alpaca", () => {
       env,
     );
     expectUnbroken(warmup, 100);
-    expect(venue.requests.at(-1).url.searchParams.get("feed")).toBe("iex");
+    expect(venue.requests.flatMap(({ url }) => url.searchParams.get("feed") ?? [])).toContain(
+      "iex",
+    );
     expect(steps.map(({ bar }) => bar.prices[0])).toEqual([100, 101]);
     expect(orders).toMatchObject([{ price: 100.5 }]);
     expect(summary.feed).toMatchObject({ malformed: 1, duplicates: 1, disconnects: 1 });

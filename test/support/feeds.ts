@@ -3,8 +3,6 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { onTestFinished } from "vitest";
 import { WebSocketServer } from "ws";
-import { resolveSettings } from "../../src/engine/settings.js";
-import { protocolFeed } from "../../src/feeds/protocol.js";
 import { serve } from "../../src/feeds/replay-server.js";
 import { paperTrade } from "../../src/live/paper.js";
 import { cli } from "./cli.js";
@@ -75,26 +73,14 @@ export const scriptedFeed = (symbols, script, socketOptions) =>
 export async function paperInProcess({ url, db, strategy, options = {}, stopAfter = Infinity }) {
   const stop = new AbortController();
   const notices = [];
-  const { name, params } = strategy;
   await paperTrade({
+    ...options,
     db,
     strategy,
-    periodMs: 60_000,
-    setup: {
-      feed: "url",
-      symbols: null,
-      period: "1m",
-      maxJump: 0.5,
-      warmup: null,
-      strategy: name,
-      params,
-      settings: resolveSettings(options),
-    },
-    warmup: {},
-    feed: (resumed) => protocolFeed(url, { ...resumed }),
+    feed: url,
     signal: stop.signal,
     onStep: (step) => step.closed.period >= stopAfter && stop.abort(),
-    notice: (text) => notices.push(text),
+    onNotice: (text) => notices.push(text),
   });
   return notices.join("\n");
 }

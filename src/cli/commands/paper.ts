@@ -1,27 +1,24 @@
 import { join } from "node:path";
 import type { Command } from "commander";
-import { resolveSettings } from "../../engine/settings.js";
 import { requireOnline } from "../../engine/strategy.js";
 import { readJournal } from "../../journal/reader.js";
-import { type PaperOptions, paperTrade } from "../../live/paper.js";
-import { DEFAULT_MAX_JUMP } from "../../market/jump-guard.js";
+import { PAPER_OPTIONS, type PaperOptions } from "../../live/options.js";
+import { paperTrade } from "../../live/paper.js";
 import { serveDashboard } from "../../report/dashboard.js";
 import { JOURNAL_TABLES } from "../../report/journal-csv.js";
-import { healthSection, journalPage, traceOf } from "../../report/journal-views.js";
+import { healthSection, journalPage, RECENT_ALERTS, traceOf } from "../../report/journal-views.js";
 import { writeOutput } from "../../report/output-file.js";
 import type { Page } from "../../report/page.js";
 import { sectionText } from "../../report/section-text.js";
 import { summaryTable } from "../../report/summary-table.js";
 import type { Trace } from "../../research/trace.js";
-import { duration, formatDuration } from "../../support/duration.js";
-import { param } from "../../support/param.js";
 import { makeStrategy } from "../catalogue.js";
 import { openMarket } from "../data-flags.js";
-import { addFeedFlags, chooseFeed, type FeedFlags } from "../feed-flags.js";
+import { addFeedFlags } from "../feed-flags.js";
 import {
   addRunFlags,
   addStrategyFlags,
-  checkedFlag,
+  addTypedFlags,
   paramsOf,
   portFlag,
   type RunFlags,
@@ -34,13 +31,8 @@ import { addReportFlag, openReport, type ReportFlag } from "../report-flag.js";
 
 const DASHBOARD_PORT = 8780;
 
-interface Flags extends RunFlags, FeedFlags, ReportFlag {
-  readonly db: string;
-  readonly period?: number;
-  readonly warmup?: number;
+interface Flags extends RunFlags, Omit<PaperOptions, "strategy" | "signal">, ReportFlag {
   readonly warmupFile?: string;
-  readonly maxJump?: number;
-  readonly staleAfter?: number;
   readonly dashboard?: number | true;
   readonly out?: string;
 }
@@ -48,49 +40,14 @@ interface Flags extends RunFlags, FeedFlags, ReportFlag {
 export function register(command: Command): void {
   addFeedFlags(command)
     .requiredOption("--db <file>", "the journal; the same command again resumes it")
-    .addOption(
-      checkedFlag(
-        "--period <time>",
-        duration("the length of the bars made from ticks (default: 1m)"),
-      ),
-    )
-    .addOption(
-      checkedFlag("--warmup <n>", {
-        ...param.integer({
-          description: "prime the strategy on this many past bars",
-          default: 1,
-          min: 0,
-          max: 1e6,
-        }),
-        default: null,
-      }),
-    )
-    .option(
-      "--warmup-file <data>",
-      "take those bars from a price file instead of the venue's candles",
-    )
-    .addOption(
-      checkedFlag(
-        "--max-jump <share>",
-        param.number({
-          description: "hold back a tick that moves more than this",
-          default: DEFAULT_MAX_JUMP,
-          above: 0,
-        }),
-      ),
-    )
-    .addOption(
-      checkedFlag(
-        "--stale-after <time>",
-        duration("reconnect after this much silence (default: by feed)"),
-      ),
-    )
+    .option("--warmup-file <data>", "warm up on a price file instead of the venue's candles")
     .addOption(
       portFlag(
         "--dashboard [port]",
         `serve a live page on 127.0.0.1 (default port: ${DASHBOARD_PORT})`,
       ),
     );
+  addTypedFlags(command, PAPER_OPTIONS);
   addReportFlag(addRunFlags(addStrategyFlags(command)))
     .option("--out <dir>", "write orders.csv, equity.csv and weights.csv on exit")
     .addHelpText(
@@ -109,33 +66,14 @@ export function register(command: Command): void {
 
 async function optionsOf(flags: Flags): Promise<PaperOptions> {
   const signal = interruption();
-  const settings = resolveSettings(runOptionsOf(flags));
-  const strategy = requireOnline(await makeStrategy(flags.strategy, paramsOf(flags)));
-  const feed = chooseFeed(flags);
-  const { db, period: periodMs = 60_000, maxJump = DEFAULT_MAX_JUMP, warmupFile } = flags;
-  const count = flags.warmup || undefined;
+  runOptionsOf(flags);
+  const { warmupFile } = flags;
   return {
-    db,
-    strategy,
-    periodMs,
-    setup: {
-      feed: feed.kind,
-      symbols: feed.symbols ?? null,
-      period: formatDuration(periodMs),
-      maxJump,
-      warmup: count ?? null,
-      strategy: strategy.name,
-      params: strategy.params,
-      settings,
-    },
-    warmup: {
-      count,
-      market: warmupFile === undefined ? undefined : await openMarket(warmupFile, {}),
-    },
-    timing: { silenceMs: flags.staleAfter },
-    feed: feed.create,
+    ...flags,
+    strategy: requireOnline(await makeStrategy(flags.strategy, paramsOf(flags))),
+    warmupMarket: warmupFile === undefined ? undefined : await openMarket(warmupFile, {}),
     signal,
-    notice: note,
+    onNotice: note,
     onStep: stepLogger(),
   };
 }
@@ -182,7 +120,7 @@ async function run(flags: Flags): Promise<void> {
     warn(summary.warnings);
     print(
       flags,
-      { ...summary, feed },
+      { ...summary, feed, alerts: journal.alerts(-RECENT_ALERTS) },
       () => `${summaryTable(summary)}\n\n${sectionText(healthSection(feed, state.time))}`,
     );
     if (out !== undefined) {

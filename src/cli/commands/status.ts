@@ -1,10 +1,13 @@
 import type { Command } from "commander";
+import { freshHealth } from "../../feeds/feed.js";
 import { isLocked } from "../../journal/database.js";
 import { readJournal } from "../../journal/reader.js";
 import {
+  alertsSection,
   healthSection,
   ordersSection,
   positionsSection,
+  RECENT_ALERTS,
   RECENT_ORDERS,
 } from "../../report/journal-views.js";
 import { sectionText } from "../../report/section-text.js";
@@ -21,12 +24,18 @@ export function register(command: Command): void {
         const { summary, time, cash, positions, ended } = state;
         const running = isLocked(db);
         // A run that was killed had no chance to say that it is not connected.
-        const feed = { ...state.feed, connected: running && state.feed.connected };
+        const feed = {
+          ...freshHealth(),
+          ...state.feed,
+          connected: running && state.feed.connected,
+        };
         const recentOrders = journal.recentOrders(RECENT_ORDERS);
+        const alerts = journal.alerts(-RECENT_ALERTS);
         const sections = [
           positionsSection(state),
           ordersSection(recentOrders),
           healthSection(feed, time),
+          ...(alerts.length > 0 ? [alertsSection(alerts)] : []),
         ];
         const activity = running
           ? "Running."
@@ -36,7 +45,7 @@ export function register(command: Command): void {
         warn(summary.warnings);
         print(
           flags,
-          { ...summary, running, ended, time, cash, positions, recentOrders, feed },
+          { ...summary, running, ended, time, cash, positions, recentOrders, feed, alerts },
           () => [activity, summaryTable(summary), ...sections.map(sectionText)].join("\n\n"),
         );
       }),

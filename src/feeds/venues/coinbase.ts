@@ -1,20 +1,31 @@
 // Coinbase Exchange: matches, the ticker's quotes, and heartbeats. It needs no key.
 import { InputError } from "../../support/errors.js";
 import type { Feed, Link, VenueOptions } from "../feed.js";
+import { Subscription } from "../subscription.js";
 import * as wire from "../wire.js";
 import { coinbaseRest } from "./coinbase-rest.js";
 import { TradeIds } from "./trade-ids.js";
 
 const INCURABLE = /failed to subscribe|not a valid|delisted|authenticat|too big/i;
+// Ten messages a second.
+const SPACING_MS = 125;
+
+const request = (symbols: readonly string[]) => ({
+  type: "subscribe",
+  product_ids: symbols,
+  channels: ["matches", "ticker", "heartbeat"],
+});
 
 export function coinbase({
   symbols,
   wsUrl = "wss://ws-feed.exchange.coinbase.com",
   restUrl = "https://api.exchange.coinbase.com",
+  ...context
 }: VenueOptions): Feed {
   const columnOf = wire.columnsOf(symbols);
   const trades = new TradeIds(symbols.length);
-  const { candles, latestTrade } = coinbaseRest(symbols, restUrl);
+  const { latestTrade, ...rest } = coinbaseRest(restUrl, context);
+  const subscription = new Subscription("Coinbase", symbols, context);
 
   function open(link: Link) {
     const behind = new Uint32Array(symbols.length);
@@ -39,17 +50,19 @@ export function coinbase({
         .catch(() => link.health.gaps++);
     };
 
-    link.send({
-      type: "subscribe",
-      product_ids: symbols,
-      channels: ["matches", "ticker", "heartbeat"],
-    });
+    const groups = subscription.groups(request);
+    for (const group of groups) link.send(request(group));
     return (frame: unknown) => {
       const message = wire.fields(frame);
       switch (wire.text(message.type)) {
-        case "subscriptions":
-          requireAll(symbols, message);
-          return link.emit({ kind: "subscribed", symbols });
+        case "subscriptions": {
+          const active = productsOf(message);
+          const absent = (groups.shift() ?? []).filter((symbol) => !active.includes(symbol));
+          const mistake = `Coinbase does not offer ${absent.join(", ")}. Write products like BTC-USD.`;
+          subscription.refuse(absent, link.established, mistake);
+          if (groups.length === 0 || link.established) link.emit({ kind: "subscribed", symbols });
+          return;
+        }
         case "match":
           return takeTrade(columnOf(message.product_id), message);
         case "last_match":
@@ -65,6 +78,7 @@ export function coinbase({
             asset,
             bid: wire.side(message.best_bid),
             ask: wire.side(message.best_ask),
+            time: message.time === undefined ? undefined : wire.time(message.time),
           });
         }
         case "heartbeat":
@@ -72,27 +86,32 @@ export function coinbase({
           return link.emit({ kind: "heartbeat", time: wire.time(message.time) });
         case "error": {
           const reason = [message.message, message.reason].filter(Boolean).join(": ").slice(0, 300);
-          if (INCURABLE.test(reason) && !/ErrSlow/.test(reason))
-            throw new InputError(`Coinbase refused the subscription. ${reason}`);
-          return link.drop(reason);
+          if (!INCURABLE.test(reason) || /ErrSlow/.test(reason)) return link.drop(reason);
+          const mistake = `Coinbase refused the subscription. ${reason}`;
+          const named = subscription.namedIn(reason);
+          if (named.length === 0) throw new InputError(mistake);
+          // The other products are acknowledged next.
+          return subscription.refuse(named, link.established, mistake);
         }
       }
     };
   }
 
-  return { label: "coinbase", url: wsUrl, replays: false, silenceMs: 10_000, open, candles };
+  return {
+    label: "coinbase",
+    url: wsUrl,
+    replays: false,
+    silenceMs: 10_000,
+    spacingMs: SPACING_MS,
+    open,
+    ...rest,
+  };
 }
 
-function requireAll(symbols: readonly string[], ack: wire.Fields): void {
+function productsOf(ack: wire.Fields): readonly unknown[] {
   const matches = wire
     .list(ack.channels)
     .map(wire.fields)
     .find((channel) => channel.name === "matches");
-  const absent = symbols.filter(
-    (symbol) => !wire.list(matches?.product_ids ?? []).includes(symbol),
-  );
-  if (absent.length > 0)
-    throw new InputError(
-      `Coinbase does not offer ${absent.join(", ")}. Write products like BTC-USD.`,
-    );
+  return wire.list(matches?.product_ids ?? []);
 }

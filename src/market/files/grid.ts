@@ -1,6 +1,6 @@
 // Aligns prices by time. Nothing is filled in: a price that is not there stays NaN.
 import { InputError } from "../../support/errors.js";
-import { closeOf } from "../bar-builder.js";
+import { closeOf } from "../calendar.js";
 import { RowStore } from "./row-store.js";
 
 const NEW = 0;

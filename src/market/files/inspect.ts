@@ -2,10 +2,9 @@
 import { DAY_MS, formatTime } from "../../support/time.js";
 import type { Adjustment } from "../actions.js";
 import { actionsOf, type Market } from "../market.js";
+import { describeSplit, SPLIT_BLUR } from "../splits.js";
 
 const SPLITS_LISTED = 5;
-// A split's ratio is blurred by that day's own move.
-const SPLIT_BLUR = 0.06;
 
 export interface Findings {
   readonly firstTime: number;
@@ -29,11 +28,8 @@ export function inspect(market: Market): Findings {
   let [firstTime, lastTime, row, intraday] = [Number.NaN, Number.NaN, 0, false];
 
   const noteJump = (asset: number, ratio: number, time: number) => {
-    const factor = Math.max(ratio, 1 / ratio);
-    if (Math.abs(factor / Math.round(factor) - 1) > SPLIT_BLUR || ++totals.splits > SPLITS_LISTED)
-      return;
-    const kind =
-      ratio < 1 ? `${Math.round(factor)}-for-1 split` : `1-for-${Math.round(factor)} reverse split`;
+    const kind = describeSplit(ratio);
+    if (!kind || ++totals.splits > SPLITS_LISTED) return;
     const when = market.dated ? `on ${formatTime(time)}` : `in row ${row + 1}`;
     splits.push(
       `${name}: ${symbols[asset]} ${when} looks like a ${kind}. Nothing was corrected; use adjusted prices, or --actions.`,

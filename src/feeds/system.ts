@@ -1,0 +1,61 @@
+// The real clock and network.
+import WebSocket from "ws";
+import type { Environment, Reply, Socket, SocketListener } from "./environment.js";
+
+const MAX_FRAME_BYTES = 4 << 20;
+const MAX_BODY_BYTES = 32 << 20;
+// Node fires a longer timer at once.
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
+function connect(url: string, listener: SocketListener): Socket {
+  const socket = new WebSocket(url, { maxPayload: MAX_FRAME_BYTES, perMessageDeflate: false });
+  // Frames already read keep arriving after a socket is given up.
+  let heard: SocketListener | undefined = listener;
+  socket.on("open", () => heard?.open());
+  socket.on("message", (data) => heard?.message(data.toString()));
+  socket.on("pong", () => heard?.pong());
+  socket.on("unexpected-response", (_, { statusCode = 0, headers }) =>
+    heard?.refused(statusCode, headers["retry-after"]),
+  );
+  socket.on("error", (error) => heard?.closed(error.message, error instanceof RangeError));
+  socket.on("close", (code) => heard?.closed(`closed with code ${code}`));
+  return {
+    send: (text) => socket.send(text),
+    ping: () => socket.ping(),
+    close() {
+      heard = undefined;
+      socket.terminate();
+    },
+  };
+}
+
+async function get(
+  url: URL,
+  headers: Readonly<Record<string, string>>,
+  signal: AbortSignal,
+): Promise<Reply> {
+  // A redirect would carry the keys to some other host.
+  const response = await fetch(url, { headers, redirect: "error", signal });
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of response.body ?? []) {
+    size += chunk.length;
+    if (size > MAX_BODY_BYTES) throw new Error("the reply is too large");
+    chunks.push(chunk);
+  }
+  const body = Buffer.concat(chunks).toString();
+  return { status: response.status, headers: Object.fromEntries(response.headers), body };
+}
+
+export const SYSTEM: Environment = {
+  clock: {
+    now: () => Date.now(),
+    elapsed: () => performance.now(),
+    after(ms, callback) {
+      const timer = setTimeout(callback, Math.min(ms, LONGEST_TIMER_MS));
+      return () => clearTimeout(timer);
+    },
+  },
+  transport: { connect, get },
+  random: Math.random,
+};
