@@ -9,6 +9,7 @@ import { cli, cliJson } from "../support/cli.js";
 import { scriptedFeed, served } from "../support/feeds.js";
 import { fixture, parseCsv, scratch } from "../support/files.js";
 import { expectClose, rebuild } from "../support/markets.js";
+import { newYork, paperOn, venueOf } from "../support/venues.js";
 
 // What began each journal, after its feed.
 const FLAGS = "-s olmar-1 -p window=3 --fee 1 --warmup 5 --warmup-file warmup.csv";
@@ -77,4 +78,26 @@ it("a format-1 journal keeps its past, where today's rules would differ", async 
     summary.marketGrowth,
     1e-12,
   );
+});
+
+// Each was begun at --period 1d, and has the UTC days that end on 3 and 4 March 2026.
+it.each([
+  ["alpaca", ["AAA", "BBB"]],
+  ["binance", ["AAAUSDT", "BBBUSDT"]],
+  ["coinbase", ["AAA-USD", "BBB-USD"]],
+])("a format-1 journal of %s opens whole, and carries on with UTC days", async (feed, symbols) => {
+  const cwd = scratch();
+  cpSync(fixture(`journal-1-venues/${feed}.db`), join(cwd, "p.db"));
+  const orders = readFileSync(fixture(`journal-1-venues/${feed}.csv`), "utf8");
+  expect((await cli("export p.db orders --open", { cwd })).stdout).toBe(orders);
+  const venue = await venueOf(feed, symbols);
+  const run = await paperOn(venue, "--period 1d", { cwd });
+  venue.trade(newYork(4, "18:00:00"), [104, 54], ["T"]);
+  venue.trade(newYork(4, "19:00:01"), [105, 55], ["T"]);
+  expect((await run.bars(3)).slice(1)).toEqual([
+    [Date.UTC(2026, 2, 4), 101, 51, false],
+    [Date.UTC(2026, 2, 5), 104, 54, false],
+  ]);
+  expect(run.output.stderr).not.toMatch(/warning/);
+  expect((await cli("export p.db orders", { cwd })).stdout).toBe(orders);
 });
