@@ -106,7 +106,7 @@ export class Portfolio {
     const { values, cash, wealth, invested } = this.ledger;
     const { fee } = this.settings;
     if (this.strategy.holdsCash || !(cash > DUST * wealth && invested > 0)) return false;
-    return fee === 0 || cash > 2 * fee * values.filter((value) => value > 0).length;
+    return fee === 0 || cash > 2 * fee * values.filter((value) => value > 0).length + DUST * wealth;
   }
 
   /** The holdings' own proportions, beside this weight of cash. */

@@ -35,7 +35,7 @@ export function fillRounded(
   const down = (quantity: number) =>
     lot ? tidy(Math.floor((quantity / lot) * LOT_SLACK) * lot) : quantity;
   const up = (quantity: number) => (lot ? tidy(Math.ceil(quantity / lot) * lot) : quantity);
-  const worthwhile = (value: number) => value >= minOrder && value > fee && value > dust;
+  const worthwhile = (value: number) => value >= minOrder - dust && value > fee + dust;
   const unitCost = (asset: number) => asks[asset] * (1 + buyRate);
   const book = (trades: Trade[], sign: number, at: Float64Array, rate: number) => {
     for (const { asset, quantity } of trades) {

@@ -99,8 +99,10 @@ export class Sizing {
   skipSmallOrders(solved: number, linear: boolean): boolean {
     const { assets, amounts } = this;
     const { fee, sellCosts } = this.tariff;
+    // A deposit can make an order of exactly the fee, and rounding must not decide that.
+    const most = fee + DUST * (this.free + this.fixed);
     const isSmall = (amount: number, k: number) =>
-      (amount > 0 ? amount : -amount * (1 - sellCosts[assets[k]])) <= fee;
+      (amount > 0 ? amount : -amount * (1 - sellCosts[assets[k]])) <= most;
     const isSmallOrder = (k: number) => amounts[k] !== 0 && isSmall(amounts[k], k);
     // Fees themselves call for sales, which are no reason to trade.
     const isNeedless = (k: number) => isSmall(this.costFreeAmount(k), k);
