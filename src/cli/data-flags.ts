@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { DATASETS } from "../market/datasets.js";
 import { LOAD_OPTIONS, type LoadOptions, loadMarket } from "../market/load.js";
 import type { Market } from "../market/market.js";
 import { marketLabel } from "../report/summary-table.js";
@@ -18,8 +19,9 @@ export async function openMarket(source: string, flags: DataFlags): Promise<Mark
     source,
     Object.fromEntries(Object.entries(flags).filter(([name]) => Object.hasOwn(LOAD_OPTIONS, name))),
   );
+  const caveat = DATASETS.find(({ name }) => name === source)?.caveat;
   note(
-    `${marketLabel({ data: market.name, synthetic: market.synthetic || undefined })}: ${market.description}`,
+    `${marketLabel({ data: market.name, synthetic: market.synthetic || undefined })}: ${market.description}${caveat ? `. ${caveat}` : ""}`,
   );
   return market;
 }

@@ -1,12 +1,13 @@
 // The named benchmark sets: where they are cached, and how they are fetched and verified.
-import { createHash, randomUUID } from "node:crypto";
+import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
-import { mkdir, readFile, rename, rm, writeFile } from "node:fs/promises";
-import { dirname, join } from "node:path";
+import { readFile } from "node:fs/promises";
+import { join } from "node:path";
+import { gunzipSync } from "node:zlib";
 import envPaths from "env-paths";
 import manifests from "../../replays/datasets.json" with { type: "json" };
 import { fileError, InputError, messageOf, OperationError } from "../support/errors.js";
-
+import { replaceFile } from "../support/replace-file.js";
 import { type Market, marketOf, numberedSymbol } from "./market.js";
 
 export interface Dataset {
@@ -17,9 +18,19 @@ export interface Dataset {
   readonly periods: number;
   readonly assets: number;
   readonly span: string;
+  /** The classic sets have neither dates nor names. */
+  readonly dated: boolean;
+  readonly credit: string;
+  /** What must be said wherever the set is used. */
+  readonly caveat?: string;
 }
 
-export const DATASETS: readonly Dataset[] = manifests.datasets;
+const { credit, caveat, datasets: later } = manifests.later;
+
+export const DATASETS: readonly Dataset[] = [
+  ...manifests.datasets.map((dataset) => ({ ...dataset, dated: false, credit: manifests.credit })),
+  ...later.map((dataset) => ({ ...dataset, dated: true, credit, caveat })),
+];
 
 const DOWNLOAD_TIMEOUT_MS = 120_000;
 
@@ -29,23 +40,29 @@ export function datasetPath(dataset: Dataset): string {
 
 const sha256 = (bytes: Uint8Array) => createHash("sha256").update(bytes).digest("hex");
 
+/** The checksum vouches for the layout, so nothing is guessed or checked. */
 export async function loadDataset(dataset: Dataset): Promise<Market> {
-  const { name, assets, periods } = dataset;
-  const text = (await datasetBytes(dataset)).toString("latin1");
+  const { name, assets, periods, dated } = dataset;
+  const bytes = await datasetBytes(dataset);
+  const text = (dataset.file.endsWith(".gz") ? gunzipSync(bytes) : bytes).toString("latin1");
   const { inferSchema, initParser } = await import("udsv");
-  // The header holds placeholders, and the starting price of 1 is left out.
-  const body = text.slice(text.indexOf("\n") + 1);
+  const header = text.slice(0, text.indexOf("\n"));
+  const body = text.slice(header.length + 1);
+  const times = new Float64Array(periods + 1).fill(Number.NaN);
   const prices = new Float64Array((periods + 1) * assets).fill(1);
-  let at = assets;
+  // A classic set leaves out its starting price of 1, and its header holds placeholders.
+  let r = dated ? 0 : 1;
+  const first = dated ? 1 : 0;
   initParser(inferSchema(body, { header: () => [] }, 1)).stringArrs<string[]>(body, (row) => {
-    for (let i = 0; i < assets; i++) prices[at++] = Number(row[i]);
+    if (dated) times[r] = Date.parse(row[0]);
+    for (let i = 0; i < assets; i++) prices[r * assets + i] = Number(row[first + i]) || Number.NaN;
+    r++;
     return true;
   });
-  const symbols = Array.from({ length: assets }, (_, i) => numberedSymbol(i));
-  return marketOf(
-    { name, symbols },
-    { times: new Float64Array(periods + 1).fill(Number.NaN), prices },
-  );
+  const symbols = dated
+    ? header.trim().split(",").slice(first)
+    : Array.from({ length: assets }, (_, i) => numberedSymbol(i));
+  return marketOf({ name, symbols }, { times, prices });
 }
 
 /** The verified bytes of a data set, downloaded first if they are not in the cache. */
@@ -56,7 +73,7 @@ export async function datasetBytes(
   const path = datasetPath(dataset);
   if (!existsSync(path)) {
     onDownload?.(dataset.url);
-    await store(path, await download(dataset, path));
+    await replaceFile(path, await download(dataset, path));
   }
   const bytes = await readFile(path).catch((error) => {
     throw fileError("read", path, error);
@@ -81,18 +98,5 @@ async function download(dataset: Dataset, path: string): Promise<Uint8Array> {
     throw new OperationError(
       `Cannot download ${dataset.name} (${cause}). Fetch ${dataset.url} yourself and save it as ${path}`,
     );
-  }
-}
-
-/** Renames into place, so that nobody ever reads half a file. */
-async function store(path: string, bytes: Uint8Array): Promise<void> {
-  const partial = `${path}.${randomUUID()}.part`;
-  try {
-    await mkdir(dirname(path), { recursive: true });
-    await writeFile(partial, bytes, { flush: true });
-    await rename(partial, path);
-  } catch (error) {
-    if (existsSync(partial)) await rm(partial);
-    throw fileError("write", path, error);
   }
 }

@@ -1,6 +1,5 @@
 // Closed days, delisting, delay and small orders, against independent values and cases worked by hand.
-import { copyFileSync, readFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { readFileSync } from "node:fs";
 import { backtest, defineStrategy, HOLD, loadMarket } from "trimtab";
 import { insurance, market, tcie, ucrp } from "trimtab/strategies";
 import { describe, expect, it } from "vitest";
@@ -8,7 +7,7 @@ import { DATASETS, datasetPath } from "../../src/market/datasets.js";
 import { cliJson, expectRefusal } from "../support/cli.js";
 import { fixture, scratch } from "../support/files.js";
 import { expectClose, marketFrom, named, randomWalk } from "../support/markets.js";
-import { withDatasets } from "../support/needs.js";
+import { withDatasets, withLaterDatasets } from "../support/needs.js";
 
 const readJson = (path) => JSON.parse(readFileSync(fixture(path), "utf8"));
 const days = (rows, step = 1) => rows.map((_, r) => Date.UTC(2024, 0, 1 + r * step));
@@ -55,22 +54,24 @@ describe("cases worked by hand", () => {
   });
 });
 
-withDatasets("independent values", () => {
-  const markets = new Map();
-  function load(data, options) {
-    const key = JSON.stringify([data, options]);
-    if (markets.has(key)) return markets.get(key);
-    let source = data;
-    if (data.includes("+")) {
-      source = scratch();
-      const folder = join(datasetPath(DATASETS[0]), "..");
-      for (const file of ["sp500_dataset.csv.gz", "ftse100_dataset.csv.gz"])
-        copyFileSync(join(folder, file), join(source, basename(file)));
-    }
-    return markets.set(key, loadMarket(source, options)).get(key);
-  }
+const markets = new Map();
 
-  const rows = readJson("reference/markets.json").filter(({ topic }) => TOPICS.includes(topic));
+/** Sets joined by + are read from one folder. */
+function load(data, options) {
+  const key = JSON.stringify([data, options]);
+  if (markets.has(key)) return markets.get(key);
+  const sets = DATASETS.filter(({ name }) => data.split("+").includes(name));
+  const files = sets.map((set) => [set.file, readFileSync(datasetPath(set))]);
+  const source = sets.length > 1 ? scratch(Object.fromEntries(files)) : data;
+  return markets.set(key, loadMarket(source, options)).get(key);
+}
+
+function matchReference(dated) {
+  const rows = readJson("reference/markets.json").filter(
+    ({ topic, data }) =>
+      TOPICS.includes(topic) &&
+      DATASETS.find(({ name }) => name === data.split("+")[0]).dated === dated,
+  );
   it.each(rows)("$topic: $data $flags", async ({ data, flags, finalWealth }) => {
     const pairs = [...flags.matchAll(/--?([\w-]+) (\S+)/g)].map(([, flag, value]) => [
       flag.replace(/-(.)/g, (_, letter) => letter.toUpperCase()),
@@ -80,6 +81,12 @@ withDatasets("independent values", () => {
     const { summary } = await backtest(await load(data, { from, to, assets }), named(s)(), options);
     expectClose(summary.finalWealth, finalWealth, 1e-6);
   });
+}
+
+withLaterDatasets("independent values on dated sets", () => matchReference(true));
+
+withDatasets("independent values", () => {
+  matchReference(false);
 
   it("a delay does not turn holding into trading", async () => {
     const orders = async (delay) =>

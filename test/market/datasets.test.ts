@@ -5,9 +5,11 @@ import { createServer } from "node:http";
 import { join } from "node:path";
 import { loadMarket } from "trimtab";
 import { afterEach, expect, it, onTestFinished, vi } from "vitest";
-import { DATASETS, datasetBytes } from "../../src/market/datasets.js";
+import { DATASETS, datasetBytes, datasetPath } from "../../src/market/datasets.js";
+import { wholeTable } from "../../src/market/market.js";
+import { CLI, cli } from "../support/cli.js";
 import { scratch } from "../support/files.js";
-import { withDatasets } from "../support/needs.js";
+import { withDatasets, withLaterDatasets } from "../support/needs.js";
 
 const BODY = "A,B\n1.1,0.9\n".repeat(100);
 
@@ -69,12 +71,55 @@ it("refuses a changed file in the cache and leaves it there", async () => {
 });
 
 withDatasets("the named sets", () => {
-  it.each(DATASETS)("$name has every period", async ({ name, periods, assets }) => {
-    const market = await loadMarket(name);
-    expect([market.rows - 1, market.symbols.length, market.symbols[0]]).toEqual([
-      periods,
-      assets,
-      "S01",
-    ]);
+  it.each(DATASETS.filter(({ dated }) => !dated))(
+    "$name has every period",
+    async ({ name, periods, assets }) => {
+      const market = await loadMarket(name);
+      expect([market.rows - 1, market.symbols.length, market.symbols[0]]).toEqual([
+        periods,
+        assets,
+        "S01",
+      ]);
+    },
+  );
+});
+
+const CAVEAT = /stale examples, not for trading or commercial use, and they hold only survivors/;
+
+it("the list credits both families, and says what the later sets are not for", async () => {
+  const { stdout } = await cli("data list", { env: { TRIMTAB_DATA: scratch() } });
+  expect(stdout).toMatch(/OLPS toolbox.*us-20, ftse-64, factors, sp500-index:.*Hugo Delatte/s);
+  expect(stdout).toMatch(CAVEAT);
+});
+
+withDatasets("offline, with only the classic sets", () => {
+  it("fetching all still succeeds, and fetching a later set fails", async () => {
+    const classic = DATASETS.filter(({ dated }) => !dated);
+    const folder = scratch({
+      ...Object.fromEntries(classic.map((set) => [set.file, readFileSync(datasetPath(set))])),
+      "offline.cjs": 'globalThis.fetch = async () => { throw new Error("offline"); };',
+    });
+    const command = [process.execPath, "--require", join(folder, "offline.cjs"), CLI];
+    const options = { command, env: { TRIMTAB_DATA: folder } };
+    const all = await cli("data fetch", options);
+    expect(all.status).toBe(0);
+    expect(all.stderr).toContain("warning: Cannot download us-20 (offline)");
+    expect((await cli("data fetch us-20", options)).status).toBe(1);
+  });
+});
+
+withLaterDatasets("the later sets", () => {
+  it.each(DATASETS.filter(({ dated }) => dated))("$name is what its file holds", async (set) => {
+    const [named, file] = [await loadMarket(set.name), await loadMarket(datasetPath(set))];
+    expect([named.rows - 1, named.symbols.length]).toEqual([set.periods, set.assets]);
+    expect(named.symbols).toEqual(file.symbols);
+    const [ours, theirs] = [wholeTable(named), wholeTable(file)];
+    for (const key of ["times", "prices"])
+      expect(ours[key].findIndex((value, k) => !Object.is(value, theirs[key][k]))).toBe(-1);
+  });
+
+  it("the line on what was read has the caveat, whatever is selected", async () => {
+    const { stderr } = await cli("backtest factors -s market --from 2022");
+    expect(stderr.split("\n")[0]).toMatch(CAVEAT);
   });
 });

@@ -17,10 +17,12 @@ export function needing(what, present) {
   };
 }
 
-export const withDatasets = needing(
-  "the data sets: trimtab data fetch",
-  DATASETS.every((dataset) => existsSync(datasetPath(dataset))),
-);
+const cached = (dated) =>
+  DATASETS.every((dataset) => dataset.dated !== dated || existsSync(datasetPath(dataset)));
+
+export const withDatasets = needing("the data sets: trimtab data fetch", cached(false));
+
+export const withLaterDatasets = needing("the later data sets: trimtab data fetch", cached(true));
 
 export const onPath = (program) =>
   process.env.PATH.split(delimiter)
