@@ -34,7 +34,10 @@ const COMMANDS: Record<string, [summary: string, load: Loader]> = {
     () => import("./commands/reproduce.js"),
   ],
   strategies: ["List the strategies, or explain one", () => import("./commands/strategies.js")],
-  data: ["List and download the benchmark data sets", () => import("./commands/data.js")],
+  data: [
+    "Download prices, and list or fetch the named data sets",
+    () => import("./commands/data.js"),
+  ],
 };
 
 async function run(words: string[]): Promise<void> {

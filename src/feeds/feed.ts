@@ -114,6 +114,8 @@ export interface Candle {
   readonly symbol: string;
   readonly time: number;
   readonly price: number;
+  /** In shares or coins; NaN if the venue sent none. */
+  readonly volume?: number;
 }
 
 export interface CandleRequest {
@@ -122,6 +124,10 @@ export interface CandleRequest {
   /** Candles that start in [from, to); a few beyond either end do no harm. */
   readonly from: number;
   readonly to: number;
+  /** For splits and dividends, where there are any. "raw" by default. */
+  readonly adjustment?: "raw" | "all";
+  /** Whether a refused page is an error. Otherwise it counts as empty. */
+  readonly strict?: boolean;
 }
 
 export interface CandleSource {

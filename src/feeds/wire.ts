@@ -36,6 +36,12 @@ export function price(value: unknown): number {
   return typeof number === "number" && isPrice(number) ? number : malformed("a price");
 }
 
+/** A volume: NaN if there is none, since a price is worth having without it. */
+export function size(value: unknown): number {
+  const number = typeof value === "string" ? Number.parseFloat(value) : value;
+  return typeof number === "number" && number >= 0 && number < Infinity ? number : Number.NaN;
+}
+
 /** One side of a quote: NaN if that side is empty. */
 export const side = (value: unknown): number =>
   value === undefined || value === null || Number(value) === 0 ? Number.NaN : price(value);

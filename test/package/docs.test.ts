@@ -70,13 +70,15 @@ it("every --help has an example, and those that need no server work", async () =
   );
   const listed = names.filter((name) => name !== "help" && name !== "trimtab");
   const examples = [];
-  for (const name of ["", ...listed, "data list", "data fetch"]) {
+  for (const name of ["", ...listed, "data list", "data fetch", "data download"]) {
     const { stdout } = await cli(`${name} --help`.trim());
     expect(stdout, name).toMatch(/^Examples?:\n {2}trimtab /m);
     examples.push(...stdout.match(/(?<=^ {2})trimtab .*/gm));
   }
   for (const name of listed) expect(read("docs/commands.md")).toContain(`| \`${name}`);
-  await run([...new Set(examples)].filter((line) => !/serve|\.db|redis|fetch|sharpe/.test(line)));
+  await run(
+    [...new Set(examples)].filter((line) => !/serve|\.db|redis|fetch|download|sharpe/.test(line)),
+  );
 });
 
 it("the table of strategies is the one that their declarations give", () => {

@@ -2,10 +2,11 @@ import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { DATASETS, type Dataset, datasetBytes, datasetPath } from "../../market/datasets.js";
 import { table } from "../../report/table.js";
-import { InputError } from "../../support/errors.js";
+import { InputError, OperationError } from "../../support/errors.js";
 import { suggest } from "../../support/suggest.js";
 import { addJsonFlag } from "../flags.js";
-import { examples, type JsonFlag, note, print } from "../output.js";
+import { examples, type JsonFlag, note, print, warn } from "../output.js";
+import { registerDownload } from "./data-download.js";
 
 export function register(command: Command): void {
   command.addHelpText("after", examples("data list"));
@@ -17,10 +18,16 @@ export function register(command: Command): void {
     .addHelpText("after", examples("data fetch msci tse"))
     .action(async (names: string[], flags: JsonFlag) => {
       const datasets = names.length > 0 ? names.map(find) : DATASETS;
-      for (const dataset of datasets)
-        await datasetBytes(dataset, (url) => note(`Downloading ${url}`));
+      for (const dataset of datasets) {
+        await datasetBytes(dataset, (url) => note(`Downloading ${url}`)).catch((error) => {
+          // Offline, a cache of the classic sets is enough unless a later one was asked for.
+          if (names.length > 0 || !dataset.dated || !(error instanceof OperationError)) throw error;
+          warn([error.message]);
+        });
+      }
       list(datasets, flags);
     });
+  registerDownload(command);
 }
 
 function find(name: string): Dataset {
@@ -37,19 +44,25 @@ function list(datasets: readonly Dataset[], flags: JsonFlag): void {
     const path = datasetPath(dataset);
     return { ...dataset, path, cached: existsSync(path) };
   });
+  const cells = rows.map((row) => [
+    row.name,
+    `${row.periods}`,
+    `${row.assets}`,
+    row.span,
+    row.cached ? row.path : "not downloaded",
+  ]);
   print(flags, rows, () =>
-    table(
-      [
-        ["name", "periods", "assets", "span", "file"],
-        ...rows.map((row) => [
-          row.name,
-          `${row.periods}`,
-          `${row.assets}`,
-          row.span,
-          row.cached ? row.path : "not downloaded",
-        ]),
-      ],
-      [0, 3, 4],
-    ),
+    [
+      table([["name", "periods", "assets", "span", "file"], ...cells], [0, 3, 4]),
+      ...credits(datasets),
+    ].join("\n\n"),
   );
+}
+
+function credits(datasets: readonly Dataset[]): string[] {
+  return [...new Set(datasets.map(({ credit }) => credit))].map((credit) => {
+    const group = datasets.filter((dataset) => dataset.credit === credit);
+    const names = group.map(({ name }) => name).join(", ");
+    return [`${names}:`, credit, group[0].caveat].filter(Boolean).join("\n  ");
+  });
 }

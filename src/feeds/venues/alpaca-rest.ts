@@ -66,7 +66,7 @@ export function alpacaRest(
   }
 
   async function fetch(
-    { symbols, intervalMs, from, to }: CandleRequest,
+    { symbols, intervalMs, from, to, adjustment = "raw" }: CandleRequest,
     patience: Patience,
   ): Promise<Candle[]> {
     const query = {
@@ -75,7 +75,7 @@ export function alpacaRest(
       start: new Date(from).toISOString(),
       end: new Date(to - 1).toISOString(),
       feed: source === "iex" ? "iex" : "sip",
-      adjustment: "raw",
+      adjustment,
       limit: 10_000,
     };
     return (await pages("/v2/stocks/bars", query, patience))
@@ -84,7 +84,12 @@ export function alpacaRest(
         wire
           .list(bars ?? [])
           .map(wire.fields)
-          .map((bar) => ({ symbol, time: wire.time(bar.t), price: wire.price(bar.c) })),
+          .map((bar) => ({
+            symbol,
+            time: wire.time(bar.t),
+            price: wire.price(bar.c),
+            volume: wire.size(bar.v),
+          })),
       );
   }
 

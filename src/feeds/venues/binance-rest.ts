@@ -50,7 +50,7 @@ export function binanceRest(
   }
 
   async function fetch(
-    { symbols, intervalMs, from, to }: CandleRequest,
+    { symbols, intervalMs, from, to, strict }: CandleRequest,
     patience: Patience,
   ): Promise<Candle[]> {
     const candles: Candle[] = [];
@@ -59,12 +59,19 @@ export function binanceRest(
         const interval = formatDuration(intervalMs);
         const query = { symbol, interval, startTime, endTime: to - 1, limit: PAGE };
         const rows = wire
-          .list(await get("/api/v3/klines", query, patience, 2).catch(emptyIfUnknown))
+          .list(
+            await get("/api/v3/klines", query, patience, 2).catch(strict ? null : emptyIfUnknown),
+          )
           .map(wire.list);
         // A candle without trades only repeats the last price.
         for (const row of rows)
           if (row[8] !== 0)
-            candles.push({ symbol, time: wire.time(row[0]), price: wire.price(row[4]) });
+            candles.push({
+              symbol,
+              time: wire.time(row[0]),
+              price: wire.price(row[4]),
+              volume: wire.size(row[5]),
+            });
         const next = rows.length > 0 ? wire.time(rows[rows.length - 1][0]) + intervalMs : startTime;
         if (next <= startTime) break;
         startTime = next;

@@ -13,7 +13,7 @@ export function coinbaseRest(baseUrl: string, context: FeedContext) {
 
   const candles: CandleSource = {
     intervalsMs: [60, 300, 900, 3600, 21_600, 86_400].map((seconds) => 1000 * seconds),
-    async fetch({ symbols, intervalMs, from, to }, patience) {
+    async fetch({ symbols, intervalMs, from, to, strict }, patience) {
       const found: Candle[] = [];
       for (const symbol of symbols) {
         // Windows overlap by a candle, and an empty one is not the end.
@@ -25,12 +25,17 @@ export function coinbaseRest(baseUrl: string, context: FeedContext) {
           const end = Math.min(to, start + WINDOW * intervalMs);
           const query = { granularity: intervalMs / 1000, start: iso(start), end: iso(end) };
           for (const row of wire
-            .list(await get(`${product(symbol)}/candles`, query, patience).catch(emptyIfUnknown))
+            .list(
+              await get(`${product(symbol)}/candles`, query, patience).catch(
+                strict ? null : emptyIfUnknown,
+              ),
+            )
             .map(wire.list)) {
             found.push({
               symbol,
               time: 1000 * wire.counter(row[0]),
               price: wire.price(row[4]),
+              volume: wire.size(row[5]),
             });
           }
         }

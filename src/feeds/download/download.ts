@@ -1,0 +1,139 @@
+// Past prices of several symbols from one source: all of them, or none.
+import { formatDuration } from "../../support/duration.js";
+import { InputError, OperationError } from "../../support/errors.js";
+import { replaceFile } from "../../support/replace-file.js";
+import { formatTime } from "../../support/time.js";
+import type { Environment } from "../environment.js";
+import { RefusedError } from "../rest.js";
+import { SYSTEM } from "../system.js";
+import { MalformedError } from "../wire.js";
+import { checkOptions, type DownloadOptions } from "./options.js";
+import type { History, SourceContext } from "./source.js";
+import { csvOf, type DownloadedRow, rowsOf } from "./table.js";
+import { venueSource } from "./venue.js";
+
+export interface DownloadedSymbol {
+  readonly symbol: string;
+  /** Null where the source does not say. Pence and other hundredths have been made whole units. */
+  readonly currency: string | null;
+  readonly bars: number;
+  readonly first: string;
+  readonly last: string;
+}
+
+export interface DownloadResult {
+  readonly source: string;
+  readonly period: string;
+  /** The file that was written, if one was asked for. */
+  readonly out: string | null;
+  readonly symbols: readonly DownloadedSymbol[];
+  /** By date, and then in the order of the symbols. */
+  readonly rows: readonly DownloadedRow[];
+  readonly warnings: readonly string[];
+}
+
+// The longest pause to sit out when a source asks for one.
+const MAX_WAIT_MS = 150_000;
+
+/**
+ * Fetches adjusted closes and volumes of finished bars, and with `out` writes a file that
+ * `loadMarket` reads. If any symbol fails, it writes nothing and rejects, naming each: with
+ * InputError if one is unknown or has no prices in the span, and otherwise with OperationError.
+ */
+export function download(options: DownloadOptions): Promise<DownloadResult> {
+  return downloadIn(SYSTEM, options);
+}
+
+export async function downloadIn(
+  environment: Environment,
+  options: DownloadOptions,
+): Promise<DownloadResult> {
+  const { symbols, source, periodMs, span } = checkOptions(options);
+  const { out, restUrl, keys, signal = new AbortController().signal } = options;
+  const warnings: string[] = [];
+  const context: SourceContext = {
+    environment,
+    span,
+    restUrl,
+    patience: { signal, maxWaitMs: MAX_WAIT_MS },
+    warn: (text) => options.onNotice?.(text),
+    doubt: (text) => warnings.push(text),
+  };
+  const historyOf =
+    source === "yahoo"
+      ? (await import("./yahoo.js")).yahooSource(context)
+      : await venueSource({ feed: source, symbols, keys }, periodMs, context);
+
+  const histories = new Map<string, History>();
+  const failures = new Map<string, Error>();
+  for (const [k, symbol] of symbols.entries()) {
+    const report = (share: number) =>
+      options.onProgress?.({ symbol, position: k + 1, total: symbols.length, share });
+    report(0);
+    try {
+      const history = await historyOf(symbol, report);
+      if (history.bars.length === 0)
+        throw new InputError("no finished bar in this span. Check the symbol, --from and --to");
+      histories.set(symbol, history);
+      report(1);
+    } catch (error) {
+      signal.throwIfAborted();
+      failures.set(symbol, failureOf(error));
+    }
+  }
+  signal.throwIfAborted();
+  if (failures.size > 0) throw jointFailure(failures, source, out);
+
+  const rows = rowsOf(histories, periodMs);
+  if (out !== undefined) await replaceFile(out, csvOf(rows));
+  const summaries = Array.from(histories, ([symbol, { currency, bars }]) => ({
+    symbol,
+    currency,
+    bars: bars.length,
+    first: formatTime(bars[0].time),
+    last: formatTime(bars[bars.length - 1].time),
+  }));
+  return {
+    source,
+    period: formatDuration(periodMs),
+    out: out ?? null,
+    symbols: summaries,
+    rows,
+    warnings: [...warnings, ...currencyWarnings(summaries)],
+  };
+}
+
+/** A bug is not one symbol's failure, and is thrown on. */
+function failureOf(error: unknown): Error {
+  if (error instanceof MalformedError)
+    return new OperationError(`the reply is malformed: ${error.message}`);
+  if (error instanceof RefusedError && ![400, 422].includes(error.status))
+    return new OperationError(error.message);
+  if (error instanceof InputError || error instanceof OperationError) return error;
+  throw error;
+}
+
+function jointFailure(failures: ReadonlyMap<string, Error>, source: string, out?: string): Error {
+  const mistake = [...failures.values()].some((error) => error instanceof InputError);
+  return new (mistake ? InputError : OperationError)(
+    [
+      `Cannot download ${[...failures.keys()].join(", ")} from ${source}.${out ? ` Nothing was written to ${out}.` : ""}`,
+      ...Array.from(
+        failures,
+        ([symbol, { message }]) => `  ${symbol}: ${message.replace(/\.?$/, ".")}`,
+      ),
+    ].join("\n"),
+  );
+}
+
+function currencyWarnings(symbols: readonly DownloadedSymbol[]): string[] {
+  const currencies = [...new Set(symbols.flatMap(({ currency }) => currency ?? []))];
+  if (currencies.length < 2) return [];
+  const groups = currencies.map((name) => {
+    const members = symbols.filter(({ currency }) => currency === name);
+    return `${name} (${members.map(({ symbol }) => symbol).join(", ")})`;
+  });
+  return [
+    `The prices are in mixed currencies: ${groups.join(", ")}. They are not converted, so a backtest leaves out exchange rates.`,
+  ];
+}

@@ -1,0 +1,42 @@
+// The histories of several symbols as one long table.
+import { DAY_MS, formatTime } from "../../support/time.js";
+import type { History } from "./source.js";
+
+/** One line of the file. */
+export interface DownloadedRow {
+  /** The exchange's date or, for bars shorter than a day, the UTC time of the close. */
+  readonly date: string;
+  readonly symbol: string;
+  /** Adjusted for splits and dividends. */
+  readonly close: number;
+  /** In shares at that close, so that close × volume is the value traded. Null if not known. */
+  readonly volume: number | null;
+}
+
+const LINES_PER_PIECE = 4096;
+
+/** By time, and then in the order of the symbols. */
+export function rowsOf(histories: ReadonlyMap<string, History>, periodMs: number): DownloadedRow[] {
+  const format = (time: number) =>
+    periodMs < DAY_MS ? new Date(time).toISOString().replace(".000Z", "Z") : formatTime(time);
+  return [...histories]
+    .flatMap(([symbol, { bars }]) => bars.map((bar) => ({ symbol, bar })))
+    .sort((a, b) => a.bar.time - b.bar.time)
+    .map(({ symbol, bar: { time, close, volume } }) => ({
+      date: format(time),
+      symbol,
+      close,
+      // Sums and ratios leave noise in the last digits.
+      volume: volume && Number(volume.toPrecision(13)),
+    }));
+}
+
+export function* csvOf(rows: readonly DownloadedRow[]): Generator<string> {
+  yield "date,symbol,close,volume\n";
+  for (let r = 0; r < rows.length; r += LINES_PER_PIECE) {
+    yield rows
+      .slice(r, r + LINES_PER_PIECE)
+      .map(({ date, symbol, close, volume }) => `${date},${symbol},${close},${volume ?? ""}\n`)
+      .join("");
+  }
+}
