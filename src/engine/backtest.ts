@@ -59,7 +59,7 @@ export function stepsTo(listener: (step: Step) => void): Watcher {
 export function checkRun(market: Market, options: RunOptions): void {
   if (market.rows < 2) {
     throw new InputError(
-      `${market.name} has ${market.rows === 1 ? "one row" : "no rows"} of prices; a backtest needs two or more.`,
+      `${market.name} has ${market.rows === 1 ? "one row" : "no rows"} of prices; a backtest needs two dates or more.`,
     );
   }
   if (market.dated) return;

@@ -1,4 +1,5 @@
 import { type DenseBar, hasPrice } from "../market/bar.js";
+import { InputError } from "../support/errors.js";
 import { Advisor } from "./advisor.js";
 import { Books } from "./books.js";
 import type { Opening } from "./host.js";
@@ -132,6 +133,12 @@ export class Engine {
   private closePeriod(marketReturn: number): void {
     const { books } = this;
     books.close(this.listings.time, marketReturn);
+    const { growth, marketGrowth } = books.metrics;
+    if (!(books.wealth + growth + marketGrowth < Infinity)) {
+      throw new InputError(
+        `${this.source.name}: wealth grew beyond what a number can hold in period ${books.periods}. No prices do that: check them with "trimtab data inspect".`,
+      );
+    }
     if (this.undelayed !== this.portfolio) this.undelayed.ledger.tally.clear();
     this.warnings.close(books.periods);
     const limit = this.settings.maxDrawdown;

@@ -87,6 +87,7 @@ function stepper(engine: Engine): (bar: Bar) => TradeEvent | undefined {
       if (!isPrice(price) && !Number.isNaN(price)) throw badPrice(place, symbol, price);
       prices[column] = price;
     }
+    for (const symbol of bar.worthless ?? []) prices[columns.get(symbol) ?? -1] = 0;
     for (const { symbol, split = 1, dividend = 0 } of bar.actions ?? []) {
       checkAction(place, { symbol, split, dividend });
       const asset = columns.get(symbol);

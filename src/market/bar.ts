@@ -5,6 +5,8 @@ export interface Bar {
   /** Epoch milliseconds; absent for undated data. */
   readonly time?: number;
   readonly prices: Readonly<Record<string, number>>;
+  /** Symbols that have lost all their value. Their holdings are written off. */
+  readonly worthless?: readonly string[];
   /** For unadjusted prices: splits and dividends that take effect at each symbol's next price. */
   readonly actions?: readonly Omit<CorporateAction, "time">[];
 }
@@ -43,7 +45,8 @@ export function bySymbol(
 export function sparseBar(symbols: readonly string[], { time, prices, actions }: DenseBar): Bar {
   return {
     ...(Number.isNaN(time) ? {} : { time }),
-    prices: bySymbol(symbols, prices, (price) => !Number.isNaN(price)),
+    prices: bySymbol(symbols, prices, (price) => price > 0),
+    ...(prices.includes(0) && { worthless: symbols.filter((_, i) => prices[i] === 0) }),
     ...(actions && {
       actions: actions.map(({ asset, ...action }) => ({ symbol: symbols[asset], ...action })),
     }),

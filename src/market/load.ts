@@ -6,6 +6,8 @@ import { DATASETS, loadDataset } from "./datasets.js";
 import { demoMarket } from "./demo.js";
 import { type DateFormat, dateFormatOf } from "./files/dates.js";
 import type { DecimalMark } from "./files/numbers.js";
+import type { ReadOptions } from "./files/read-market.js";
+import { LAYOUTS, type RoleOptions } from "./files/roles/columns.js";
 import type { Market } from "./market.js";
 
 export interface LoadOptions {
@@ -14,13 +16,22 @@ export interface LoadOptions {
   readonly to?: string;
   /** The symbols to keep, in this order. */
   readonly assets?: readonly string[];
-  readonly input?: "prices" | "relatives";
+  readonly input?: RoleOptions["input"];
+  /** What a price of 0 means. Without this, it is refused. */
+  readonly zero?: "missing" | "worthless";
   /** Makes bars of this length, such as "1m", from ticks. */
   readonly period?: string;
   /** For dates that can be read in more than one way: dmy, mdy, ymd, epoch-s, epoch-ms or excel. */
   readonly dateFormat?: string;
   readonly decimal?: "point" | "comma" | DecimalMark;
+  /** A column is named by its heading or its number from 1, with commas between several. */
   readonly priceColumn?: string;
+  /** Also a date and a time of day, or "none". */
+  readonly dateColumn?: string;
+  readonly symbolColumn?: string;
+  readonly layout?: RoleOptions["layout"];
+  /** Such as "shift_jis", where it is not detected. */
+  readonly encoding?: string;
   readonly sheet?: string;
   /** For unadjusted prices, the path of a file of date,symbol,split,dividend. */
   readonly actions?: string;
@@ -40,6 +51,10 @@ function optional<Value>(
 }
 
 const text = (description: string) => optional(description, "text", (given) => given);
+const oneOf = <Choice extends string>(description: string, choices: readonly Choice[]) =>
+  optional(`${description}: ${choices.join(", ")}`, `one of ${choices.join(", ")}`, (given) =>
+    choices.find((choice) => choice === given),
+  );
 const MARKS = new Map<string, DecimalMark>([
   ["point", "."],
   ["dot", "."],
@@ -71,10 +86,11 @@ export const LOAD_OPTIONS = {
   from: text("the first date to keep"),
   to: text("the last date to keep"),
   assets,
-  input: param.choice(["prices", "relatives"], {
-    description: "prices, or relatives: each price over the last",
+  input: param.choice(["prices", "relatives", "returns", "percent"], {
+    description: "prices; relatives (1.01), returns (0.01) or percent (1)",
     default: "prices",
   }),
+  zero: oneOf("what a price of 0 means", ["missing", "worthless"] as const),
   period: duration("make bars of this length from ticks, such as 1m or 1d"),
   dateFormat: optional<DateFormat>(
     "how to read dates that leave doubt: dmy, mdy or ymd",
@@ -84,42 +100,51 @@ export const LOAD_OPTIONS = {
   decimal: optional("the decimal mark: point or comma", "point or comma", (given) =>
     MARKS.get(given.toLowerCase()),
   ),
-  priceColumn: text("the heading of the column to take prices from"),
+  priceColumn: text("the column to take prices from, by heading or number"),
+  dateColumn: text("the column of dates, or none"),
+  symbolColumn: text("the column of symbols"),
+  layout: oneOf("how the table is laid out", LAYOUTS),
+  encoding: text("the text encoding, such as shift_jis, where it is not detected"),
   sheet: text("the sheet of a workbook to read"),
   actions: text("for unadjusted prices, a file of date,symbol,split,dividend"),
 } satisfies Record<keyof LoadOptions, Param<unknown>>;
 
 /** Reads a price file, a folder of them, standard input ("-"), a named data set, or "demo". */
-export async function loadMarket(source: string, options: LoadOptions = {}): Promise<Market> {
-  const given = parseParams(LOAD_OPTIONS, options, "loadMarket", "option");
-  const select = {
-    from: given.from ?? undefined,
-    to: given.to ?? undefined,
-    assets: given.assets ?? undefined,
-  };
-  const file = {
-    relatives: given.input === "relatives" || undefined,
-    periodMs: given.period ?? undefined,
-    dateFormat: given.dateFormat ?? undefined,
-    decimal: given.decimal ?? undefined,
-    priceColumn: given.priceColumn ?? undefined,
-    sheet: given.sheet ?? undefined,
-    actions: given.actions ?? undefined,
-  };
+export const loadMarket = (source: string, options: LoadOptions = {}): Promise<Market> =>
+  openSource(source, options);
+
+/** @internal `onColumns` hears how a file is to be read. */
+export async function openSource(
+  source: string,
+  options: LoadOptions,
+  onColumns?: ReadOptions["onColumns"],
+): Promise<Market> {
+  const { from, to, assets, period, input, ...rest } = parseParams(
+    LOAD_OPTIONS,
+    options,
+    "loadMarket",
+    "option",
+  );
+  const given = <Values extends object>(values: Values) =>
+    Object.fromEntries(Object.entries(values).filter(([, value]) => value !== null)) as {
+      [Key in keyof Values]?: NonNullable<Values[Key]>;
+    };
+  const select = given({ from, to, assets });
+  const file = given({ ...rest, periodMs: period, input: input === "prices" ? null : input });
   const dataset = DATASETS.find(({ name }) => name === source);
   if (!dataset && source !== "demo") {
     const { readMarket } = await import("./files/read-market.js");
-    return readMarket(source, { ...select, ...file }).catch((error) => {
+    return readMarket(source, { ...select, ...file, onColumns }).catch((error) => {
       if (error instanceof InputError && error.message.endsWith("no such file or folder.")) {
         error.message += suggest(source, ["demo", ...DATASETS.map(({ name }) => name)]);
       }
       throw error;
     });
   }
-  if (Object.values(file).some(Boolean)) {
-    throw new InputError(
-      `--input, --period, --date-format, --decimal, --price-column, --sheet and --actions are for files, and have no effect on ${source}.`,
-    );
+  const [stray] = Object.keys(file);
+  if (stray) {
+    const flag = stray.replace(/Ms$/, "").replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
+    throw new InputError(`--${flag} is for files, and has no effect on ${source}.`);
   }
   const market = dataset ? await loadDataset(dataset) : demoMarket();
   return Object.values(select).every((value) => value === undefined)

@@ -41,7 +41,8 @@ export class Relisting {
       room += after[i];
       kept += before[sources[i]];
     }
-    for (let i = 0; kept > 0 && i < sources.length; i++)
+    // Rounding dust has no proportions to keep.
+    for (let i = 0; kept > 1e-12 * room && i < sources.length; i++)
       if (sources[i] >= 0) after[i] = (before[sources[i]] / kept) * room;
     return after;
   }

@@ -31,11 +31,17 @@ export const runJson = ({ summary, stress }: Finished) => ({ ...summary, stress 
 
 export interface Failed {
   readonly error: string;
+  /** Whether the input was at fault. */
+  readonly badInput?: boolean;
 }
 
 export type Outcome = Finished | Failed;
 
 export const isFinished = (outcome: Outcome): outcome is Finished => "summary" in outcome;
+
+/** The exit status after a failure: 2 if bad input stopped every run, and otherwise 1. */
+export const failureStatus = (outcomes: readonly Outcome[]) =>
+  outcomes.every((outcome) => !isFinished(outcome) && outcome.badInput) ? 2 : 1;
 
 export interface Runner {
   /** How many jobs to keep under way. */

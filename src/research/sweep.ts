@@ -62,7 +62,7 @@ export async function sweep(
   const failures: Failure[] = [];
   await runAll(runner, jobs(), (outcome, { contest, candidate, fold }, job) => {
     onDone();
-    if (!isFinished(outcome)) failures.push({ job, error: outcome.error });
+    if (!isFinished(outcome)) failures.push({ job, ...outcome });
     else if (fold < 0) contest.runs[candidate] = { job, summary: outcome.summary };
     else {
       const leader = contest.winners[fold];

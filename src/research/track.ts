@@ -73,7 +73,7 @@ function follow<Point>(
   const listings = new Listings(market.symbols, resolveSettings({}));
   for (const bar of rowsOf(market)) {
     const { time, prices } = bar;
-    const gap = prices.findIndex(Number.isNaN);
+    const gap = prices.findIndex((price) => !(price > 0));
     if (gap >= 0) {
       throw new InputError(
         `track needs every price, and ${market.symbols[gap]} has none ${market.dated ? `on ${formatTime(time)}` : "in some rows"}. Leave it out with --assets, --from or --to.`,

@@ -118,7 +118,7 @@ it("a table written in any supported dialect reads back the same", async () => {
     const { bytes, times } = write(given, how);
     expect(tableOf(await readBytes(bytes))).toEqual({ ...given, times });
   });
-  await fc.assert(property, { seed: 3, numRuns: 1500 });
+  await fc.assert(property, { seed: 3, numRuns: 1500, endOnFailure: true });
 });
 
 it("damaged bytes give a result or a clear error", async () => {

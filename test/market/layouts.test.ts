@@ -72,7 +72,7 @@ describe("the samples", () => {
     });
     expect([status, stderr]).toEqual([
       0,
-      'stdin: 20 rows, 3 symbols, 2024-03-04 to 2024-03-29; prices from "Close"\n',
+      'stdin: 20 rows, 3 symbols, 2024-03-04 to 2024-03-29; prices from "Close"; volumes from "Volume"; left out: High, Low, Open\n',
     ]);
   });
 });

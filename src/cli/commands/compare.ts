@@ -14,7 +14,7 @@ import { sectionText } from "../../report/section-text.js";
 import { flatStress, isStressed, stressTable } from "../../report/stress-views.js";
 import { settingsLabel } from "../../report/summary-table.js";
 import { wrap } from "../../report/table.js";
-import { type Finished, isFinished, type Job, runJson } from "../../research/job.js";
+import { type Finished, failureStatus, isFinished, type Job, runJson } from "../../research/job.js";
 import { ranked } from "../../research/ranking.js";
 import { checkStress } from "../../research/stress.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarkets } from "../data-flags.js";
@@ -101,7 +101,7 @@ async function run(data: string[], flags: Flags): Promise<void> {
     report?.(comparisonPage(groups, symbolsOf, [...failures, ...new Set(warnings)]));
   }
   for (const failure of failures) note(`error: ${failure}`);
-  if (failures.length > 0) process.exitCode = 1;
+  if (failures.length > 0) process.exitCode = failureStatus(outcomes);
   else if (data.join() === "demo" && Object.keys(flags).length === 0) note(NEXT_STEPS);
 }
 

@@ -7,12 +7,14 @@ import { suggest } from "../../support/suggest.js";
 import { addJsonFlag } from "../flags.js";
 import { examples, type JsonFlag, note, print, warn } from "../output.js";
 import { registerDownload } from "./data-download.js";
+import { registerInspect } from "./data-inspect.js";
 
 export function register(command: Command): void {
   command.addHelpText("after", examples("data list"));
   addJsonFlag(command.command("list").description("List the data sets and say which are cached"))
     .addHelpText("after", examples("data list"))
     .action((flags: JsonFlag) => list(DATASETS, flags));
+  registerInspect(command.command("inspect").description("Show how a price file is read, and why"));
   addJsonFlag(command.command("fetch").description("Download and verify data sets"))
     .argument("[names...]", "default: all of them")
     .addHelpText("after", examples("data fetch msci tse"))

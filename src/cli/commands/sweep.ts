@@ -6,6 +6,7 @@ import { summariesCsv } from "../../report/ranking-table.js";
 import { folderNames } from "../../report/run-files.js";
 import { gridLabel, type SweepView, sweepPage, sweepText } from "../../report/sweep-views.js";
 import { type Analysis, marketFindings, walkForwards } from "../../research/findings.js";
+import { failureStatus } from "../../research/job.js";
 import { scoreOf } from "../../research/ranking.js";
 import { type Failure, jobCount, sweep } from "../../research/sweep.js";
 import { InputError } from "../../support/errors.js";
@@ -81,7 +82,7 @@ async function run(data: string[], flags: Flags): Promise<void> {
     report?.(sweepPage(view));
   }
   for (const line of errors) note(`error: ${line}`);
-  if (errors.length > 0) process.exitCode = 1;
+  if (errors.length > 0) process.exitCode = markets.length === 0 ? failureStatus(failures) : 1;
 }
 
 function failureLines(failures: readonly Failure[], { plan, markets }: Analysis): string[] {

@@ -6,7 +6,7 @@ import { RunFiles } from "../../report/run-files.js";
 import type { Finished, Job, Outcome } from "../../research/job.js";
 import { stressTest } from "../../research/stress.js";
 import { Trace } from "../../research/trace.js";
-import { messageOf } from "../../support/errors.js";
+import { InputError, messageOf } from "../../support/errors.js";
 import { makeStrategy } from "../catalogue.js";
 
 /** One backtest, with whatever the job asks to be kept. `onBar` hears how far it has got. */
@@ -43,6 +43,6 @@ export async function attempt(market: Market, job: Job): Promise<Outcome> {
     const part = job.rows ? sliceRows(market, ...job.rows) : market;
     return execute(part, await makeStrategy(job.strategy, job.params), job);
   } catch (error) {
-    return { error: messageOf(error) };
+    return { error: messageOf(error), badInput: error instanceof InputError };
   }
 }

@@ -5,6 +5,7 @@ import { describeSpan, type Market } from "../market.js";
 import { type ActionsFile, actionsFor } from "./actions-file.js";
 import { inspect } from "./inspect.js";
 import { accumulate } from "./relatives.js";
+import type { RoleOptions } from "./roles/columns.js";
 import type { RowStore } from "./row-store.js";
 import type { Selection } from "./selection.js";
 
@@ -16,7 +17,7 @@ export interface Reading {
   readonly sorted?: boolean;
   readonly how?: string;
   readonly warnings?: readonly string[];
-  readonly relatives?: boolean;
+  readonly input?: RoleOptions["input"];
   readonly periodMs?: number;
   readonly actions?: ActionsFile;
 }
@@ -39,7 +40,8 @@ function view({ name, store, selection }: Reading, columns: readonly number[]): 
 }
 
 export function assemble(reading: Reading): Market {
-  const { name, selection, store, periodMs } = reading;
+  const { name, selection, store, periodMs, input = "prices" } = reading;
+  const relatives = input !== "prices";
   const { symbols } = selection;
   selection.requireAllFound();
   if (store.rows === 0)
@@ -73,25 +75,30 @@ export function assemble(reading: Reading): Market {
       `${name} seldom has two symbols at the same time, so it holds ticks. Make bars of them with --period, such as --period 1m or 1d.`,
     );
   }
-  if (!reading.relatives) warnings.push(...found.splits);
-  if (!reading.relatives && found.hovers)
+  if (!relatives) warnings.push(...found.splits);
+  if (!relatives && found.hovers)
     warnings.push(
       `${name}: the values hover around 1 without accumulating. If they are price relatives, give --input relatives.`,
     );
-  if (reading.relatives && Math.abs(Math.log(found.mean)) > Math.log(1.5))
+  if (relatives && Math.abs(Math.log(found.mean)) > Math.log(1.5)) {
+    if (input !== "relatives")
+      throw new InputError(
+        `${name}: as ${input}, the values average ${(100 * (found.mean - 1)).toFixed(0)}% a period. Check --input: they may be prices${input === "returns" ? ", or percent" : ""}.`,
+      );
     warnings.push(
       `${name}: the values are far from 1. If they are prices, leave out --input relatives.`,
     );
+  }
 
   const span = describeSpan(store.rows, columns.length, found.firstTime, found.lastTime);
   const notes = [
     reading.how,
     periodMs && `in bars of ${formatDuration(periodMs)}`,
-    reading.relatives && "as relatives",
+    relatives && `as ${input === "percent" ? "returns in percent" : input}`,
     actions && `with ${actions.length} splits and dividends`,
   ];
-  const description = [span, notes.filter(Boolean).join(", ")].filter(Boolean).join("; ");
-  if (!reading.relatives) return { ...market, description, warnings };
+  const description = [span, notes.filter(Boolean).join("; ")].filter(Boolean).join("; ");
+  if (!relatives) return { ...market, description, warnings };
   const prices = accumulate(market);
   return {
     ...market,

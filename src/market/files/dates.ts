@@ -80,7 +80,7 @@ function readDay(text: string, order: DateOrder): number {
   const parts =
     text
       .replace(WEEKDAY, "")
-      .replace(/(?<=\d)(st|nd|rd|th)\b| de\b|[年月日]/gi, " ")
+      .replace(/(?<=\d)(st|nd|rd|th)\b| de\b|[年月日년월일]/gi, " ")
       .match(/\d+|\p{L}+|[^-/.,\s']/gu) ?? [];
   const numbers = parts.filter((part) => /^\d+$/.test(part));
   const [a, b, c] = numbers;
@@ -166,7 +166,8 @@ export function readStamp(cell: string, format: DateFormat): Stamp | undefined {
     return at(dayOf(+iso[1], +iso[2], +iso[3]) + clock);
   }
   if (/^1\d{12}$/.test(cell) && format !== "epoch-s") return at(+cell);
-  const text = clean(cell);
+  // Some exports write the hour alone, as 08-AM.
+  const text = clean(cell).replace(/( \d\d?)[- ]?([ap]m)$/i, "$1:00 $2");
   if (text.length > 80) return undefined;
   if (format === "excel" || format === "epoch-s" || format === "epoch-ms")
     return at(readCount(text, format));

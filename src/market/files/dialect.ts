@@ -1,16 +1,20 @@
 // Settles each table's layout, date order and decimal mark before any row is taken in.
 import { InputError } from "../../support/errors.js";
+import { clean, isBlank } from "./cells.js";
 import type { Row } from "./csv-rows.js";
 import { DateSurvey } from "./date-survey.js";
 import type { DateFormat } from "./dates.js";
-import { detectLayout, type Layout } from "./layout.js";
 import { type DecimalMark, DecimalSurvey } from "./numbers.js";
+import type { RoleOptions } from "./roles/columns.js";
+import { detectLayouts, type Layout, pricesOf } from "./roles/layout.js";
+import { isUniformText } from "./roles/symbols.js";
 import type { Table } from "./table.js";
 
-export interface DialectOptions {
+const LATER_ROWS = 30;
+
+export interface DialectOptions extends RoleOptions {
   readonly dateFormat?: DateFormat;
   readonly decimal?: DecimalMark;
-  readonly priceColumn?: string;
 }
 
 export interface Dialect {
@@ -29,30 +33,65 @@ export function stampText(row: Row, { date, clock }: NonNullable<Layout["time"]>
     : `${day.trim().replace("T00:00:00.000Z", "")} ${row[clock].trim()}`;
 }
 
+/** A file in order of symbol shows only one in its first rows, so a column of one text is followed down. */
+export async function layoutsOf(table: Table, options: RoleOptions): Promise<Layout[]> {
+  let first: readonly Row[] | undefined;
+  let layouts: Layout[] = [];
+  for await (const { rows } of table.batches()) {
+    if (!first) layouts = detectLayouts(table, rows, options);
+    const [{ columns, symbolColumn, start, width }] = layouts;
+    const watched =
+      symbolColumn === undefined && !options.layout ? columns.filter(isUniformText) : [];
+    if (watched.length === 0) return layouts;
+    const from = first ? 0 : start;
+    first ??= rows;
+    const changes = (row: Row, r: number) =>
+      r >= from &&
+      row.length >= width &&
+      watched.some(
+        ({ index, cells, heading }) => ![cells[0], heading, ""].includes(clean(row[index])),
+      );
+    const at = rows.findIndex(changes);
+    if (at < 0) continue;
+    const later = rows.slice(at, at + LATER_ROWS).filter((row) => !isBlank(row));
+    const symbol = watched.find(({ index, cells }) =>
+      later.every((row) => clean(row[index] ?? "") !== cells[0]),
+    );
+    const again = detectLayouts(
+      table,
+      first,
+      options,
+      later.map((row) => row.map(clean)),
+    );
+    // Another name with other prices is another asset, also if their dates never meet.
+    return again[0].symbolColumn === undefined && symbol && pricesOf(again[0]).length === 1
+      ? detectLayouts(table, first, { ...options, symbolColumn: `${symbol.index + 1}` })
+      : again;
+  }
+  return first ? layouts : detectLayouts(table, [], options);
+}
+
 /** Reads only as far as it must: mostly a few rows, and the whole table if nothing is settled sooner. */
-async function survey(table: Table, options: DialectOptions) {
-  let layout: Layout | undefined;
-  let dates = new DateSurvey(options.dateFormat);
+async function survey(table: Table, layout: Layout, options: DialectOptions) {
+  const { time } = layout;
+  const counts = time?.counts === "order" ? "epoch-ms" : time?.counts;
+  const dates = new DateSurvey(options.dateFormat ?? counts);
   const numbers = new DecimalSurvey();
+  const prices = pricesOf(layout);
   numbers.mark = options.decimal;
+  let first = true;
   for await (const { rows, delimiter } of table.batches()) {
-    const start = layout ? 0 : undefined;
-    if (!layout) {
-      layout = detectLayout(table, rows, options.priceColumn);
-      const counts = layout.time?.counts;
-      if (counts && !options.dateFormat)
-        dates = new DateSurvey(counts === "excel" ? counts : "epoch-ms");
-    }
-    const { time, prices } = layout;
-    for (let r = start ?? layout.start; r < rows.length; r++) {
+    for (let r = first ? layout.start : 0; r < rows.length; r++) {
       // The first batch is read whole, in case its dates are of mixed kinds.
-      if (time && (!dates.settled || start === undefined)) dates.see(stampText(rows[r], time));
+      if (time && (first || !dates.settled)) dates.see(stampText(rows[r], time));
       if (!numbers.mark)
-        for (const { column } of prices) numbers.see(rows[r][column] ?? "", delimiter);
+        for (const { index } of prices)
+          numbers.see(rows[r][index]?.replace("%", "") ?? "", delimiter);
     }
+    first = false;
     if ((!time || dates.settled) && numbers.mark) break;
   }
-  return { table, layout: layout ?? detectLayout(table, []), dates, numbers };
+  return { table, layout, dates, numbers };
 }
 
 /** What one file of a folder leaves open, the others settle if they agree. */
@@ -61,7 +100,9 @@ export async function settleDialects(
   options: DialectOptions,
 ): Promise<Dialect[]> {
   const surveys = [];
-  for (const table of tables) surveys.push(await survey(table, options));
+  for (const table of tables)
+    for (const layout of await layoutsOf(table, options))
+      surveys.push(await survey(table, layout, options));
   const agreed = <Value>(values: (Value | undefined)[]) => {
     const [only, ...others] = new Set(values.filter((value) => value !== undefined));
     return others.length === 0 ? only : undefined;

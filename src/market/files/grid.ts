@@ -54,7 +54,7 @@ export class OrderedGrid implements Grid {
     if (this.periodMs) {
       if (this.tickTime < this.tickTimes[asset]) return NEW;
       this.tickTimes[asset] = this.tickTime;
-    } else if (before > 0) return before === price ? REPEAT : CONFLICT;
+    } else if (before >= 0) return before === price ? REPEAT : CONFLICT;
     this.row[asset] = price;
     return NEW;
   }
@@ -104,7 +104,7 @@ export class UnorderedGrid implements Grid {
       const times = this.columnOf(this.tickTimes, asset);
       if (this.tickTime < times[row]) return NEW;
       times[row] = this.tickTime;
-    } else if (column[row] > 0) return column[row] === price ? REPEAT : CONFLICT;
+    } else if (column[row] >= 0) return column[row] === price ? REPEAT : CONFLICT;
     column[row] = price;
     return NEW;
   }
@@ -116,7 +116,7 @@ export class UnorderedGrid implements Grid {
       ordered.seek(time);
       for (let asset = this.columns.length - 1; asset >= 0; asset--) {
         const price = this.columns[asset]?.[row];
-        if (price > 0) ordered.put(asset, price);
+        if (price >= 0) ordered.put(asset, price);
       }
     }
     return ordered.finish();

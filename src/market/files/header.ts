@@ -6,7 +6,10 @@ import { isDate } from "./dates.js";
 import { isMissing, isNumber, readNumber } from "./numbers.js";
 import { isDateWord, priceColumn, symbolColumn } from "./vocabulary.js";
 
-const SAMPLE_ROWS = 60;
+const SAMPLE_ROWS = 120;
+// A very wide table gets fewer, down to this.
+const LEAST_ROWS = 20;
+const SAMPLE_CELLS = 20_000;
 
 export interface Head {
   /** The rows above the data that could be headings, cleaned. */
@@ -78,7 +81,16 @@ export function findHead(rows: readonly Row[]): Head | undefined {
       above.push(row);
       continue;
     }
-    const sample = kept.slice(k, k + SAMPLE_ROWS).map((at) => rows[at].map(clean));
+    const count = Math.max(LEAST_ROWS, Math.min(SAMPLE_ROWS, SAMPLE_CELLS / row.length));
+    const next = kept.slice(k, k + count).map((at) => rows[at].map(clean));
+    // A footnote, or the title of a second table, says nothing about the first one's columns.
+    const end = next.findIndex(
+      (other, n) =>
+        n > 1 &&
+        !other.some((cell) => isNumber(cell) || isDateShaped(cell)) &&
+        other.some((cell) => !isMissing(cell)),
+    );
+    const sample = end < 0 ? next : next.slice(0, end);
     const widest = Math.max(...sample.map(filled));
     const wide = above.filter(
       (other) =>

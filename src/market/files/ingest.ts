@@ -1,7 +1,6 @@
 // Takes a table's rows, now that its dialect is known, and hands their prices to a grid.
 import { InputError } from "../../support/errors.js";
 import { formatTime } from "../../support/time.js";
-import { badPrice } from "../market.js";
 import { clean, isBlank, isComment } from "./cells.js";
 import { type Batch, lineOf, type Row } from "./csv-rows.js";
 import { readStamp } from "./dates.js";
@@ -9,9 +8,19 @@ import { type Dialect, stampText } from "./dialect.js";
 import { CONFLICT, type Grid, REPEAT } from "./grid.js";
 import { isMissing, isNumber, readNumber } from "./numbers.js";
 import { numericRows } from "./numeric-rows.js";
+import { pricesOf } from "./roles/layout.js";
+import { CLOCK } from "./roles/times.js";
 import type { Selection } from "./selection.js";
+import { fieldOf, meaningOf, type ValueOptions } from "./values.js";
 
 const shown = (cell: string) => JSON.stringify(cell.length > 40 ? `${cell.slice(0, 40)}…` : cell);
+
+/** Where the prices go, and the fields that are read beside them. */
+export interface Grids {
+  readonly price: Grid;
+  readonly volume: Grid;
+  readonly return: Grid;
+}
 
 export class Ingest {
   private readonly assets: Int32Array;
@@ -26,19 +35,28 @@ export class Ingest {
   private firstRepeat = "";
   /** A line of text after the data is a footnote, but one between rows of data is a fault. */
   private footnote: InputError | undefined;
+  private readonly grid: Grid;
+  /** Each with the entry of `assets` that it belongs to. */
+  private readonly fields: { use: "volume" | "return"; column: number; k: number }[];
+  private readonly plain: boolean;
+  private readonly warnings: string[] = [];
+  private sawBlank = false;
+  private finished = false;
 
   constructor(
     private readonly dialect: Dialect,
     private readonly selection: Selection,
-    private readonly grid: Grid,
+    private readonly grids: Grids,
+    private readonly options: ValueOptions,
+    rename: (symbol: string) => string,
   ) {
     const { layout, table } = dialect;
     const named = layout.symbolColumn === undefined;
-    const prices = layout.prices
-      .map(({ column, symbol }) => ({
-        column,
+    const prices = pricesOf(layout)
+      .map(({ index, symbol = "" }) => ({
+        column: index,
         symbol,
-        asset: named ? selection.assetOf(symbol) : 0,
+        asset: named ? selection.assetOf(layout.fromName ? rename(symbol) : symbol) : 0,
       }))
       .filter(({ asset }) => asset >= 0);
     const seen = new Set<number>();
@@ -49,6 +67,13 @@ export class Ingest {
       );
     this.assets = Int32Array.from(prices, ({ asset }) => asset);
     this.columns = Int32Array.from(prices, ({ column }) => column);
+    this.grid = grids.price;
+    this.plain = (options.input ?? "prices") === "prices" || options.input === "relatives";
+    const entries = new Map(prices.map(({ symbol }, k) => [symbol, k]));
+    this.fields = layout.columns.flatMap(({ use, index, symbol = "" }) => {
+      const k = entries.get(symbol);
+      return use && k !== undefined ? { use, column: index, k } : [];
+    });
   }
 
   /** Returns the table's warnings. */
@@ -58,12 +83,13 @@ export class Ingest {
     for await (const batch of this.columns.length > 0 ? table.batches() : []) {
       this.batch = batch;
       if (this.index === 0 && this.takeNumeric(batch)) continue;
-      for (const { rows } = batch; this.index < rows.length; this.index++)
+      for (const { rows } = batch; this.index < rows.length && !this.finished; this.index++)
         this.take(rows[this.index]);
+      if (this.finished) break;
       this.index = 0;
     }
     const repeats = `${table.name}: dropped ${this.repeats} duplicate ${this.repeats === 1 ? "row" : "rows"}, the first for ${this.firstRepeat}.`;
-    return [...(layout.warnings ?? []), ...(this.repeats > 0 ? [repeats] : [])];
+    return [...this.warnings, ...(this.repeats > 0 ? [repeats] : [])];
   }
 
   private place(): string {
@@ -75,6 +101,8 @@ export class Ingest {
     const { layout, decimal } = this.dialect;
     const { grid, assets, columns } = this;
     if (
+      !this.plain ||
+      layout.partial ||
       layout.time?.date !== 0 ||
       layout.time.clock !== undefined ||
       layout.symbolColumn !== undefined ||
@@ -99,8 +127,18 @@ export class Ingest {
         throw this.conflict(assets[k], times[r]);
       }
       if (outcomes === REPEAT) this.noteRepeat(times[r]);
+      for (const { use, column, k } of this.fields) {
+        const value = prices[r * count + column - 1];
+        this.putField(use, assets[k], times[r], use === "return" ? 1 + value : value);
+      }
     }
     return true;
+  }
+
+  private putField(use: "volume" | "return", asset: number, time: number, value: number): void {
+    if (!(value >= 0)) return;
+    this.grids[use].seek(time);
+    this.grids[use].put(asset, value);
   }
 
   private noteRepeat(time: number): void {
@@ -122,17 +160,30 @@ export class Ingest {
     grid.seek(time);
     let repeated = false;
     for (let k = 0; k < columns.length; k++) {
-      const cell = row[columns[k]];
-      const price = readNumber(cell, decimal);
+      const cell = row[columns[k]] ?? "";
+      let price = this.plain ? readNumber(cell, decimal) : Number.NaN;
       if (!(price > 0 && price < Infinity)) {
         if (cell === "" || isMissing(cell)) continue;
-        throw this.unreadable(cell, assets[k], price);
+        const value = meaningOf(
+          cell,
+          decimal,
+          this.options,
+          this.fields.some(({ use }) => use === "return"),
+        );
+        if (typeof value === "string")
+          throw new InputError(
+            `${this.place()}: the ${this.plain ? "price" : "return"} of ${this.selection.symbols[assets[k]]} ${value}`,
+          );
+        if (Number.isNaN(value)) continue;
+        price = value;
       }
       const outcome = grid.put(assets[k], price);
       if (outcome === CONFLICT) throw this.conflict(assets[k], time);
       repeated ||= outcome === REPEAT;
     }
     if (repeated) this.noteRepeat(time);
+    for (const { use, column, k } of this.fields)
+      this.putField(use, assets[k], time, fieldOf(use, row[column] ?? "", decimal));
   }
 
   /** NaN for a row without a readable time. An undated table counts its rows. */
@@ -159,9 +210,31 @@ export class Ingest {
 
   /** Whether an odd row is harmless and to be skipped. It throws if the row is faulty. */
   private passesOver(row: Row, time: number): boolean {
-    const { width, time: timeColumns } = this.dialect.layout;
+    const { width, partial, columns, time: timeColumns } = this.dialect.layout;
+    this.sawBlank ||= isBlank(row) && this.rows > 0;
+    // A title and then the headings again begin another table, of other figures.
+    if (
+      this.footnote &&
+      this.sawBlank &&
+      !row.some(isNumber) &&
+      row.filter((cell) => cell.trim()).length >= width - 1 &&
+      width > 2
+    ) {
+      this.warnings.push(`${this.place()}: a second table begins here, and was left out.`);
+      this.finished = true;
+      return true;
+    }
     if (isBlank(row) || isComment(row) || this.isHeader(row)) return true;
     const stamp = timeColumns ? clean(stampText(row, timeColumns)) : "";
+    // One series can end before those beside it.
+    if (partial && columns.every(({ index }) => isMissing(row[index] ?? ""))) return true;
+    if (partial && !Number.isNaN(time) && row.length < width) return false;
+    if (this.rows === 0 && CLOCK.test(stamp)) {
+      this.warnings.push(
+        `${this.place()} has a time of day but no date, as a quote before the close does, and was left out.`,
+      );
+      return true;
+    }
     const fault = Number.isNaN(time)
       ? `${stamp ? `cannot read the date ${shown(stamp)}` : "there is no date"}. Write dates like 2024-03-04, or give --date-format`
       : `${row.length} cells where ${width} are expected. Look for a missing or unquoted separator`;
@@ -190,22 +263,11 @@ export class Ingest {
     return this.selection.dated ? formatTime(time) : `period ${time}`;
   }
 
-  private unreadable(cell: string, asset: number, price: number): InputError {
-    const symbol = this.selection.symbols[asset];
-    if (!Number.isNaN(price) || !isNumber(cell))
-      return badPrice(
-        this.place(),
-        symbol,
-        Number.isNaN(price) ? shown(clean(cell)) : clean(cell).replace(/e0$/, ""),
-      );
-    return new InputError(
-      `${this.place()}: the price of ${symbol} is ${shown(cell)}, but the decimal mark is "${this.dialect.decimal}". Use one mark throughout, or check --decimal.`,
-    );
-  }
-
   private conflict(asset: number, time: number): InputError {
     const remedy =
-      this.dialect.layout.symbolColumn === undefined ? "" : ", or give --period if these are ticks";
+      this.dialect.layout.symbolColumn === undefined
+        ? ", or name the column of symbols with --symbol-column"
+        : ", or give --period if these are ticks";
     return new InputError(
       `${this.place()}: ${this.selection.symbols[asset]} has two different prices for ${this.when(time)}. Remove one of the rows${remedy}.`,
     );

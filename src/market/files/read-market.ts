@@ -5,13 +5,18 @@ import { readActions } from "./actions-file.js";
 import { assemble, type Reading } from "./assemble.js";
 import { type Dialect, type DialectOptions, settleDialects } from "./dialect.js";
 import { OrderedGrid, OutOfOrder, UnorderedGrid } from "./grid.js";
-import { Ingest } from "./ingest.js";
+import { type Grids, Ingest } from "./ingest.js";
+import { joinedParts } from "./parts.js";
+import { priceTables } from "./price-tables.js";
+import { adjustByReturns } from "./relatives.js";
 import { Selection, type SelectOptions } from "./selection.js";
 import { type Sources, withSources } from "./source.js";
-import { type Table, tablesOf } from "./table.js";
+import type { ValueOptions } from "./values.js";
 
-export interface ReadOptions extends SelectOptions, DialectOptions {
-  readonly relatives?: boolean;
+const NAMED = 40;
+
+export interface ReadOptions extends SelectOptions, DialectOptions, ValueOptions {
+  readonly encoding?: string;
   readonly periodMs?: number;
   readonly sheet?: string;
   readonly actions?: string;
@@ -28,21 +33,19 @@ export async function readSources(
   { files, skipped }: Sources,
   options: ReadOptions,
 ): Promise<Market> {
-  const { periodMs, relatives, sheet } = options;
+  const { periodMs, sheet, input = "prices" } = options;
+  const relatives = input !== "prices";
   if (sheet !== undefined && !files.some((file) => file.workbook))
     throw new InputError(`--sheet has no effect: ${name} is no workbook.`);
   if (periodMs && relatives)
     throw new InputError(
-      "--period takes the last price of each bar, so it cannot be used with --input relatives.",
+      "--period takes the last price of each bar, so it cannot be used with --input.",
     );
   if (relatives && options.actions !== undefined)
-    throw new InputError(
-      "--actions is for prices as traded, so it cannot be used with --input relatives.",
-    );
+    throw new InputError("--actions is for prices as traded, so it cannot be used with --input.");
   const actions =
     options.actions === undefined ? undefined : await readActions(options.actions, options);
-  const tables: Table[] = [];
-  for (const file of files) tables.push(...(await tablesOf(file, sheet)));
+  const { tables, notes } = await priceTables(files, options);
   const dialects = await settleDialects(tables, options);
   const dated = datedAlike(dialects, options);
   if (periodMs && !dated)
@@ -51,16 +54,49 @@ export async function readSources(
     );
   if (actions && !dated) throw new InputError(`--actions needs dates, and ${name} has none.`);
 
-  const read = await align(name, dialects, dated, options);
+  let read = await align(name, dialects, dated, options);
+  const joined =
+    dated && tables.length > 1 ? joinedParts(name, dialects, read, options) : undefined;
+  if (joined)
+    read = await align(name, dialects, dated, options, (symbol) => joined.get(symbol) ?? symbol);
+  read.warnings.push(...notes);
   if (skipped.length > 0)
     read.warnings.push(
       `${name}: passed over ${skipped.slice(0, 5).join(", ")}${skipped.length > 5 ? " and others" : ""}.`,
     );
   if (!dated && tables.length > 1) requireEqualLengths(name, dialects.length, read);
-  const how = [...new Set(dialects.map(({ layout }) => layout.reading))].join(" and ");
+  const how = describeRoles(dialects);
   const sorted =
     !options.assets && dialects.some(({ layout }) => layout.symbolColumn !== undefined);
-  return assemble({ name, ...read, how, sorted, relatives, periodMs, actions });
+  return assemble({ name, ...read, how, sorted, input, periodMs, actions });
+}
+
+/** Which column is the price, and every column that is not read. */
+function describeRoles(dialects: readonly Dialect[]): string {
+  const readings = new Set(dialects.map(({ layout }) => layout.reading));
+  const unread = dialects
+    .flatMap(({ layout }) => layout.columns)
+    .filter(
+      ({ role, use, why }) =>
+        (role === "field" || role === "ignored") && !use && why !== "it is empty",
+    );
+  const names = [...new Set(unread.map(({ field, heading, name }) => field || heading || name))];
+  const more = names.length > NAMED ? ` and ${names.length - NAMED} more` : "";
+  const volumes = new Set(
+    dialects.flatMap(({ layout }) =>
+      layout.columns
+        .filter(({ use }) => use === "volume")
+        .map(({ field, name }) => (field ? `"${field}"` : name)),
+    ),
+  );
+  return [
+    [...readings].slice(0, 3).join(" and "),
+    volumes.size > 0 &&
+      `volumes from ${[...volumes].slice(0, 3).join(", ")}${volumes.size > 3 ? " and the like" : ""}`,
+    names.length > 0 && `left out: ${names.slice(0, NAMED).join(", ")}${more}`,
+  ]
+    .filter(Boolean)
+    .join("; ");
 }
 
 /** Starts on the hope that rows are in time order and that letter case means nothing, and starts again if not. */
@@ -69,22 +105,26 @@ async function align(
   dialects: readonly Dialect[],
   dated: boolean,
   options: ReadOptions,
+  rename = (symbol: string) => symbol,
 ) {
   for (let ordered = true, exactSymbols = false; ; ) {
-    const grid = ordered
-      ? new OrderedGrid(options.periodMs)
-      : new UnorderedGrid(name, options.periodMs);
+    const { periodMs } = options;
+    const grid = () => (ordered ? new OrderedGrid(periodMs) : new UnorderedGrid(name, periodMs));
+    const grids: Grids = { price: grid(), volume: grid(), return: grid() };
     const selection = new Selection(name, dated, options, exactSymbols);
     const warnings: string[] = [];
     try {
       for (const dialect of dialects)
-        warnings.push(...(await new Ingest(dialect, selection, grid).run()));
+        warnings.push(...(await new Ingest(dialect, selection, grids, options, rename).run()));
       const [respelled] = selection.respelled;
       if (respelled)
         warnings.push(
           `${name}: symbols that differ only in spelling, such as ${respelled}, were taken to be the same.`,
         );
-      return { selection, warnings, store: grid.finish() };
+      const [prices, returns] = [grids.price.finish(), grids.return.finish()];
+      const store =
+        returns.rows > 0 ? adjustByReturns(prices, returns, selection.symbols.length) : prices;
+      return { selection, warnings, store, volumes: grids.volume.finish() };
     } catch (error) {
       if (error instanceof OutOfOrder) ordered = false;
       else if (error instanceof InputError && selection.respelled.length > 0) exactSymbols = true;
@@ -107,7 +147,7 @@ function datedAlike(dialects: readonly Dialect[], { dateFormat }: ReadOptions): 
     throw new InputError(`--date-format has no effect: ${undated.table.name} has no dates.`);
   if (undated && !undated.layout.time && undated.layout.symbolColumn !== undefined) {
     throw new InputError(
-      `${undated.table.name} has a row for each symbol, but no column of dates.`,
+      `${undated.table.name} has a row for each symbol, but no column of dates. If it has one, name it with --date-column.`,
     );
   }
   return !undated;

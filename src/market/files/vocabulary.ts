@@ -1,32 +1,53 @@
-// What columns are called, in the exports that people have.
+// What columns are called. No list is complete, so a role must also be borne out by the content.
 import { clean } from "./cells.js";
 
 /** Lower case, without accents, punctuation or a note in brackets: "Adj. Close (USD)" is "adjclose". */
 export function wordOf(heading: string): string {
   return clean(heading)
-    .normalize("NFD")
+    .normalize("NFKD")
     .toLowerCase()
     .replace(/(?<=\S.*)\(.*\)$/, "")
     .replace(/^\d\. /, "")
-    .replace(/[^a-z0-9]/g, "");
+    .replace(/[^\p{L}\p{N}]/gu, "");
 }
 
-const words = (text: string) => text.split(" ");
+const words = (text: string) => text.split(/\s+/).map(wordOf);
 
+const ADJUSTED =
+  words(`adjclose adjustedclose closeadj closeadjusted adjusted adjprice adjustedprice
+  adjcloseprice adjustedclosingprice adjustmentclose totalreturnindex 調整後終値 修正終値 复权收盘价
+  后复权收盘价 前复权收盘价 復權收盤價 还原收盘价 수정종가 수정주가`);
 /** Best first: a close that allows for splits and dividends beats one that does not. */
-const PRICES = words(
-  "adjclose adjustedclose closeadj closeadjusted adjusted adjprice adjustedprice adjcloseprice close closelast closeprice closingprice closing pxlast last lastprice price settle nav prc schluss schlusskurs zuletzt kurs cloture dernier cierre ultimo precio chiusura fechamento slot zamkniecie mid value",
-);
-const OTHER_FIELDS = words(
-  "open high low volume vol openint openinterest change changepercent chg dividends dividend stocksplits splits capitalgains per vwap trades count bid ask size qty quantity side currency exchange marketcap turnover closetime quotevolume adjopen adjhigh adjlow adjvolume eroffnung eroffn erster hoch tief volumen ouverture ouv plushaut plusbas apertura maximo minimo massimo minimo var otwarcie najwyzszy najnizszy wolumen",
-);
-const DATES = words(
-  "date datetime tradedate asofdate datum fecha data dates timestamp opentime time zeit ts datetimeutc timeutc gmttime localtime observationdate unix epoch",
-);
+const PRICES = [
+  ...ADJUSTED,
+  ...words(`close closelast closeprice closingprice closing pxlast last lastprice price settle nav prc
+  dlyprc mthprc schluss schlusskurs zuletzt kurs cloture dernier cierre ultimo precio chiusura
+  fechamento slot slotkoers zamkniecie kapanış slutkurs stängning 終値 基準価額 收盘 收盘价 收盤 收盤價
+  单位净值 종가 закрытие закр цена midclose bidclose askclose mid value`),
+];
+/** Other prices of the same bar. */
+const LEVELS = words(`open high low vwap bid ask adjopen adjhigh adjlow eroffnung eroffn erster hoch
+  tief ouverture ouv plushaut plusbas apertura abertura maximo minimo massimo otwarcie najwyzszy
+  najnizszy preclose prevclose previousclose 始値 高値 安値 开盘 开盘价 最高 最高价 最低 最低价 開盤 開盤價
+  最高價 最低價 시가 고가 저가 открытие откр максимум макс минимум мин`);
+/** In shares, best first. */
+const VOLUMES =
+  words(`adjvolume volume vol volumen wolumen pxvolume dlyvol cshtrd 出来高 成交量 成交股數
+  거래량 объем`);
+const RETURNS = words("ret dlyret mthret return returns totalreturn dailyreturn rendite");
+const OTHER_FIELDS =
+  words(`openint openinterest change changepercent chg dividends dividend stocksplits
+  splits capitalgains per trades transactions count size qty quantity amount side type currency
+  exchange marketcap turnover closetime quotevolume var umsatz id weekday note notes retx 成交额 涨跌幅`);
+const INDICATOR = /^(sma|ema|wma|ma|rsi|macd|atr|adx|obv|cci|stoch|bb|signal|logret)[a-z]{0,6}\d*$/;
+const DATES =
+  words(`date datetime tradedate datadate asofdate dlycaldt mthcaldt datum fecha data dates
+  tarih 日付 日時 年月日 日期 交易日期 날짜 일자 дата timestamp opentime time zeit 時間 时间 время ts
+  datetimeutc timeutc gmttime localtime observationdate unix epoch`);
 const COUNTERS = words("index idx period day week month year t n no nr row step unnamed0");
-const SYMBOLS = words(
-  "symbol ticker tic sym asset instrument pair product productid security stock code isin permno wkn symbole simbolo coin name",
-);
+const SYMBOLS = words(`symbol ticker tic tscode sym asset instrument pair product productid security
+  stock code isin permno gvkey wkn symbole simbolo 銘柄コード コード 銘柄 代码 股票代码 证券代码 종목코드
+  тикер coin name`);
 
 /** The column whose heading ranks best in `list`, or −1. */
 function best(list: readonly string[], headings: readonly string[]): number {
@@ -34,15 +55,29 @@ function best(list: readonly string[], headings: readonly string[]): number {
   return own.indexOf(list.find((word) => own.includes(word)) ?? "?");
 }
 
+const among = (...lists: string[][]) => {
+  const all = new Set(lists.flat());
+  return (heading: string) => all.has(wordOf(heading));
+};
+
 export const priceColumn = (headings: readonly string[]) => best(PRICES, headings);
 export const symbolColumn = (headings: readonly string[]) => best(SYMBOLS, headings);
-export const isDateWord = (heading: string) => DATES.includes(wordOf(heading));
+export const volumeColumn = (headings: readonly string[]) => best(VOLUMES, headings);
+export const returnColumn = (headings: readonly string[]) => best(RETURNS, headings);
+export const isDateWord = among(DATES);
 export const dateRank = (heading: string) =>
   isDateWord(heading) ? DATES.indexOf(wordOf(heading)) : DATES.length;
-export const isCounterWord = (heading: string) =>
-  wordOf(heading) === "" || COUNTERS.includes(wordOf(heading));
-export const isField = (heading: string) =>
-  PRICES.includes(wordOf(heading)) || OTHER_FIELDS.includes(wordOf(heading));
+export const isCounterWord = among([""], COUNTERS);
+export const isAdjusted = among(ADJUSTED);
+export const isLevel = among(PRICES, LEVELS);
+export const isField = among(PRICES, LEVELS, VOLUMES, RETURNS, OTHER_FIELDS);
+export const isIndicator = (heading: string) => INDICATOR.test(wordOf(heading));
+
+/** Such as LOW, BRK.B, ^GSPC, 7203.T, BTCUSDT or "VOD LN Equity". */
+export const isTickerLike = (heading: string) =>
+  /^\^?[A-Z0-9]{1,12}([-./=:_ ][A-Z0-9]{1,6}){0,2}( (Equity|Index|Curncy|Comdty))?$/.test(
+    heading,
+  ) && !(heading.length > 4 && isField(heading));
 
 /** The symbol in a file's name, without what download sites add to it. */
 export function symbolFromFileName(fileName: string): string {
@@ -52,4 +87,18 @@ export function symbolFromFileName(fileName: string): string {
     .replace(/( Stock Price)? (Historical Data|History|Historische Daten)$/i, "")
     .replace(/-\d+(s|m|h|d|w|mo)-\d{4}-\d\d(-\d\d)?$/, "");
   return symbol || stem;
+}
+
+const PART = /^(\d+|q[1-4]|h[12]|part\d*|jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)$/i;
+const FILLER = /^(prices?|daily|data|history|quotes)$/i;
+
+/** What is left of a symbol without the year or part by which its history may be split into files. */
+export function stemOf(symbol: string): string {
+  const tokens = symbol.replace(/(?<=\p{L})(?=(19|20)\d\d$)/u, "-").split(/[-_ ]+/);
+  const leads =
+    !/^(19|20)\d\d$/.test(tokens[0]) || tokens.slice(1).every((token) => PART.test(token));
+  const kept = tokens.filter(
+    (token, k) => (k === 0 && leads) || !(PART.test(token) || FILLER.test(token)),
+  );
+  return kept.join("-") || symbol;
 }
