@@ -7,7 +7,7 @@ export default defineConfig({
   resolve: {
     alias: [
       { find: /^trimtab$/, replacement: local("dist/index.js") },
-      { find: /^trimtab\/strategies$/, replacement: local("dist/strategies.js") },
+      { find: /^trimtab\/(\w+)$/, replacement: local("dist/$1.js") },
     ],
   },
   test: {

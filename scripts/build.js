@@ -19,8 +19,11 @@ const program = await build({
   input: {
     index: "src/index.ts",
     strategies: "strategies/index.ts",
+    feeds: "src/feeds.ts",
+    live: "src/live.ts",
+    research: "src/research.ts",
     trimtab: "src/cli/main.ts",
-    worker: "src/cli/jobs/thread.ts",
+    worker: "src/cli/thread.ts",
   },
   platform: "node",
   external: Object.keys(dependencies).map((name) => new RegExp(`^${name}($|/)`)),

@@ -1,4 +1,4 @@
-// Fails on an import that points the wrong way. Biome looks for cycles within a layer.
+// Fails on an import that points the wrong way, or in a circle.
 import { readdirSync, readFileSync } from "node:fs";
 import { posix } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -22,7 +22,8 @@ const LAYERS = [
   "cli",
 ];
 
-const layerOf = (path) => /^src\/([^/.]+)/.exec(path)?.[1];
+// The entry points lie side by side, at the top of src/.
+const layerOf = (path) => (/^src\/[^/]+$/.test(path) ? "index" : /^src\/([^/]+)/.exec(path)?.[1]);
 
 function faultOf(path, specifier) {
   const target = specifier.startsWith(".") ? posix.join(posix.dirname(path), specifier) : specifier;
@@ -46,12 +47,39 @@ export function wrongImports(path, text) {
   });
 }
 
+/** Imports of types count too, which the linter's own check leaves out. */
+export function circles(files) {
+  const imports = new Map(
+    files.map(([path, text]) => [
+      path,
+      ts
+        .preProcessFile(text)
+        .importedFiles.map(({ fileName }) =>
+          posix.join(posix.dirname(path), fileName).replace(/\.js$/, ".ts"),
+        ),
+    ]),
+  );
+  const found = [];
+  const done = new Set();
+  function visit(path, trail) {
+    if (trail.includes(path))
+      found.push(`a circle: ${[...trail.slice(trail.indexOf(path)), path].join(" → ")}`);
+    else if (!done.has(path)) {
+      for (const next of imports.get(path) ?? []) visit(next, [...trail, path]);
+      done.add(path);
+    }
+  }
+  for (const path of imports.keys()) visit(path, []);
+  return found;
+}
+
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const faults = ["src", "strategies"]
+  const files = ["src", "strategies"]
     .flatMap((root) => readdirSync(root, { recursive: true }).map((name) => `${root}/${name}`))
     .map((path) => path.replaceAll("\\", "/"))
     .filter((path) => path.endsWith(".ts"))
-    .flatMap((path) => wrongImports(path, readFileSync(path, "utf8")));
+    .map((path) => [path, readFileSync(path, "utf8")]);
+  const faults = [...files.flatMap(([path, text]) => wrongImports(path, text)), ...circles(files)];
   for (const fault of faults) console.error(fault);
   process.exitCode = faults.length > 0 ? 1 : 0;
 }

@@ -1,5 +1,6 @@
 // The public API. Everything here is a promise to users: add to it on purpose.
 export { type BacktestOptions, type BacktestResult, backtest } from "./engine/backtest.js";
+export { type ForecastEvent, forecasts } from "./engine/forecasts.js";
 export type { RunOptions } from "./engine/settings.js";
 export { type KeptShadow, type Shadow, shadow } from "./engine/shadow.js";
 export type { Order, Step } from "./engine/step.js";
@@ -16,6 +17,7 @@ export {
   type Strategy,
   type StrategyFactory,
   type Trader,
+  type WeightsBySymbol,
 } from "./engine/strategy.js";
 export type { Summary } from "./engine/summary.js";
 export { replay, type TradeEvent, type TradeOptions, trade } from "./engine/trade.js";
@@ -37,6 +39,7 @@ export { insurancePremiums } from "./models/insurance/problem.js";
 
 export { meanVarianceSolver } from "./models/mean-variance.js";
 export { momentEstimator } from "./models/moments.js";
+export { MODEL_PARAMS } from "./models/params.js";
 
 export { type Problem, plan } from "./models/plan.js";
 export { type OptimizeOptions, type Optimum, optimize } from "./research/optimize.js";

@@ -1,6 +1,7 @@
 // The flags that runs share, generated from the engine's own declarations.
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/settings.js";
+import { THREADS } from "../research/local.js";
 import { InputError } from "../support/errors.js";
 import { type Param, type ParamSchema, param, parseParam } from "../support/param.js";
 import type { JsonFlag } from "./output.js";
@@ -44,6 +45,12 @@ export function portFlag(flag: string, description: string): Option {
     default: null,
   });
 }
+
+export const threadsFlag = (byDefault = "every core, when the work is worth it") =>
+  checkedFlag("--threads <n>", {
+    ...THREADS,
+    description: `threads to use (default: ${byDefault})`,
+  });
 
 /** Names separated by commas. The flag may repeat. */
 export function commaList(text: string, earlier: string[] = []): string[] {

@@ -2,11 +2,10 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { createJiti } from "jiti";
 import * as strategies from "../../strategies/index.js";
-import type { AnyStrategy } from "../engine/strategy.js";
+import type { AnyFactory, AnyStrategy } from "../engine/strategy.js";
 import * as api from "../index.js";
 import { InputError, messageOf } from "../support/errors.js";
 import { parseParams } from "../support/param.js";
-import type { AnyFactory } from "./catalogue.js";
 
 // The file gets this very copy of the API, so it works in a folder with nothing installed.
 const jiti = createJiti(import.meta.url, {

@@ -1,6 +1,7 @@
 import { inherit, type Keeper, Relisting } from "../math/keep.js";
 import { type Random, seededRandom } from "../math/random.js";
 import { InputError } from "../support/errors.js";
+import { timeOrNull } from "../support/time.js";
 import { acceptDecision, type Shown } from "./decision.js";
 import { type BarRole, HOST, type Host, type Opening } from "./host.js";
 import type { Listings } from "./listings.js";
@@ -26,8 +27,8 @@ export class Advisor {
   private acting: Strategy;
   private random: Random;
   private restarted = false;
-  /** Room for a vector over the members, of which there are never more than symbols. */
-  private readonly room: Float64Array;
+  /** For four vectors over the members. */
+  private room = new Float64Array(0);
   private relatives: Float64Array;
   private holdings: Float64Array;
   private readonly shown: Shown;
@@ -45,11 +46,17 @@ export class Advisor {
     this.roster = roster;
     this.acting = strategy;
     this.random = seededRandom(settings.seed);
-    this.room = new Float64Array(4 * listings.symbols.length);
     const none = new Float64Array(0);
     this.relatives = this.holdings = none;
     this.shown = { amounts: none, scale: 0, complete: true, weights: none };
-    this.account = { period: 0, capital: 0, wealth: 0, cash: 0, prices: none as Float64Array };
+    this.account = {
+      period: 0,
+      time: null as number | null,
+      capital: 0,
+      wealth: 0,
+      cash: 0,
+      prices: none as Float64Array,
+    };
     this.host = {
       listings,
       roster,
@@ -65,13 +72,18 @@ export class Advisor {
   observe(role: BarRole): void {
     const { roster, listings, trader } = this;
     this.host.role = role;
+    this.account.time = timeOrNull(listings.time);
     const members = roster.advance();
     if (roster.members.length > 0 && (!members || isKeeper(trader))) {
       // Prices are copied, so that a strategy that writes to them cannot reach the books.
       const { prices } = this.account;
       if (roster.whole) prices.set(listings.adjusted);
       else roster.pickBar(this.relatives, prices);
-      trader?.observe?.(roster.whole ? listings.relatives : this.relatives, prices);
+      trader?.observe?.(
+        roster.whole ? listings.relatives : this.relatives,
+        prices,
+        this.account.time,
+      );
     }
     if (members) this.relist(members);
   }
@@ -91,7 +103,14 @@ export class Advisor {
     }
     this.show(portfolio);
     const decision = (this.trader as Trader).decide(this.holdings, account);
-    const fault = acceptDecision(decision, strategy, this.roster, this.shown, target);
+    const fault = acceptDecision(
+      decision,
+      strategy,
+      this.roster,
+      this.host.symbols,
+      this.shown,
+      target,
+    );
     if (fault) this.warnings.add(`${strategy.name} gave ${fault}, so the portfolio was held`);
   }
 
@@ -124,6 +143,8 @@ export class Advisor {
     const { roster, trader, strategy } = this;
     const sources = roster.admit(members);
     const assets = members.length;
+    if (this.room.length < 4 * assets)
+      this.room = new Float64Array(4 * this.listings.symbols.length);
     const part = (n: number) => this.room.subarray(n * assets, (n + 1) * assets);
     this.relatives = part(0);
     this.holdings = part(1);
@@ -164,7 +185,7 @@ export class Advisor {
         prices[k] = price;
       }
       if (age === oldest) this.trader = this.start(prices.slice());
-      else this.trader?.observe?.(relatives, prices);
+      else this.trader?.observe?.(relatives, prices, timeOrNull(roster.timeAgo(age)));
     }
     host.replayedTime = undefined;
   }
@@ -179,6 +200,7 @@ export class Advisor {
       assets: prices.length,
       symbols,
       prices,
+      time: timeOrNull(this.host.replayedTime ?? this.listings.time),
       costs: { buy: buyCost, sell: sellCost, fee },
       settings: this.settings,
       random: this.random,

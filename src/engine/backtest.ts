@@ -19,6 +19,8 @@ export interface BacktestOptions extends RunOptions {
 
 export interface BacktestResult {
   readonly summary: Summary;
+  /** With `history`: the order of the weights in each step. */
+  readonly symbols?: readonly string[];
   /** With `history`: a step for each row, and the orders of every completed period. */
   readonly steps?: readonly Step[];
   readonly orders?: readonly Order[];
@@ -40,6 +42,7 @@ export async function backtest(
   const summary = replayThrough(market, strategy, options, keep);
   return {
     summary,
+    symbols: market.symbols,
     steps,
     orders: steps.flatMap((step, k) => ordersUpTo(step, steps[k - 1]?.opened)),
   };
@@ -57,6 +60,10 @@ export function stepsTo(listener: (step: Step) => void): Watcher {
 
 /** Refuses a market that these options cannot be run on. */
 export function checkRun(market: Market, options: RunOptions): void {
+  if (typeof market?.blocks !== "function")
+    throw new InputError(
+      "Give a market: await loadMarket(path), or createMarket({ symbols, prices }).",
+    );
   if (market.rows < 2) {
     throw new InputError(
       `${market.name} has ${market.rows === 1 ? "one row" : "no rows"} of prices; a backtest needs two dates or more.`,

@@ -1,6 +1,12 @@
 // Nothing that a strategy or its solver says becomes an order before it has passed these checks.
 import type { Roster } from "./roster.js";
-import { type Decision, type FundedTarget, HOLD, type Strategy } from "./strategy.js";
+import {
+  type Decision,
+  type FundedTarget,
+  HOLD,
+  type Strategy,
+  type WeightsBySymbol,
+} from "./strategy.js";
 import type { Target } from "./target.js";
 
 const SUM_TOLERANCE = 1e-6;
@@ -25,6 +31,7 @@ export function acceptDecision(
   decision: Decision,
   strategy: Strategy,
   roster: Roster,
+  symbols: readonly string[],
   shown: Shown,
   target: Target,
 ): string | undefined {
@@ -32,21 +39,51 @@ export function acceptDecision(
   if (decision === HOLD) return undefined;
   if (typeof decision !== "object" || decision === null) return "no weights";
   const assets = roster.members.length;
-  const plain = "length" in decision;
-  if (!plain && !isFunded(decision, assets))
+  const funded = hasFunding(decision) ? decision : undefined;
+  if (funded && !isFunded(funded, assets))
     return "a deposit or premiums that are not amounts of money";
-  const given = plain ? decision : decision.weights;
+  const given = inOrder(
+    funded?.weights ?? (decision as ArrayLike<number> | WeightsBySymbol),
+    symbols,
+  );
+  if (typeof given === "string") return given;
   if (given.length !== assets) return `${given.length} weights for ${assets} assets`;
   const weights = roster.whole ? target.weights : shown.weights;
   weights.set(given);
-  if ((plain || !movesMoney(decision)) && isUnchanged(weights, shown)) return undefined;
+  if ((!funded || !movesMoney(funded)) && isUnchanged(weights, shown)) return undefined;
   const fault = acceptWeights(weights, roster.members, strategy, target);
   if (fault) return fault;
-  if (plain) return undefined;
-  target.deposit = decision.deposit;
+  if (!funded) return undefined;
+  target.deposit = funded.deposit;
   target.premiums = new Float64Array(target.weights.length);
-  for (const [k, i] of roster.members.entries()) target.premiums[i] = decision.premiums[k];
+  for (const [k, i] of roster.members.entries()) target.premiums[i] = funded.premiums[k];
   return undefined;
+}
+
+const hasFunding = (decision: object): decision is FundedTarget =>
+  !(decision instanceof Float64Array) && typeof (decision as FundedTarget).weights === "object";
+
+/** Weights in the order of the symbols, or what is wrong with them. */
+function inOrder(
+  given: ArrayLike<number> | WeightsBySymbol,
+  symbols: readonly string[],
+): ArrayLike<number> | string {
+  if (
+    given instanceof Float64Array ||
+    (typeof given.length === "number" && !symbols.includes("length")) ||
+    Array.isArray(given)
+  )
+    return given as ArrayLike<number>;
+  const named = new Map<string, number>(given instanceof Map ? given : Object.entries(given));
+  const weights = symbols.map((symbol) => {
+    const weight = named.get(symbol) ?? 0;
+    named.delete(symbol);
+    return weight;
+  });
+  const [stray] = [...named].find(([symbol, weight]) => weight !== 0 && symbol !== "CASH") ?? [];
+  return stray === undefined
+    ? weights
+    : `a weight for ${stray}, which is not among the assets that have listed`;
 }
 
 function isFunded({ weights, deposit, premiums }: FundedTarget, assets: number): boolean {

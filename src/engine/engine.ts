@@ -67,6 +67,16 @@ export class Engine {
     this.schedule = new Schedule(settings.every);
   }
 
+  /** Makes columns for symbols that were not known at the start. Each lists with its first price. */
+  addSymbols(symbols: readonly string[]): void {
+    this.listings.add(symbols);
+    const { length } = this.listings.symbols;
+    for (const portfolio of this.portfolios) portfolio.widen();
+    this.index.widen(length);
+    this.queue.widen(length);
+    this.advisor.roster.widen();
+  }
+
   /** Shows the strategy a bar from before the run. */
   prime(bar: DenseBar, offset = 0): void {
     if (!hasPrice(bar.prices, offset, this.listings.prices.length)) return;
@@ -207,7 +217,7 @@ export class Engine {
       params: strategy.params,
       settings,
       periods: this.books.periods,
-      assets: source.symbols.length,
+      assets: this.listings.symbols.length,
       ...this.books.figures(),
       stopped,
       warnings: [...(source.warnings ?? []), ...this.warnings.list(), ...this.notices()],

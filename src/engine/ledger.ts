@@ -1,4 +1,5 @@
 import type { Adjustment } from "../market/actions.js";
+import { wider } from "../math/vector.js";
 
 type TallyAmounts = Omit<Tally, "costs" | "clear" | "add">;
 
@@ -54,9 +55,9 @@ export type EntryListener = (
 
 /** Cash and positions. Every change to either goes through here. */
 export class Ledger {
-  readonly quantities: Float64Array;
+  quantities: Float64Array;
   /** Each position's worth at the last valuation. */
-  readonly values: Float64Array;
+  values: Float64Array;
   /** Cash plus positions at the last valuation, plus deposits since. */
   wealth: number;
   /** The positions' part of it. */
@@ -69,11 +70,18 @@ export class Ledger {
 
   constructor(
     public cash: number,
-    private readonly prices: Float64Array,
+    private prices: Float64Array,
   ) {
     this.wealth = cash;
     this.quantities = new Float64Array(prices.length);
     this.values = new Float64Array(prices.length);
+  }
+
+  /** Takes the prices of more assets. */
+  widen(prices: Float64Array): void {
+    this.prices = prices;
+    this.quantities = wider(this.quantities, prices.length);
+    this.values = wider(this.values, prices.length);
   }
 
   revalue(): void {

@@ -1,6 +1,7 @@
 import type { Adjustment } from "../market/actions.js";
 import type { DenseBar } from "../market/bar.js";
 import { badPrice } from "../market/market.js";
+import { wider } from "../math/vector.js";
 import { type DelistingRule, requireDatesFor, waitMsOf } from "./delisting.js";
 
 export const ABSENT = 0;
@@ -10,15 +11,15 @@ const CLOSED = 2;
 /** Which assets exist and can be traded, and at what prices, as of the latest bar. */
 export class Listings {
   /** The last known price, as traded; 0 before the first. */
-  readonly prices: Float64Array;
+  prices: Float64Array;
   /** The same with splits undone and dividends reinvested, which is what strategies are shown. */
   adjusted: Float64Array;
   /** Of the adjusted prices; 1 where there is no new price. */
-  readonly relatives: Float64Array;
-  readonly states: Uint8Array;
+  relatives: Float64Array;
+  states: Uint8Array;
   /** The bar and the adjusted price at which each asset listed. */
-  readonly listedAt: Int32Array;
-  readonly listPrices: Float64Array;
+  listedAt: Int32Array;
+  listPrices: Float64Array;
   /** Assets that listed, and that were delisted, with the latest bar. */
   readonly joined: number[] = [];
   readonly left: number[] = [];
@@ -32,13 +33,13 @@ export class Listings {
   actions: DenseBar["actions"];
 
   /** For a closed asset, the bar and the time of its last price. */
-  private readonly pricedAt: Int32Array;
-  private readonly pricedTimes: Float64Array;
+  private pricedAt: Int32Array;
+  private pricedTimes: Float64Array;
   private factors: Float64Array | undefined;
   private readonly waitMs: number;
 
   constructor(
-    readonly symbols: readonly string[],
+    public symbols: readonly string[],
     private readonly rule: DelistingRule,
   ) {
     const assets = symbols.length;
@@ -50,6 +51,21 @@ export class Listings {
     this.pricedAt = new Int32Array(assets);
     this.pricedTimes = new Float64Array(assets);
     this.waitMs = waitMsOf(rule);
+  }
+
+  /** Makes room for symbols that were not known at the start. */
+  add(symbols: readonly string[]): void {
+    this.symbols = [...this.symbols, ...symbols];
+    const { length } = this.symbols;
+    this.prices = wider(this.prices, length);
+    this.factors &&= wider(this.factors, length, 1);
+    this.adjusted = this.factors ? wider(this.adjusted, length) : this.prices;
+    this.relatives = wider(this.relatives, length, 1);
+    this.states = wider(this.states, length);
+    this.listedAt = wider(this.listedAt, length);
+    this.listPrices = wider(this.listPrices, length);
+    this.pricedAt = wider(this.pricedAt, length);
+    this.pricedTimes = wider(this.pricedTimes, length);
   }
 
   get changed(): boolean {

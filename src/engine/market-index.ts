@@ -1,13 +1,17 @@
-import { dot } from "../math/vector.js";
+import { dot, wider } from "../math/vector.js";
 import { ABSENT, type Listings } from "./listings.js";
 
 /** The cost-free, equal-weight, buy-and-hold market (M) that runs are measured against. */
 export class MarketIndex {
-  private readonly units: Float64Array;
+  private units: Float64Array;
   private value = 0;
 
   constructor(private readonly listings: Listings) {
     this.units = new Float64Array(listings.symbols.length);
+  }
+
+  widen(assets: number): void {
+    this.units = wider(this.units, assets);
   }
 
   /** The return since the last bar. */

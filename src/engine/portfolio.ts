@@ -13,7 +13,7 @@ export class Portfolio {
   readonly ledger: Ledger;
   /** The last target that it was brought to, as capped. */
   aim: Target | undefined;
-  private readonly broker: Broker;
+  private broker: Broker;
   private readonly standing: StandingTarget;
   /** For a target that is altered or made up here: a decision is shared, and stays as it was. */
   private readonly own: Target;
@@ -23,13 +23,22 @@ export class Portfolio {
     private readonly strategy: Strategy,
     private readonly settings: Settings,
     private readonly listings: Listings,
-    warnings: Warnings,
+    private readonly warnings: Warnings,
   ) {
     this.creditLimit = strategy.credit?.limit ?? 0;
     this.ledger = new Ledger(settings.capital, listings.prices);
     this.broker = new Broker(settings, this.creditLimit, listings, this.ledger, warnings);
     this.standing = new StandingTarget(listings);
     this.own = new Target(listings.symbols.length);
+  }
+
+  /** Follows the listings, which have more symbols than before. */
+  widen(): void {
+    const { settings, creditLimit, listings, ledger, warnings } = this;
+    ledger.widen(listings.prices);
+    this.standing.widen(listings.prices.length);
+    this.own.widen(listings.prices.length);
+    this.broker = new Broker(settings, creditLimit, listings, ledger, warnings);
   }
 
   get hasInvested(): boolean {

@@ -11,21 +11,32 @@ export class Roster {
   members = new Int32Array(0);
   /** Whether the members are the run's symbols, in their order. */
   whole = false;
-  /** Adjusted prices, and then the time. */
+  /** The time, and then the adjusted prices. */
   private history: Window | undefined;
   private reviewAt = Infinity;
-  private readonly order: Int32Array;
-  private readonly ready: Int32Array;
+  private order = new Int32Array(0);
+  private ready = new Int32Array(0);
 
   constructor(
     private readonly listings: Listings,
     private readonly lookback: number,
     private readonly sorted: boolean,
   ) {
-    const { symbols } = listings;
+    this.widen();
+  }
+
+  /** Follows the listings, which have more symbols than before. */
+  widen(): void {
+    const { symbols } = this.listings;
+    const { history } = this;
+    this.whole = false;
     this.order = Int32Array.from(symbols.keys());
     this.ready = new Int32Array(symbols.length);
-    if (!sorted) return;
+    if (history) {
+      this.history = new Window(history.capacity, 1 + symbols.length);
+      for (let age = history.length - 1; age >= 0; age--) this.history.push(history.ago(age));
+    }
+    if (!this.sorted) return;
     const keys = symbols.map((symbol) => `${sortKey(symbol)}\0${symbol}`);
     this.order.sort((a, b) => (keys[a] < keys[b] ? -1 : 1));
   }
@@ -97,17 +108,17 @@ export class Roster {
     const i = this.members[member];
     if (!history) return adjusted[i];
     const known = Math.min(age, history.length - 1);
-    return bar - known < listedAt[i] ? listPrices[i] : history.ago(known)[i];
+    return bar - known < listedAt[i] ? listPrices[i] : history.ago(known)[1 + i];
   }
 
   timeAgo(age: number): number {
-    return this.history?.ago(age).at(-1) ?? this.listings.time;
+    return this.history?.ago(age)[0] ?? this.listings.time;
   }
 
   private record(history: Window): void {
     const row = history.advance();
-    row.set(this.listings.adjusted);
-    row[row.length - 1] = this.listings.time;
+    row.set(this.listings.adjusted, 1);
+    row[0] = this.listings.time;
   }
 
   /** The oldest assets are always members; later ones once they have the strategy's lookback. */

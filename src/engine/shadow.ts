@@ -30,7 +30,7 @@ class SideRun {
     private readonly strategy: Strategy,
     private readonly symbols: readonly string[],
     private readonly settings: Settings,
-    host: Host | undefined,
+    private readonly host: Host | undefined,
   ) {
     this.run = new Engine({ name: "", symbols }, strategy, settings, host?.opening);
   }
@@ -50,6 +50,13 @@ class SideRun {
         ...settings,
         maxDrawdown: null,
       });
+    for (const engine of this.started || !this.rehearsal
+      ? [this.run]
+      : [this.run, this.rehearsal]) {
+      const known = engine.listings.symbols.length;
+      if (bar.prices.length > known)
+        engine.addSymbols(this.host?.listings.symbols.slice(known, bar.prices.length) ?? []);
+    }
     if (!this.started) this.rehearsal?.step(bar);
     this.started = role !== "primed";
     if (this.started) this.run.step(bar, role === "missed");
@@ -59,13 +66,14 @@ class SideRun {
 
 /** Gives the bar behind the prices that a strategy passes on: the run's own, if they are its. */
 function barReader(host: Host | undefined, members: Int32Array | undefined) {
-  const row = new Float64Array(members ? (host as Host).listings.symbols.length : 0);
+  let row = new Float64Array(0);
   let lastRead = -1;
   return (prices: Float64Array): DenseBar => {
     const time = host?.replayedTime ?? host?.listings.time ?? Number.NaN;
     if (!host || !members) return { time, prices: prices.slice() };
     const { listings } = host;
     const { adjusted } = listings;
+    if (row.length < adjusted.length) row = new Float64Array(adjusted.length);
     const fresh = host.replayedTime === undefined && lastRead < listings.bar;
     lastRead = host.replayedTime === undefined ? listings.bar : -1;
     if (fresh && members.every((i, k) => prices[k] === adjusted[i])) return listings.lastBar(row);
@@ -94,7 +102,7 @@ export function shadow(strategy: Strategy, context: Context): KeptShadow {
       host && members
         ? new SideRun(
             { ...online, lookback: Math.max(online.lookback, host.lookback) },
-            host.listings.symbols,
+            host.listings.symbols.slice(0, first.prices.length),
             settings,
             host,
           )

@@ -12,11 +12,16 @@ export class StandingTarget {
   private waiting: number[] = [];
   /** Set at the bar at which the last of them was delisted. */
   orphaned = false;
-  private readonly values: Float64Array;
+  private values: Float64Array;
 
   constructor(private readonly listings: Listings) {
     this.target = new Target(listings.symbols.length);
     this.values = new Float64Array(listings.symbols.length);
+  }
+
+  widen(assets: number): void {
+    this.target.widen(assets);
+    this.values = new Float64Array(assets);
   }
 
   get waits(): boolean {

@@ -1,4 +1,5 @@
 // What a listener is told about each bar. These objects are built only when someone listens.
+import { timeOrNull } from "../support/time.js";
 import type { Engine } from "./engine.js";
 import type { Side } from "./ledger.js";
 
@@ -59,8 +60,6 @@ export const ordersUpTo = (step: Step, opened: Allocation | undefined): Order[] 
   ...(opened?.orders ?? []),
   ...(step.actions ?? []),
 ];
-
-const timeOrNull = (time: number) => (Number.isNaN(time) ? null : time);
 
 export function orderOf(entry: Omit<Order, "id" | "value">): Order {
   const { period, time, symbol, side, quantity, price, fee } = entry;

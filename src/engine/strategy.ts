@@ -18,12 +18,17 @@ export interface FundedTarget {
   readonly premiums: ArrayLike<number>;
 }
 
+/** Such as `{ SPY: 0.6, TLT: 0.4 }`. An asset that is left out gets nothing. */
+export type WeightsBySymbol = Readonly<Record<string, number>>;
+
 /** A weight for each asset; what they leave of 1 is cash. The engine copies it. */
-export type Decision = ArrayLike<number> | FundedTarget | typeof HOLD;
+export type Decision = ArrayLike<number> | WeightsBySymbol | FundedTarget | typeof HOLD;
 
 export interface Account {
   /** The period that this decision opens, from 1. */
   readonly period: number;
+  /** The latest bar's, in epoch milliseconds; null for undated prices. */
+  readonly time?: number | null;
   /** Wealth when the run began. */
   readonly capital: number;
   /** Wealth now, after any inflow. */
@@ -36,7 +41,7 @@ export interface Account {
 /** One run of a strategy. The arrays that it is handed are reused: copy what you keep. */
 export interface Trader {
   /** Called after every period, also when no trade follows. */
-  observe?(relatives: Float64Array, prices: Float64Array): void;
+  observe?(relatives: Float64Array, prices: Float64Array, time?: number | null): void;
   /** `holdings` are the weights that would be held with no delay or closed day; zeros at first. */
   decide(holdings: Float64Array, account: Account): Decision;
   /**
@@ -57,6 +62,8 @@ export interface Context {
   readonly symbols: readonly string[];
   /** The prices at that start. Like all that it is shown, they allow for splits and dividends. */
   readonly prices: Float64Array;
+  /** Their time, in epoch milliseconds; null for undated prices. */
+  readonly time?: number | null;
   readonly costs: Costs;
   readonly settings: Settings;
   readonly random: Random;
@@ -132,6 +139,11 @@ export interface StrategyFactory<
   readonly about: Required<About<Schema>> & { readonly hindsight: boolean };
 }
 
+export type AnyFactory = StrategyFactory<ParamSchema, AnyStrategy>;
+
+/** @internal The key under which a strategy has its factory. */
+export const MADE_BY = Symbol.for("trimtab.madeBy");
+
 type NoParams = Record<never, never>;
 
 function factoryOf<Schema extends ParamSchema, Made extends AnyStrategy>(
@@ -140,7 +152,9 @@ function factoryOf<Schema extends ParamSchema, Made extends AnyStrategy>(
   make: (values: ParamValues<Schema>) => Made,
 ): StrategyFactory<Schema, Made> {
   if (typeof name !== "string" || name === "") throw new InputError("A strategy needs a name.");
-  const factory = (given: object = {}) => make(parseParams(params, given, name));
+  // Not enumerable, so that an altered copy of a strategy is not taken for the original.
+  const factory = (given: object = {}): Made =>
+    Object.defineProperty(make(parseParams(params, given, name)), MADE_BY, { value: factory });
   return Object.assign(factory, { about: { name, description, source, params, hindsight } });
 }
 
@@ -184,6 +198,11 @@ export function defineHindsight<Schema extends ParamSchema = NoParams>(
 export function requireOnline(strategy: AnyStrategy): Strategy {
   if (typeof strategy === "function") {
     throw new InputError("Call the strategy to get its description: pass aolnpm(), not aolnpm.");
+  }
+  if (typeof strategy !== "object" || !(strategy?.hindsight || "start" in (strategy ?? {}))) {
+    throw new InputError(
+      'Give a strategy, such as aolnpm() from "trimtab/strategies", not its name.',
+    );
   }
   if (!strategy.hindsight) return strategy;
   throw new InputError(

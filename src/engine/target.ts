@@ -1,7 +1,9 @@
+import { wider } from "../math/vector.js";
+
 /** A checked decision, over every asset of the run, on its way to being filled. */
 export class Target {
   kind: "none" | "hold" | "weights" = "none";
-  readonly weights: Float64Array;
+  weights: Float64Array;
   cash = 0;
   deposit = 0;
   /** As decided: money for each asset. */
@@ -20,6 +22,12 @@ export class Target {
     this.kind = kind;
     this.deposit = 0;
     this.premiums = this.sharePremiums = undefined;
+  }
+
+  widen(assets: number): void {
+    this.weights = wider(this.weights, assets);
+    this.premiums &&= wider(this.premiums, assets);
+    this.sharePremiums &&= wider(this.sharePremiums, assets);
   }
 
   /** Takes another target's weights and cash. */
@@ -54,9 +62,14 @@ export class TargetQueue {
   private count = 0;
 
   constructor(
-    private readonly assets: number,
+    private assets: number,
     private readonly delay: number,
   ) {}
+
+  widen(assets: number): void {
+    this.assets = assets;
+    for (const target of this.slots) target.widen(assets);
+  }
 
   /** A blank target for the current bar. */
   open(): Target {

@@ -5,6 +5,10 @@ export interface Bar {
   /** Epoch milliseconds; absent for undated data. */
   readonly time?: number;
   readonly prices: Readonly<Record<string, number>>;
+  /** Where they are known, purchases fill at the ask and sales at the bid. */
+  readonly quotes?: Readonly<Record<string, { readonly bid?: number; readonly ask?: number }>>;
+  /** It comes too late to trade at, so it is only valued and shown to the strategy. */
+  readonly missed?: boolean;
   /** Symbols that have lost all their value. Their holdings are written off. */
   readonly worthless?: readonly string[];
   /** For unadjusted prices: splits and dividends that take effect at each symbol's next price. */

@@ -1,3 +1,4 @@
+import { existsSync } from "node:fs";
 import { duration } from "../support/duration.js";
 import { InputError } from "../support/errors.js";
 import { type Param, param, parseParams } from "../support/param.js";
@@ -9,6 +10,8 @@ import type { DecimalMark } from "./files/numbers.js";
 import type { ReadOptions } from "./files/read-market.js";
 import { LAYOUTS, type RoleOptions } from "./files/roles/columns.js";
 import type { Market } from "./market.js";
+
+const CLASSIC_SETS = 6;
 
 export interface LoadOptions {
   /** The first and the last date or time to keep, such as 2024, 2024-03 or 2024-03-04. */
@@ -131,7 +134,8 @@ export async function openSource(
     };
   const select = given({ from, to, assets });
   const file = given({ ...rest, periodMs: period, input: input === "prices" ? null : input });
-  const dataset = DATASETS.find(({ name }) => name === source);
+  // A file of the user's own is never hidden by a set that was named later.
+  const dataset = DATASETS.find(({ name }, k) => name === source && (k < CLASSIC_SETS || !existsSync(source)));
   if (!dataset && source !== "demo") {
     const { readMarket } = await import("./files/read-market.js");
     return readMarket(source, { ...select, ...file, onColumns }).catch((error) => {

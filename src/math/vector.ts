@@ -26,3 +26,12 @@ export function uniform(assets: number): Float64Array {
 export function addScaled(target: Float64Array, values: Float64Array, scale: number): void {
   for (let i = 0; i < target.length; i++) target[i] += scale * values[i];
 }
+
+type Numbers = Float64Array | Int32Array | Uint8Array;
+
+/** A longer copy, with `fill` in the new entries. */
+export function wider<Values extends Numbers>(values: Values, length: number, fill = 0): Values {
+  const longer = new (values.constructor as new (length: number) => Values)(length);
+  longer.fill(fill, values.length).set(values);
+  return longer;
+}

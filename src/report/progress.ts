@@ -35,3 +35,16 @@ export class Progress {
     this.drawn = false;
   }
 }
+
+/** Does `work` under a progress bar. */
+export async function withProgress<Result>(
+  label: string,
+  work: (onProgress: (progress: { done: number; total: number }) => void) => Promise<Result>,
+): Promise<Result> {
+  const progress = new Progress(label);
+  try {
+    return await work(({ done, total }) => progress.update(done, total));
+  } finally {
+    progress.clear();
+  }
+}

@@ -53,3 +53,6 @@ export class RunFiles {
     for (const file of [this.orders, this.equity, this.weights]) file.commit();
   }
 }
+
+export const recordFiles = (folder: string, { symbols }: { readonly symbols: readonly string[] }) =>
+  new RunFiles(folder, symbols);

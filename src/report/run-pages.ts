@@ -1,6 +1,8 @@
 // The pages for one run, and for a comparison of several.
+
 import manifest from "../../package.json" with { type: "json" };
 import type { Summary } from "../engine/summary.js";
+import type { Comparison } from "../research/compare.js";
 import type { Finished } from "../research/job.js";
 import { runCharts, weightsChart } from "./charts.js";
 import { figure, fixed, money, percent } from "./format.js";
@@ -72,12 +74,24 @@ export function runPage(
   };
 }
 
-/** `markets` holds the ranked runs of each market. */
-export function comparisonPage(
-  markets: readonly (readonly Finished[])[],
-  symbolsOf: (data: string) => readonly string[],
-  warnings: readonly string[],
-): Page {
+/** A market's own warnings once, and each run's with its name. */
+export function comparisonWarnings({ markets, groups }: Comparison): string[] {
+  const shared = new Set(markets.flatMap((market) => market.warnings));
+  const all = groups
+    .flat()
+    .flatMap(({ summary }) =>
+      summary.warnings.map((text) =>
+        shared.has(text) ? text : `${summary.strategy} on ${summary.data}: ${text}`,
+      ),
+    );
+  return [...new Set(all)];
+}
+
+export function comparisonPage(comparison: Comparison): Page {
+  const { groups: markets, failures } = comparison;
+  const symbolsOf = (data: string) =>
+    comparison.markets.find(({ name }) => name === data)?.symbols ?? [];
+  const warnings = [...failures.map(({ error }) => error), ...comparisonWarnings(comparison)];
   const summaries = markets.flat().map((run) => run.summary);
   const sections = markets.flatMap((runs): Section[] => [
     {

@@ -1,8 +1,10 @@
 // What a sweep found, for the terminal and the report.
+
+import type { SweepPlan } from "../research/contests.js";
 import type { MarketFindings, WalkForward } from "../research/findings.js";
 import type { Axis } from "../research/grid.js";
 import type { Job } from "../research/job.js";
-import type { SweepPlan } from "../research/sweep.js";
+import type { SweepStudy } from "../research/sweep.js";
 import { runCharts } from "./charts.js";
 import { figure, fixed, percent, plural } from "./format.js";
 import { heatMap } from "./heat-map.js";
@@ -21,6 +23,24 @@ export interface SweepView {
   readonly markets: readonly MarketFindings[];
   readonly walks: readonly WalkForward[];
   readonly warnings: readonly string[];
+  /** A line for each of the first runs that failed. */
+  readonly errors: readonly string[];
+}
+
+const FAILURES_SHOWN = 5;
+
+export function sweepView({ plan, markets, findings, walks, failures }: SweepStudy): SweepView {
+  const shown = [...findings.map(({ runs }) => runs[0]), ...walks.map((walk) => walk.outOfSample)];
+  const errors = failures
+    .slice(0, FAILURES_SHOWN)
+    .map(
+      ({ job, error }) =>
+        `${gridLabel(plan.grid.axes, job)} failed on ${markets[job.market].name}: ${error}`,
+    );
+  if (failures.length > errors.length)
+    errors.push(`${plural(failures.length - errors.length, "more run")} failed.`);
+  const warnings = [...new Set(shown.flatMap(({ summary }) => summary.warnings))];
+  return { plan, markets: findings, walks, warnings, errors };
 }
 
 type Setting = Partial<Pick<Job, "params" | "options">>;
@@ -119,7 +139,7 @@ function walkSections(plan: SweepPlan, walk: WalkForward): Section[] {
 }
 
 export function sweepPage(view: SweepView): Page {
-  const { plan, markets, warnings } = view;
+  const { plan, markets } = view;
   const { axes } = plan.grid;
   const bySharpe = plan.rank === "sharpe";
   const sections = markets.flatMap((found): Section[] => {
@@ -144,7 +164,7 @@ export function sweepPage(view: SweepView): Page {
   return {
     title: `A sweep of ${bests[0].strategy} on ${bests.map(marketLabel).join(", ")}`,
     subtitle: footer(view),
-    warnings,
+    warnings: [...view.errors, ...view.warnings],
     sections: [...sections, { ...settingsSection([bests[0]]), title: "Settings of the best run" }],
   };
 }

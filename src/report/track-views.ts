@@ -1,8 +1,11 @@
 // A tracked optimum for the terminal, and as the papers plot it.
+
 import type { InsurancePoint, MeanVariancePoint, PathPoint } from "../research/track.js";
+import type { Tracked } from "../research/tracking.js";
 import { stackedWeights } from "./charts.js";
-import { figure, percent } from "./format.js";
-import type { Axis, ChartSection } from "./page.js";
+import { figure, percent, plural } from "./format.js";
+import type { Axis, ChartSection, Page } from "./page.js";
+import { marketLabel, paramsLabel } from "./summary-table.js";
 import { table } from "./table.js";
 
 const ROWS_SHOWN = 16;
@@ -72,7 +75,7 @@ function plotter<Point extends PathPoint>(path: readonly Point[]) {
   return { points, x, chart };
 }
 
-export function meanVarianceViews(path: readonly MeanVariancePoint[], symbols: readonly string[]) {
+function meanVarianceViews(path: readonly MeanVariancePoint[], symbols: readonly string[]) {
   const { points, x, chart } = plotter(path);
   return {
     table: () =>
@@ -108,7 +111,7 @@ export function meanVarianceViews(path: readonly MeanVariancePoint[], symbols: r
   };
 }
 
-export function insuranceViews(path: readonly InsurancePoint[], symbols: readonly string[]) {
+function insuranceViews(path: readonly InsurancePoint[], symbols: readonly string[]) {
   const { points, chart } = plotter(path);
   const peak = (i: number) => Math.max(...points.map((point) => point.holdings[i]));
   const largest = () => [...symbols.keys()].sort((a, b) => peak(b) - peak(a)).slice(0, 11);
@@ -140,5 +143,36 @@ export function insuranceViews(path: readonly InsurancePoint[], symbols: readonl
       ...chart("Trading costs", { trading: (point) => point.tradingCosts }),
       ...chart("Cost above the exact solver's", { gap: (point) => point.gap }),
     ],
+  };
+}
+
+function describe(tracked: Tracked) {
+  const { model, params, path, symbols, meanGap } = tracked;
+  return {
+    ...(tracked.model === "mvps"
+      ? meanVarianceViews(tracked.path, symbols)
+      : insuranceViews(tracked.path, symbols)),
+    title: `${model} on ${marketLabel(tracked)}, by ${params.solver}: ${plural(path.length, "point")}`,
+    gapLine:
+      meanGap === null
+        ? []
+        : [`On average the objective is ${figure(meanGap)} above the exact solver's.`],
+  };
+}
+
+export function trackText(tracked: Tracked): string {
+  const { title, table: points, gapLine } = describe(tracked);
+  return [title, points(), ...gapLine].join("\n\n");
+}
+
+export function trackPage(tracked: Tracked): Page {
+  const { title, charts, gapLine } = describe(tracked);
+  const { params, calendar, steps, interpolation, warnings } = tracked;
+  const timing = calendar === undefined ? {} : { calendar, steps, interpolation };
+  return {
+    title,
+    subtitle: [paramsLabel({ ...params, ...timing }), ...gapLine].join(". "),
+    warnings,
+    sections: charts(),
   };
 }

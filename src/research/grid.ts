@@ -25,7 +25,7 @@ export interface Grid {
 
 export interface GridRequest {
   readonly strategy: Required<About<ParamSchema>>;
-  readonly axes: readonly (readonly [key: string, values: string])[];
+  readonly axes: readonly (readonly [key: string, values: string | readonly unknown[]])[];
   /** What every run has in common. */
   readonly params: Params;
   readonly options: RunOptions;
@@ -77,7 +77,14 @@ function axesOf(request: GridRequest): Axis[] {
     if (taken[of].includes(key))
       throw new InputError(`${label}: ${typed} is set twice. Give all its values in one --grid.`);
     taken[of].push(key);
-    const spans = text.split(",").map((part) => spanOf(part.trim(), label));
+    if (typeof text !== "string" && !(Array.isArray(text) && text.length > 0))
+      throw new InputError(
+        `${label}: give a list of values, or text such as "1,2,5" or "from:to:step".`,
+      );
+    const spans: Span[] =
+      typeof text === "string"
+        ? text.split(",").map((part) => spanOf(part.trim(), label))
+        : [{ count: text.length, at: (index: number) => text[index] }];
     runs *= spans.reduce((total, span) => total + span.count, 0);
     return { key, of, declared, label, spans };
   });

@@ -8,8 +8,8 @@ import type { TracePoint } from "./trace.js";
 export interface Job {
   /** An index into the runner's markets. */
   readonly market: number;
-  /** A name, or the path of a module. */
-  readonly strategy: string;
+  /** A name, or the path of a module; undefined for a strategy that only this thread has. */
+  readonly strategy: string | undefined;
   readonly params: Readonly<Record<string, unknown>>;
   readonly options: RunOptions;
   /** Only this part of the market. */
@@ -27,7 +27,10 @@ export interface Finished {
 }
 
 /** A run as --json prints it. */
-export const runJson = ({ summary, stress }: Finished) => ({ ...summary, stress });
+export const runJson = ({ summary, stress }: Finished) => ({
+  ...summary,
+  ...(stress && { stress }),
+});
 
 export interface Failed {
   readonly error: string;
@@ -51,18 +54,32 @@ export interface Runner {
   close(): Promise<void>;
 }
 
-/** Runs every job, drawing the next only when there is room for it. */
+/** Runs every job, drawing the next only when there is room for it, and then closes the runner. */
 export async function runAll<Tag>(
   runner: Runner,
   jobs: Iterable<readonly [Tag, Job]>,
   onOutcome: (outcome: Outcome, tag: Tag, job: Job) => void,
+  signal?: AbortSignal,
 ): Promise<void> {
   const waiting = jobs[Symbol.iterator]();
   const lane = async () => {
     for (let next = waiting.next(); !next.done; next = waiting.next()) {
       const [tag, job] = next.value;
-      onOutcome(await runner.run(job), tag, job);
+      signal?.throwIfAborted();
+      const outcome = await runner.run(job);
+      signal?.throwIfAborted();
+      onOutcome(outcome, tag, job);
     }
   };
-  await Promise.all(Array.from({ length: runner.width }, lane));
+  let stop = () => {};
+  const aborted = new Promise<never>((_, reject) => {
+    stop = () => reject(signal?.reason);
+  });
+  signal?.addEventListener("abort", stop);
+  try {
+    await Promise.race([aborted, Promise.all(Array.from({ length: runner.width }, lane))]);
+  } finally {
+    signal?.removeEventListener("abort", stop);
+    await runner.close();
+  }
 }

@@ -1,5 +1,5 @@
 // Would a result survive higher costs, later fills and another stretch of history?
-import { replayThrough } from "../engine/backtest.js";
+import { checkRun, replayThrough } from "../engine/backtest.js";
 import { defined } from "../engine/metrics.js";
 import type { RunOptions } from "../engine/settings.js";
 import type { AnyStrategy, Context, Strategy } from "../engine/strategy.js";
@@ -8,9 +8,12 @@ import { type Market, sliceRows } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { breakEvenCost, CHARTED_COSTS } from "./break-even.js";
 import { centred, type Gains, gainsOf, mean, moment } from "./returns.js";
+import { marketsOf, runOptionsIn, type WorkOptions } from "./work.js";
 
 // Returns that differ by less are equal but for rounding.
 const NOISE = 1e-14;
+/** About how many backtests a stress test takes. */
+export const USUAL_RUNS = 20;
 
 type Rerun = Pick<
   Summary,
@@ -41,8 +44,34 @@ export function checkStress(market: Market): void {
   );
 }
 
-export function stressTest(market: Market, strategy: AnyStrategy, options: RunOptions): Stress {
+/** Whether a result survives higher costs, a fill one period later, and each half of the history. */
+export async function stress(
+  source: Market | string,
+  strategy: AnyStrategy,
+  options: RunOptions & WorkOptions = {},
+): Promise<Stress> {
+  const run = runOptionsIn(options, "stress", []);
+  const [market] = await marketsOf(source);
+  checkRun(market, run);
+  checkStress(market);
+  let done = 0;
+  // How many runs the search for the break-even cost takes is not known beforehand.
+  const tested = stressTest(market, strategy, run, () => {
+    options.onProgress?.({ done, total: Math.max(USUAL_RUNS, ++done + 1) });
+    options.signal?.throwIfAborted();
+  });
+  options.onProgress?.({ done, total: done });
+  return tested;
+}
+
+export function stressTest(
+  market: Market,
+  strategy: AnyStrategy,
+  options: RunOptions,
+  onRun?: () => void,
+): Stress {
   const rerun = (rows: Market, changes: RunOptions = {}): Rerun => {
+    onRun?.();
     const summary = replayThrough(rows, strategy, { ...options, ...changes });
     const { periods, finalWealth, growth, marketGrowth, annualSharpe, maxDrawdown } = summary;
     return { periods, finalWealth, growth, marketGrowth, annualSharpe, maxDrawdown };
@@ -61,7 +90,7 @@ export function stressTest(market: Market, strategy: AnyStrategy, options: RunOp
   const lead = (cost: number) => Math.log(atCost(cost).growth / atCost(cost).marketGrowth);
   // Lots, thresholds and stops make any strategy's result jump with the cost.
   const jumpy = costAware || options.lot || options.minOrder || options.maxDrawdown;
-  const delay = (options.delay ?? 0) + 1;
+  const delay = Number(options.delay ?? 0) + 1;
   const middle = Math.floor((market.rows - 1) / 2);
   return {
     breakEvenCost: breakEvenCost(lead, !jumpy),

@@ -1,7 +1,5 @@
 // Follows a model's optimum through time, on inputs interpolated between observations.
 
-import { Listings } from "../engine/listings.js";
-import { resolveSettings } from "../engine/settings.js";
 import type { CalendarUnit } from "../market/calendar.js";
 import { type Market, rowsOf } from "../market/market.js";
 import { type Interpolation, interpolate } from "../math/interpolation.js";
@@ -70,17 +68,17 @@ function follow<Point>(
     );
   const times: number[] = [];
   const observations: Float64Array[] = [];
-  const listings = new Listings(market.symbols, resolveSettings({}));
-  for (const bar of rowsOf(market)) {
-    const { time, prices } = bar;
+  const shares = new Float64Array(market.symbols.length).fill(1);
+  for (const { time, prices, actions = [] } of rowsOf(market)) {
     const gap = prices.findIndex((price) => !(price > 0));
     if (gap >= 0) {
       throw new InputError(
         `track needs every price, and ${market.symbols[gap]} has none ${market.dated ? `on ${formatTime(time)}` : "in some rows"}. Leave it out with --assets, --from or --to.`,
       );
     }
-    listings.read(bar);
-    const inputs = observe(listings.adjusted.slice());
+    for (const { asset, split, dividend } of actions)
+      shares[asset] *= split * (1 + dividend / prices[asset]);
+    const inputs = observe(prices.map((price, i) => price * shares[i]));
     if (!inputs) continue;
     times.push(time);
     observations.push(inputs);

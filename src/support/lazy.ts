@@ -10,3 +10,5 @@ export function lazy<Module>(name: string): () => Module {
     return loaded;
   };
 }
+
+export const rxjs = lazy<typeof import("rxjs")>("rxjs");

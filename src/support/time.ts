@@ -5,3 +5,5 @@ export function formatTime(time: number): string {
   const iso = new Date(time).toISOString();
   return time % DAY_MS === 0 ? iso.slice(0, -14) : iso.replace(".000Z", "Z");
 }
+
+export const timeOrNull = (time: number) => (Number.isNaN(time) ? null : time);

@@ -6,12 +6,11 @@ import {
   HOLD,
   insurancePremiums,
   keep,
+  MODEL_PARAMS,
   plan,
   uniform,
   Window,
 } from "trimtab";
-import { floorRule } from "./lines.js";
-import { INSURANCE_PARAMS } from "./params.js";
 import { tradingCosts } from "./planning.js";
 
 /**
@@ -67,12 +66,12 @@ export const insurance = defineStrategy({
   description: "Keeps the payoff above a floor at the least cost in premiums and trades",
   source:
     "Katsikis, Mourtas, Stanimirović, Li and Cao (2020), Time-varying minimum-cost portfolio insurance under transaction costs problem via beetle antennae search",
-  params: INSURANCE_PARAMS,
+  params: MODEL_PARAMS.insurance,
   lookback: ({ window }) => window - 1,
   sortsAssets: ({ solver }) => solver === "bas",
   start({ assets, prices: first, costs, random, warn }, { window, floor, zeta, theta, solver }) {
     const rows = new Window(window, assets);
-    const floorAt = floorRule(floor);
+    const floorAt = MODEL_PARAMS.floorRule(floor);
     const equal = uniform(assets);
     rows.push(first);
     return {

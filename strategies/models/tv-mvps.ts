@@ -1,18 +1,23 @@
-import { defineStrategy, HOLD, meanVarianceSolver, momentEstimator, uniform } from "trimtab";
-import { targetRule } from "./lines.js";
-import { MEAN_VARIANCE_PARAMS } from "./params.js";
+import {
+  defineStrategy,
+  HOLD,
+  MODEL_PARAMS,
+  meanVarianceSolver,
+  momentEstimator,
+  uniform,
+} from "trimtab";
 
 export const tvMvps = defineStrategy({
   name: "tv-mvps",
   description: "Holds the least variance that reaches a target return, on a rolling window",
   source:
     "Katsikis, Mourtas, Stanimirović, Li and Cao (2021), Time-varying mean-variance portfolio selection problem solving via LVI-PDNN",
-  params: MEAN_VARIANCE_PARAMS,
+  params: MODEL_PARAMS.meanVariance,
   lookback: ({ window }) => window - 1,
   start({ assets, prices, warn }, params) {
     const estimator = momentEstimator(assets, params, 100);
     const solve = meanVarianceSolver(assets, params);
-    const targetAt = targetRule(params.target);
+    const targetAt = MODEL_PARAMS.targetRule(params.target);
     const equal = uniform(assets);
     if (params.maxWeight * assets < 1)
       warn("maxWeight left too few assets for a whole portfolio, so equal weights were taken");

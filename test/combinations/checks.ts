@@ -1,7 +1,8 @@
 // What must hold for any draw. Each check returns whether it applied.
 import assert from "node:assert/strict";
 import Database from "better-sqlite3";
-import { backtest, createMarket, HOLD } from "trimtab";
+import { lastValueFrom, map } from "rxjs";
+import { backtest, createMarket, HOLD, replay, trade } from "trimtab";
 import { ensemble } from "trimtab/strategies";
 import { resolveSettings } from "../../src/engine/settings.js";
 import { freshHealth } from "../../src/feeds/feed.js";
@@ -222,6 +223,34 @@ export const CHECKS = {
     const { summary } = await run(unsplit);
     const adjusted = await run({ ...unsplit, table: totalReturn(unsplit.table) });
     near(summary.growth, adjusted.summary.growth, 1e-9, "growth");
+    return true;
+  },
+
+  async "a stream that meets its symbols one by one equals the backtest"(draw) {
+    const { table, strategy, options } = draw;
+    if (strategy.hindsight) return false;
+    const listedAt = (i) => table.prices.findIndex((row) => row[i] !== null);
+    const order = [...table.symbols.keys()]
+      .filter((i) => listedAt(i) >= 0)
+      .sort((a, b) => listedAt(a) - listedAt(b));
+    const symbols = order.map((i) => table.symbols[i]);
+    const actions = table.actions?.filter(({ symbol }) => symbols.includes(symbol));
+    const market = createMarket({
+      ...table,
+      symbols,
+      actions,
+      prices: table.prices.map((row) => order.map((i) => row[i])),
+    });
+    const last = await lastValueFrom(
+      replay(market).pipe(
+        map((bar) => ({ ...bar })),
+        trade(strategy, options),
+      ),
+    );
+    assert.equal(
+      last.summary.finalWealth,
+      (await backtest(market, strategy, options)).summary.finalWealth,
+    );
     return true;
   },
 

@@ -1,10 +1,12 @@
 import type { Command } from "commander";
 import { Progress } from "../../report/progress.js";
+import { recordFiles } from "../../report/run-files.js";
 import { runPage } from "../../report/run-pages.js";
 import { sectionText } from "../../report/section-text.js";
 import { isStressed, stressFacts } from "../../report/stress-views.js";
 import { summaryTable } from "../../report/summary-table.js";
 import { runJson } from "../../research/job.js";
+import { perform } from "../../research/perform.js";
 import { checkStress } from "../../research/stress.js";
 import { makeStrategy } from "../catalogue.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarket } from "../data-flags.js";
@@ -16,7 +18,6 @@ import {
   type RunFlags,
   runOptionsOf,
 } from "../flags.js";
-import { execute } from "../jobs/execute.js";
 import { examples, note, print, warn } from "../output.js";
 import { addReportFlag, openReport, type ReportFlag } from "../report-flag.js";
 
@@ -41,9 +42,10 @@ async function run(data: string, flags: Flags): Promise<void> {
   if (flags.stress) checkStress(market);
   const progress = new Progress("Backtest");
   const job = { options, out: flags.out, stress: flags.stress, trace: report !== undefined };
-  const finished = execute(market, strategy, job, (periods) =>
-    progress.update(periods, market.rows),
-  );
+  const finished = perform(market, strategy, job, {
+    record: recordFiles,
+    onBar: progress.visible ? (periods) => progress.update(periods, market.rows) : undefined,
+  });
   progress.clear();
   const { summary } = finished;
   warn(summary.warnings);

@@ -1,22 +1,21 @@
 import { join } from "node:path";
 import type { Command } from "commander";
-import { checkRun } from "../../engine/backtest.js";
 import { writeOutput } from "../../report/output-file.js";
+import { withProgress } from "../../report/progress.js";
 import {
   HINDSIGHT_NOTE,
   marketHeading,
   rankingTable,
   summariesCsv,
 } from "../../report/ranking-table.js";
-import { folderNames } from "../../report/run-files.js";
-import { comparisonPage } from "../../report/run-pages.js";
+import { folderNames, recordFiles } from "../../report/run-files.js";
+import { comparisonPage, comparisonWarnings } from "../../report/run-pages.js";
 import { sectionText } from "../../report/section-text.js";
 import { flatStress, isStressed, stressTable } from "../../report/stress-views.js";
 import { settingsLabel } from "../../report/summary-table.js";
 import { wrap } from "../../report/table.js";
-import { type Finished, failureStatus, isFinished, type Job, runJson } from "../../research/job.js";
-import { ranked } from "../../research/ranking.js";
-import { checkStress } from "../../research/stress.js";
+import { comparedRuns, runComparison } from "../../research/compare.js";
+import { type Finished, failureStatus } from "../../research/job.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarkets } from "../data-flags.js";
 import {
   addRunFlags,
@@ -26,13 +25,14 @@ import {
   paramsOf,
   type RunFlags,
   runOptionsOf,
+  threadsFlag,
 } from "../flags.js";
-import { runLocally, type ThreadsFlag, threadsFlag } from "../jobs/local.js";
 import { examples, note, print, warn } from "../output.js";
 import { addReportFlag, openReport, type ReportFlag } from "../report-flag.js";
 import { selectStrategies } from "../selection.js";
 
-interface Flags extends Omit<RunFlags, "strategy">, DataFlags, ReportFlag, ThreadsFlag {
+interface Flags extends Omit<RunFlags, "strategy">, DataFlags, ReportFlag {
+  readonly threads?: number;
   readonly strategy?: string[];
   readonly out?: string;
   readonly stress?: boolean;
@@ -68,39 +68,30 @@ async function run(data: string[], flags: Flags): Promise<void> {
   const selected = await selectStrategies(flags.strategy, paramsOf(flags));
   const report = openReport(flags);
   const markets = await openMarkets(data, flags);
-  for (const market of markets) checkRun(market, options);
-  if (flags.stress) markets.forEach(checkStress);
-  const strategyFolders = folderNames(selected.map(({ strategy }) => strategy));
-  const jobs = folderNames(markets.map(({ name }) => name)).flatMap((folder, market) =>
-    selected.map((choice, k): Job => {
-      const out = flags.out && join(flags.out, folder, strategyFolders[k]);
-      return { ...choice, market, options, out, stress: flags.stress, trace: report !== undefined };
-    }),
+  const { stress, threads, out } = flags;
+  const [marketFolders, strategyFolders] = [markets, selected].map((all) =>
+    folderNames(all.map(({ name }) => name)),
   );
-  const outcomes = await runLocally("Compare", markets, jobs, flags);
-  const groups = ranked(outcomes.filter(isFinished));
-  const runs = groups.flat();
-  const summaries = runs.map(({ summary }) => summary);
-  const marketWarnings = markets.flatMap((market) => market.warnings);
-  const warnings = summaries.flatMap((summary) =>
-    summary.warnings.map((text) =>
-      marketWarnings.includes(text) ? text : `${summary.strategy} on ${summary.data}: ${text}`,
-    ),
+  const keeping = {
+    trace: report !== undefined,
+    record: recordFiles,
+    out:
+      out === undefined
+        ? undefined
+        : (market: number, k: number) => join(out, marketFolders[market], strategyFolders[k]),
+  };
+  const strategies = selected.map(({ strategy }) => strategy);
+  const comparison = await withProgress("Compare", (onProgress) =>
+    runComparison(markets, strategies, { ...options, stress, threads, onProgress }, keeping),
   );
-  const failures = outcomes.flatMap((outcome, k) =>
-    isFinished(outcome)
-      ? []
-      : `${jobs[k].strategy} failed on ${markets[jobs[k].market].name}: ${outcome.error}`,
-  );
-  warn(warnings);
-  if (summaries.length > 0) {
-    print(flags, runs.map(runJson), () => readable(groups));
-    if (flags.out) writeOutput(join(flags.out, "summary.csv"), summariesCsv(runs.map(flatStress)));
-    const symbolsOf = (name: string) =>
-      markets.find((market) => market.name === name)?.symbols ?? [];
-    report?.(comparisonPage(groups, symbolsOf, [...failures, ...new Set(warnings)]));
+  const { groups, failures, outcomes } = comparison;
+  warn(comparisonWarnings(comparison));
+  if (groups.length > 0) {
+    print(flags, comparedRuns(comparison), () => readable(groups));
+    if (out) writeOutput(join(out, "summary.csv"), summariesCsv(groups.flat().map(flatStress)));
+    report?.(comparisonPage(comparison));
   }
-  for (const failure of failures) note(`error: ${failure}`);
+  for (const { error } of failures) note(`error: ${error}`);
   if (failures.length > 0) process.exitCode = failureStatus(outcomes);
   else if (data.join() === "demo" && Object.keys(flags).length === 0) note(NEXT_STEPS);
 }

@@ -3,8 +3,10 @@ import type { Command } from "commander";
 import { historyOf } from "../../engine/hindsight.js";
 import { resolveSettings } from "../../engine/settings.js";
 import type { Market } from "../../market/market.js";
+import { withProgress } from "../../report/progress.js";
 import { publishedTable } from "../../report/published-table.js";
 import { table } from "../../report/table.js";
+import { type Entry, runEntries } from "../../research/compare.js";
 import { forecastError } from "../../research/forecast-error.js";
 import { isFinished, type Job } from "../../research/job.js";
 import { optimize } from "../../research/optimize.js";
@@ -19,12 +21,13 @@ import {
 import { InputError, OperationError } from "../../support/errors.js";
 import { packageFile } from "../../support/package-file.js";
 import { suggest } from "../../support/suggest.js";
+import { makeStrategy } from "../catalogue.js";
 import { openMarkets } from "../data-flags.js";
-import { addJsonFlag } from "../flags.js";
-import { runLocally, type ThreadsFlag, threadsFlag } from "../jobs/local.js";
+import { addJsonFlag, threadsFlag } from "../flags.js";
 import { examples, type JsonFlag, print } from "../output.js";
 
-interface Flags extends JsonFlag, ThreadsFlag {
+interface Flags extends JsonFlag {
+  readonly threads?: number;
   readonly list?: boolean;
 }
 
@@ -82,11 +85,13 @@ async function measurer(recipes: readonly CellRecipe[], flags: Flags) {
   const jobOf = ({ data = "", strategy = "", params = {}, options = {} }: CellRecipe): string =>
     JSON.stringify({ market: names.indexOf(data), strategy, params, options } satisfies Job);
   const keys = [...new Set(recipes.filter((recipe) => recipe.strategy).map(jobOf))];
-  const outcomes = await runLocally(
-    "Reproduce",
-    markets,
-    keys.map((key): Job => JSON.parse(key)),
-    flags,
+  const entries: Entry[] = [];
+  for (const key of keys) {
+    const { strategy = "", params, ...job }: Job = JSON.parse(key);
+    entries.push({ job, strategy: await makeStrategy(strategy, params) });
+  }
+  const outcomes = await withProgress("Reproduce", (onProgress) =>
+    runEntries(markets, entries, { threads: flags.threads, onProgress }),
   );
   return (published: PublishedTable, recipe: CellRecipe): number | null => {
     if (recipe.forecast) {

@@ -1,21 +1,22 @@
 import { once } from "node:events";
 import { availableParallelism } from "node:os";
 import type { Command } from "commander";
+import type { AnyFactory } from "../../engine/strategy.js";
 import { plural } from "../../report/format.js";
+import { isModulePath, strategyKey } from "../../research/origin.js";
 import { BUILT_IN_QUEUE, shownAddress } from "../../research/redis/connection.js";
 import { startWorker } from "../../research/redis/worker.js";
 import { startPool } from "../../research/threads.js";
 import { InputError } from "../../support/errors.js";
-import { type AnyFactory, BUILT_IN, findStrategy, isModulePath } from "../catalogue.js";
-import { commaList } from "../flags.js";
+import { BUILT_IN, findStrategy } from "../catalogue.js";
+import { commaList, threadsFlag } from "../flags.js";
 import { interruption } from "../interrupt.js";
-import { type ThreadsFlag, threadsFlag } from "../jobs/local.js";
-import { strategyKey } from "../jobs/sweep-runner.js";
 import { examples, note } from "../output.js";
 
 const REPEAT_WARNING_MS = 60_000;
 
-interface Flags extends ThreadsFlag {
+interface Flags {
+  readonly threads?: number;
   readonly redis: string;
   readonly strategy?: string[];
 }

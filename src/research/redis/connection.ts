@@ -29,7 +29,8 @@ export function shownAddress(url: string): string {
   const parsed = URL.parse(url);
   if (!parsed || !/^rediss?:$/.test(parsed.protocol) || !parsed.host)
     throw new InputError("--redis must be a URL such as redis://127.0.0.1:6379.");
-  return `${parsed.protocol}//${parsed.host}`;
+  const database = parsed.pathname.slice(1) || parsed.searchParams.get("db");
+  return `${parsed.protocol}//${parsed.host}${database ? `/${database}` : ""}`;
 }
 
 /** Fails at once if Redis is not there. After that, a lost connection is retried only if asked. */

@@ -74,9 +74,14 @@ export async function redisRunner(sweep: RedisSweep): Promise<Runner> {
         await connection.set(marketKey(hash), sweep.markets[k], "EX", MARKET_TTL_S);
     }
   };
+  // Redis lists the clients of all its databases, and only those of this one can see the queue.
+  const hasWorker = async () =>
+    (await queue.getWorkers()).some(
+      ({ db }) => Number(db ?? 0) === Number(connection.options.db ?? 0),
+    );
   const awaitWorker = async (patienceMs: number) => {
     const deadline = Date.now() + patienceMs;
-    while ((await promptly(queue.getWorkersCount(), PATIENCE_MS)) === 0) {
+    while (!(await promptly(hasWorker(), PATIENCE_MS))) {
       if (Date.now() > deadline) {
         throw new OperationError(
           `No worker at ${address} can run this sweep. Start one, of the same version: trimtab worker --redis ${address}${sweep.workerFlags}`,

@@ -2,7 +2,7 @@
 import type { Head } from "../header.js";
 import { isDateWord, isField, isLevel, isTickerLike, symbolColumn } from "../vocabulary.js";
 import { type Column, doubt, type RoleOptions } from "./columns.js";
-import { CLOCK, holdsDates } from "./times.js";
+import { CLOCK, holdsDates, holdsSerials } from "./times.js";
 
 /** The columns, in a group for each series; one group if the table has one calendar. */
 export function datedGroups(
@@ -14,7 +14,7 @@ export function datedGroups(
 ): (readonly Column[])[] {
   const forced = layout === "pairs";
   if (!forced && (chosen !== undefined || layout || symbols)) return [columns];
-  const dates = chosen ?? columns.filter((column) => holdsDates(column, headed));
+  const dates = chosen ?? columns.filter((column) => holdsDates(column, headed) || holdsSerials(column));
   if (dates.length < 2) {
     if (forced)
       throw doubt(

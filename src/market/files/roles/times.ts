@@ -1,7 +1,7 @@
 // Which columns say when a row is.
 import { isDate, readStamp } from "../dates.js";
 import { isNumber } from "../numbers.js";
-import { dateRank, isCounterWord, isDateWord } from "../vocabulary.js";
+import { dateRank, isCounterWord, isDateWord, isTickerLike } from "../vocabulary.js";
 import { type Column, unsettled } from "./columns.js";
 import { median, numbersOf } from "./motion.js";
 
@@ -44,8 +44,9 @@ export function holdsDates(column: Column, headed: boolean): boolean {
 }
 
 /** A spreadsheet's days, from 1954 to 2064, that step as a calendar does. */
-const holdsSerials = (column: Column) =>
-  column.filled.length > 4 &&
+export const holdsSerials = (column: Column) =>
+  column.filled.length > (isDateWord(column.heading) ? 0 : 4) &&
+  !isTickerLike(column.heading.replace(/^DATE$/, "")) &&
   column.mostly((cell) => /^[2-5]\d{4}$/.test(cell), 1) &&
   [1, -1].some((sign) => risesOf(column).every((rise) => sign * rise > 0 && sign * rise < 35));
 

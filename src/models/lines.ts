@@ -1,5 +1,5 @@
 // Targets and floors that move with time, as they are typed: 0.87+0.004t.
-import type { Param } from "trimtab";
+import type { Param } from "../support/param.js";
 
 const NUMBER = String.raw`(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?`;
 const LINE = new RegExp(`^(-?${NUMBER})(%?)(?:([-+]${NUMBER})(%?)[*·]?t)?$`, "i");

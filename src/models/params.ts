@@ -1,6 +1,6 @@
 // The parameters that a model's strategy and `track` have in common.
-import { param } from "trimtab";
-import { floorParam, targetParam } from "./lines.js";
+import { param } from "../support/param.js";
+import { floorParam, floorRule, targetParam, targetRule } from "./lines.js";
 
 export const MEAN_VARIANCE_PARAMS = {
   window: param.integer({ description: "rows of prices to estimate from", default: 50, min: 3 }),
@@ -58,4 +58,12 @@ export const INSURANCE_PARAMS = {
     description: "bas is the paper's beetle antennae search",
     default: "exact",
   }),
+};
+
+/** The parameters of the two models that move with time, and what reads their targets and floors. */
+export const MODEL_PARAMS = {
+  meanVariance: MEAN_VARIANCE_PARAMS,
+  insurance: INSURANCE_PARAMS,
+  targetRule,
+  floorRule,
 };

@@ -1,0 +1,14 @@
+// trimtab/research. Each function resolves to what its command prints with --json.
+export { type Reportable, writeReport } from "./report/write-report.js";
+export { type ComparedRun, type CompareOptions, compare } from "./research/compare.js";
+export type { OrderList } from "./research/orders-now.js";
+export { type Stress, stress } from "./research/stress.js";
+export {
+  type SweepGrid,
+  type SweepOptions,
+  type SweepResult,
+  sweep,
+  walkForward,
+} from "./research/sweep.js";
+export { type Tracked, type TrackOptions, track } from "./research/tracking.js";
+export type { Markets, WorkOptions } from "./research/work.js";

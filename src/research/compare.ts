@@ -1,0 +1,129 @@
+import { checkRun } from "../engine/backtest.js";
+import type { RunOptions } from "../engine/settings.js";
+import { type AnyStrategy, requireOnline } from "../engine/strategy.js";
+import type { Summary } from "../engine/summary.js";
+import type { Market } from "../market/market.js";
+import { InputError } from "../support/errors.js";
+import {
+  type Failed,
+  type Finished,
+  isFinished,
+  type Job,
+  type Outcome,
+  runAll,
+  runJson,
+} from "./job.js";
+import { localRunner, poolFor } from "./local.js";
+import { originOf, paramsOf } from "./origin.js";
+import { attempt, type Hooks } from "./perform.js";
+import { ranked } from "./ranking.js";
+import { checkStress, type Stress, USUAL_RUNS } from "./stress.js";
+import { remember } from "./studies.js";
+import { type Markets, marketsOf, runOptionsIn, type WorkOptions } from "./work.js";
+
+export interface CompareOptions extends RunOptions, WorkOptions {
+  /** Adds `stress` to each result. */
+  readonly stress?: boolean;
+  /** By default every core, when the work is worth it. Only built-in strategies leave this thread. */
+  readonly threads?: number;
+}
+
+export interface ComparedRun extends Summary {
+  readonly stress?: Stress;
+}
+
+export interface Comparison {
+  readonly markets: readonly Market[];
+  /** For each market, its runs, the best first. */
+  readonly groups: readonly (readonly Finished[])[];
+  readonly failures: readonly Failed[];
+  /** In the order of the markets, and within each of the strategies. */
+  readonly outcomes: readonly Outcome[];
+}
+
+/** What to keep of each run, beside its summary. */
+export interface Keeping extends Pick<Hooks, "record"> {
+  readonly trace?: boolean;
+  out?(market: number, strategy: number): string;
+}
+
+export interface Entry {
+  readonly strategy: AnyStrategy;
+  readonly job: Omit<Job, "strategy" | "params">;
+}
+
+/** The outcome of each entry, in their order. */
+export async function runEntries(
+  markets: readonly Market[],
+  entries: readonly Entry[],
+  { threads, signal, onProgress }: Pick<CompareOptions, "threads" | keyof WorkOptions>,
+  hooks: Hooks = {},
+): Promise<Outcome[]> {
+  const strategies = new Map<Job, AnyStrategy>();
+  for (const { strategy, job } of entries) {
+    const params = paramsOf(strategy);
+    strategies.set({ ...job, params, strategy: await originOf(strategy, params) }, strategy);
+  }
+  const jobs = [...strategies.keys()];
+  const portable = jobs.filter((job) => job.strategy !== undefined).length;
+  const pool = await poolFor(markets, portable, threads, jobs[0]?.stress ? USUAL_RUNS : 1);
+  const here = (job: Job) =>
+    attempt(markets[job.market], () => strategies.get(job) as AnyStrategy, job, hooks);
+  const outcomes: Outcome[] = [];
+  let done = 0;
+  const note = (outcome: Outcome, index: number) => {
+    outcomes[index] = outcome;
+    onProgress?.({ done: ++done, total: jobs.length });
+  };
+  await runAll(localRunner(markets, pool, here), jobs.entries(), note, signal);
+  return outcomes;
+}
+
+export async function runComparison(
+  given: Markets,
+  chosen: AnyStrategy | readonly AnyStrategy[],
+  options: CompareOptions,
+  { trace, out, record }: Keeping = {},
+): Promise<Comparison> {
+  const run = runOptionsIn(options, "compare", ["stress", "threads"]);
+  const strategies = [chosen ?? []].flat();
+  if (strategies.length === 0) throw new InputError("Give at least one strategy to compare.");
+  for (const strategy of strategies) if (!strategy?.hindsight) requireOnline(strategy);
+  const markets = await marketsOf(given);
+  for (const market of markets) checkRun(market, run);
+  if (options.stress) markets.forEach(checkStress);
+  const entries = markets.flatMap((_, market) =>
+    strategies.map((strategy, k) => ({
+      strategy,
+      job: { market, options: run, stress: options.stress, trace, out: out?.(market, k) },
+    })),
+  );
+  const outcomes = await runEntries(markets, entries, options, { record });
+  const failures = outcomes.flatMap((outcome, k) => {
+    const { strategy, job } = entries[k];
+    return isFinished(outcome)
+      ? []
+      : {
+          ...outcome,
+          error: `${strategy.name} failed on ${markets[job.market].name}: ${outcome.error}`,
+        };
+  });
+  return { markets, groups: ranked(outcomes.filter(isFinished)), failures, outcomes };
+}
+
+export const comparedRuns = ({ groups }: Comparison): ComparedRun[] => groups.flat().map(runJson);
+
+/** Runs each strategy on each market. The results come market by market, the highest growth first. */
+export async function compare(
+  markets: Markets,
+  strategies: AnyStrategy | readonly AnyStrategy[],
+  options: CompareOptions = {},
+): Promise<ComparedRun[]> {
+  const comparison = await runComparison(markets, strategies, options);
+  const [failure] = comparison.failures;
+  if (failure) throw failure.badInput ? new InputError(failure.error) : new Error(failure.error);
+  const { signal, onProgress, ...again } = options;
+  return remember(comparedRuns(comparison), {
+    comparison: () => runComparison(comparison.markets, strategies, again, { trace: true }),
+  });
+}

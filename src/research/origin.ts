@@ -1,0 +1,50 @@
+// How another thread or machine can make the same strategy, since a function cannot be sent.
+import { readFileSync } from "node:fs";
+import { pathToFileURL } from "node:url";
+import { MADE_BY } from "../engine/strategy.js";
+import { packageFile } from "../support/package-file.js";
+import { contentHash } from "./packed-market.js";
+
+export const isModulePath = (name: string) => /[\\/]|\.[cm]?[jt]s$/.test(name);
+
+/** A strategy's name on any machine: a file is known by its content. */
+export const strategyKey = (name: string) =>
+  isModulePath(name) ? `file-${contentHash(readFileSync(name))}` : name;
+
+type Params = Readonly<Record<string, unknown>>;
+
+const origins = new WeakMap<object, { name: string; params?: Params }>();
+
+/** Says which name or path gives this factory or strategy. */
+export function withOrigin<Made extends object>(made: Made, name: string, params?: Params): Made {
+  origins.set(made, { name, params });
+  return made;
+}
+
+/** What its origin is to be given: a file that has chosen its own parameters takes none. */
+export const paramsOf = (strategy: { readonly params: Params }) =>
+  origins.get(strategy)?.params ?? strategy.params;
+
+const isPlain = (value: unknown) => value === null || typeof value !== "object";
+
+/** The name or path of a factory or a strategy; undefined for one that exists only in this process. */
+export async function originOf(made: object, params: object): Promise<string | undefined> {
+  if (origins.has(made)) return origins.get(made)?.name;
+  // Threads load this same file, so what it exports is what they can make.
+  const builtIn: Record<string, { about: { name: string } }> = await import(
+    pathToFileURL(packageFile("dist/strategies.js")).href
+  );
+  const factory = Object.values(builtIn).find(
+    (known) => known === made || known === Reflect.get(made, MADE_BY),
+  );
+  return Object.values(params).every(isPlain) ? factory?.about.name : undefined;
+}
+
+/** The files that an ensemble's parameters name. */
+export const memberFiles = (name: string, { of }: Readonly<Record<string, unknown>>) =>
+  name === "ensemble" && typeof of === "string"
+    ? of
+        .split("+")
+        .map((member) => member.trim())
+        .filter(isModulePath)
+    : [];

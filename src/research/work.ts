@@ -1,0 +1,43 @@
+// What all long work has in common.
+import { RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/settings.js";
+import { loadMarket } from "../market/load.js";
+import type { Market } from "../market/market.js";
+import { InputError } from "../support/errors.js";
+import { suggest } from "../support/suggest.js";
+
+export interface WorkOptions {
+  /** Stops the work, which then rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
+  /** Hears how much has been done, of a total in the same unit. */
+  onProgress?(progress: { readonly done: number; readonly total: number }): void;
+}
+
+/** A market, or what `loadMarket` takes; or several. */
+export type Markets = Market | string | readonly (Market | string)[];
+
+export async function marketsOf(given: Markets): Promise<Market[]> {
+  const markets: Market[] = [];
+  for (const market of [given].flat())
+    markets.push(typeof market === "string" ? await loadMarket(market) : market);
+  if (markets.length === 0) throw new InputError("Give at least one market.");
+  // Results are told apart by their market's name.
+  return markets.map((market, k) => {
+    const same = markets.slice(0, k).filter((other) => other?.name === market?.name).length;
+    return same === 0 ? market : { ...market, name: `${market.name}-${same + 1}` };
+  });
+}
+
+/** The run options among `options`, checked. Any key that is neither one nor in `own` is a mistake. */
+export function runOptionsIn(options: object, owner: string, own: readonly string[]): RunOptions {
+  const known = [...Object.keys(RUN_OPTIONS), "signal", "onProgress", ...own];
+  const stray = Object.keys(options).find((key) => !known.includes(key));
+  if (stray !== undefined)
+    throw new InputError(`${owner} has no option "${stray}".${suggest(stray, known)}`);
+  const run = Object.fromEntries(
+    Object.entries(options).filter(
+      ([key, value]) => Object.hasOwn(RUN_OPTIONS, key) && value !== undefined,
+    ),
+  );
+  resolveSettings(run);
+  return run;
+}
