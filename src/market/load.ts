@@ -135,7 +135,9 @@ export async function openSource(
   const select = given({ from, to, assets });
   const file = given({ ...rest, periodMs: period, input: input === "prices" ? null : input });
   // A file of the user's own is never hidden by a set that was named later.
-  const dataset = DATASETS.find(({ name }, k) => name === source && (k < CLASSIC_SETS || !existsSync(source)));
+  const dataset = DATASETS.find(
+    ({ name }, k) => name === source && (k < CLASSIC_SETS || !existsSync(source)),
+  );
   if (!dataset && source !== "demo") {
     const { readMarket } = await import("./files/read-market.js");
     return readMarket(source, { ...select, ...file, onColumns }).catch((error) => {

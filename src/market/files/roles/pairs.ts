@@ -14,7 +14,8 @@ export function datedGroups(
 ): (readonly Column[])[] {
   const forced = layout === "pairs";
   if (!forced && (chosen !== undefined || layout || symbols)) return [columns];
-  const dates = chosen ?? columns.filter((column) => holdsDates(column, headed) || holdsSerials(column));
+  const dates =
+    chosen ?? columns.filter((column) => holdsDates(column, headed) || holdsSerials(column));
   if (dates.length < 2) {
     if (forced)
       throw doubt(
