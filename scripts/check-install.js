@@ -34,6 +34,13 @@ const run = (program, args, cwd = folder) =>
   execFileSync(program, args, { cwd, env, encoding: "utf8", stdio: ["ignore", "pipe", "inherit"] });
 const command = join(folder, "node_modules/.bin/trimtab");
 const trimtab = (line) => JSON.parse(run(command, [...line.split(" "), "--json"]));
+const node = (...args) => run(process.execPath, args);
+const STRICT = ["--strict", "--module", "nodenext", "--target", "es2022"];
+const compile = (...files) =>
+  execFileSync(join(folder, "node_modules/.bin/tsc"), [...STRICT, ...files], {
+    cwd: folder,
+    stdio: "inherit",
+  });
 
 function tarball() {
   const flags = ["--json", "--foreground-scripts=false", "--pack-destination", folder];
@@ -47,7 +54,15 @@ function tarball() {
 
 writeFileSync(join(folder, "package.json"), '{ "private": true, "type": "module" }');
 const source = process.argv[2] === "git" ? `git+${CHECKOUT}` : tarball();
-run("npm", ["install", "--no-audit", "--no-fund", "--prefer-offline", source, "typescript@5"]);
+run("npm", [
+  "install",
+  "--no-audit",
+  "--no-fund",
+  "--prefer-offline",
+  source,
+  "typescript@5",
+  "@types/node@20",
+]);
 
 assert.ok(trimtab("compare demo --report").length >= 23);
 assert.match(readFileSync(join(folder, "report.html"), "utf8"), /Strategies on demo/);
@@ -63,6 +78,16 @@ const server = spawn(command, ["serve", "demo", "--port", "0"], { cwd: folder })
 try {
   const [url] = /ws:\S+/.exec((await once(server.stdout, "data"))[0]);
   assert.equal(trimtab(`paper --feed ${url} --db paper.db`).finalWealth, expected.finalWealth);
+  const examples = ["live-orders", "own-ticks", "study"].map((name) => `${name}.ts`);
+  for (const name of examples)
+    copyFileSync(new URL(`examples/${name}`, CHECKOUT), join(folder, name));
+  compile(...examples);
+  const paying = trimtab("backtest demo --cost 0.1%").finalWealth;
+  assert.ok(node("live-orders.js", url).endsWith(`wealth ${paying}\n`));
+  const [forecast] = JSON.parse(node("own-ticks.js").trim().split("\n").at(-1));
+  assert.deepEqual(Object.keys(forecast), ["A", "B", "C"]);
+  const { growth } = trimtab("backtest demo -s olmar-1 -p window=3 --cost 0.1%");
+  assert.ok(node("study.js").includes(`window 3 ${growth}\n`));
 } finally {
   server.kill();
 }
@@ -72,8 +97,7 @@ assert.equal(trimtab("reproduce rebalancing-single").length, 1);
 copyFileSync(new URL("examples/momentum.ts", CHECKOUT), join(folder, "mine.ts"));
 const own = trimtab("backtest demo -s ./mine.ts -p top=2 --cost 5bp");
 writeFileSync(join(folder, "program.ts"), PROGRAM);
-const strict = ["--strict", "--module", "nodenext", "--target", "es2022", "program.ts"];
-execFileSync(join(folder, "node_modules/.bin/tsc"), strict, { cwd: folder, stdio: "inherit" });
-assert.deepEqual(JSON.parse(run(process.execPath, ["program.js"])), [own.finalWealth, own.periods]);
+compile("program.ts");
+assert.deepEqual(JSON.parse(node("program.js")), [own.finalWealth, own.periods]);
 
 console.log(`Installed from ${source}, and it works.`);

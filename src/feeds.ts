@@ -1,1 +1,16 @@
-export {};
+// trimtab/feeds. Sources reconnect by themselves, and close their socket on unsubscribe.
+export { type DownloadedSymbol, type DownloadResult, download } from "./feeds/download/download.js";
+export type { DownloadOptions, DownloadProgress } from "./feeds/download/options.js";
+export type { DownloadedRow } from "./feeds/download/table.js";
+export {
+  type AlpacaOptions,
+  alpaca,
+  binance,
+  coinbase,
+  type FeedMessage,
+  type SocketOptions,
+  socket,
+  type Tick,
+  type VenueOptions,
+} from "./feeds/sources.js";
+export { type BarOptions, toBars } from "./feeds/to-bars.js";

@@ -1,7 +1,7 @@
 // trimtab/research. Each function resolves to what its command prints with --json.
 export { type Reportable, writeReport } from "./report/write-report.js";
 export { type ComparedRun, type CompareOptions, compare } from "./research/compare.js";
-export type { OrderList } from "./research/orders-now.js";
+export { type OrderList, type OrdersOptions, ordersNow } from "./research/orders-now.js";
 export { type Stress, stress } from "./research/stress.js";
 export {
   type SweepGrid,

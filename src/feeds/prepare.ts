@@ -21,6 +21,8 @@ export interface PrepareOptions extends FeedContext {
   readonly symbols: readonly string[];
   readonly grid: Grid;
   readonly established: boolean;
+  /** Whether the symbols have been checked already. */
+  readonly verified?: boolean;
   /** The time of the oldest price that the run has; Infinity if none. */
   readonly since: number;
   /** How many bars to fetch, to warm up on. */
@@ -49,7 +51,7 @@ export async function prepare(options: PrepareOptions): Promise<Prepared> {
       : work({ signal, maxWaitMs: CHECK_WAIT_MS });
 
   const reference = new Reference(feed, symbols, grid, options);
-  if (!established) await ask((patience) => verify(options, patience));
+  if (!established && !options.verified) await verifySymbols(options);
   await ask((patience) => reference.loadCalendar(patience));
   const told =
     established || warmup
@@ -67,7 +69,7 @@ export async function prepare(options: PrepareOptions): Promise<Prepared> {
   }
   const since = Math.min(bars[0]?.time ?? now, options.since);
   await ask((patience) => reference.loadActions(since, now, patience));
-  if (established) await ask((patience) => verify(options, patience));
+  if (established) await ask((patience) => verifySymbols(options, patience));
   signal.throwIfAborted();
 
   const none = new Float64Array(symbols.length).fill(Number.NaN);
@@ -76,9 +78,14 @@ export async function prepare(options: PrepareOptions): Promise<Prepared> {
   return { reference, venueOffset, warmup: bars.map((bar) => actions.attach(bar)) };
 }
 
-async function verify(
-  { feed, established, signal, warn }: PrepareOptions,
-  patience: Patience,
+export async function verifySymbols(
+  {
+    feed,
+    established,
+    signal,
+    warn,
+  }: Pick<PrepareOptions, "feed" | "established" | "signal" | "warn">,
+  patience: Patience = { signal, maxWaitMs: CHECK_WAIT_MS },
 ): Promise<void> {
   try {
     await feed.verify?.(established, patience);

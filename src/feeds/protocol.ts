@@ -80,6 +80,8 @@ export function protocolFeed(url: string, options: ProtocolOptions): Feed {
             wire.fields(message.prices),
             columns ?? wire.malformed("hello first"),
           );
+          for (const symbol of wire.list(message.worthless ?? []))
+            prices[columns?.get(symbol) ?? -1] = 0;
           const seq = wire.counter(message.seq);
           const time = (message.time ?? null) === null ? Number.NaN : wire.time(message.time);
           if (inOrder(seq)) link.emit({ kind: "bar", seq, time, prices });

@@ -23,7 +23,16 @@ export interface ServeOptions {
   readonly ticks?: boolean;
 }
 
+function fallsToZero(market: Market): boolean {
+  for (const { prices } of market.blocks()) if (prices.includes(0)) return true;
+  return false;
+}
+
 export async function serve(market: Market, options: ServeOptions) {
+  if (options.ticks && fallsToZero(market))
+    throw new InputError(
+      `${market.name} has an asset that falls to 0, which no tick can say. Serve it without --ticks.`,
+    );
   const http = createServer((_, response) =>
     response.writeHead(426).end("This is a WebSocket feed.\n"),
   );

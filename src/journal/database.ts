@@ -5,12 +5,27 @@ import { codeOf, fileError, InputError, messageOf, OperationError } from "../sup
 
 const MAGIC = "SQLite format 3\0";
 
+// Closing any descriptor of a file drops all of the process's locks on it, SQLite's too. So a
+// journal that is open here is known by heart.
+const openHere = new Map<string, { id: number; count: number }>();
+
+/** Notes that a database is open in this process, until the returned function is called. */
+export function noteOpen(path: string, id: number): () => void {
+  const key = realpathSync(path);
+  const entry = openHere.get(key) ?? { id, count: 0 };
+  openHere.set(key, entry);
+  entry.count++;
+  return () => --entry.count === 0 && openHere.delete(key);
+}
+
 /** A file's application id, read from its header without opening it as a database. */
 export function identify(path: string): number | "absent" | "other" {
   const header = Buffer.alloc(100);
   let length = 0;
   try {
     if (!existsSync(path)) return "absent";
+    const known = openHere.get(realpathSync(path));
+    if (known) return known.id;
     const descriptor = openSync(path, "r");
     length = readSync(descriptor, header);
     closeSync(descriptor);

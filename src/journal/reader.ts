@@ -178,7 +178,7 @@ export function requireKnownFormat(db: Database.Database, path: string): void {
 }
 
 /** Reads one consistent snapshot of a journal, also while it is being written. */
-export async function readJournal<Result>(
+export async function withJournal<Result>(
   path: string,
   read: (journal: JournalReader) => Result | Promise<Result>,
 ): Promise<Result> {

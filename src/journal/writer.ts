@@ -4,7 +4,7 @@ import Database from "better-sqlite3";
 import type { Order, Step } from "../engine/step.js";
 import type { DenseBar } from "../market/bar.js";
 import { fileError } from "../support/errors.js";
-import { lock, openToRead } from "./database.js";
+import { lock, noteOpen, openToRead } from "./database.js";
 import { isJournal, JournalReader, requireKnownFormat } from "./reader.js";
 import {
   type Alert,
@@ -14,7 +14,7 @@ import {
   type StepRecord,
   toBlob,
 } from "./records.js";
-import { migrate } from "./schema.js";
+import { APPLICATION_ID, migrate } from "./schema.js";
 import { requireSameSetup } from "./setup.js";
 
 const FLUSH_MS = 200;
@@ -23,6 +23,7 @@ const FLUSH_MS = 200;
 export class JournalClaim {
   private readonly release: () => void;
   private journal: Journal | undefined;
+  private forget: (() => void) | undefined;
 
   constructor(
     readonly path: string,
@@ -69,11 +70,13 @@ export class JournalClaim {
 
   close(): void {
     this.journal?.close();
+    this.forget?.();
     this.release();
   }
 
   private open(): Journal {
     const db = new Database(this.path);
+    this.forget = noteOpen(this.path, APPLICATION_ID);
     db.pragma("journal_mode = WAL");
     // A commit outlives the process at once, and a power cut after the flush that follows it.
     db.pragma("synchronous = NORMAL");

@@ -2,16 +2,18 @@
 import { RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/settings.js";
 import type { Step } from "../engine/step.js";
 import { requireOnline, type Strategy } from "../engine/strategy.js";
+import type { TradeEvent } from "../engine/trade.js";
 import type { FeedChoice, FeedOptions } from "../feeds/choose.js";
 import type { Environment } from "../feeds/environment.js";
 import type { FeedHealth } from "../feeds/feed.js";
-import { DEFAULT_MAX_JUMP } from "../feeds/jump-guard.js";
 import type { Timing } from "../feeds/line.js";
-import { DEFAULT_MAX_SPREAD } from "../feeds/quote-book.js";
+import { type BarOptions, GUARD_OPTIONS } from "../feeds/to-bars.js";
 import type { Setup } from "../journal/records.js";
 import type { Market } from "../market/market.js";
 import { duration, formatDuration } from "../support/duration.js";
+import { InputError } from "../support/errors.js";
 import { param, parseParam } from "../support/param.js";
+import { suggest } from "../support/suggest.js";
 import type { PaperAccount } from "./paper-account.js";
 
 export const PAPER_OPTIONS = {
@@ -25,36 +27,46 @@ export const PAPER_OPTIONS = {
     }),
     default: null as number | null,
   },
-  maxJump: param.number({
-    description: "hold back a tick that rises or falls by more than this",
-    default: DEFAULT_MAX_JUMP,
-    above: 0,
-  }),
-  maxSpread: param.number({
-    description: "ignore a quote that is further than this from its bar's price",
-    default: DEFAULT_MAX_SPREAD,
-    min: 0,
-  }),
+  ...GUARD_OPTIONS,
   staleAfter: duration("reconnect after this much silence (default: by feed)"),
 };
 
-export interface PaperOptions extends RunOptions, FeedOptions {
+/** The flags of `trimtab paper`, in camel case. */
+export interface PaperOptions extends RunOptions, FeedOptions, BarOptions {
+  /** The path of the journal. */
   readonly db: string;
   readonly strategy: Strategy;
+  /** The length of the bars made from ticks: "1m" by default. */
   readonly period?: string;
+  /** How many past bars to prime the strategy on. */
   readonly warmup?: number;
   /** The bars to warm up on, in place of the venue's candles. */
   readonly warmupMarket?: Market;
-  readonly maxJump?: number;
-  readonly maxSpread?: number;
+  /** Reconnects after this much silence, as in "30s". */
   readonly staleAfter?: string;
+  /** Ends the run in good order. */
+  readonly signal?: AbortSignal;
+  /** Hears the lines that the command logs: connections, resumptions and warnings. */
+  onNotice?(text: string): void;
+}
+
+/** A committed step. */
+export interface PaperEvent extends TradeEvent {
+  /** The journal that holds it. */
+  readonly db: string;
+  /** The bar came too late to trade at, and was only valued. */
+  readonly missed: boolean;
+}
+
+/** With what the command and the tests plug in. */
+export interface PaperSetup extends PaperOptions {
   readonly signal: AbortSignal;
   readonly environment?: Environment;
   readonly timing?: Timing;
   /** These hear of nothing before it is committed. */
   onOpen?(account: PaperAccount, health: FeedHealth): void;
   onStep?(step: Step, missed: boolean): void;
-  onNotice?(text: string): void;
+  onEvent?(event: PaperEvent): void;
 }
 
 export function setupOf(options: PaperOptions, { kind, symbols, hours }: FeedChoice): Setup {
@@ -72,4 +84,18 @@ export function setupOf(options: PaperOptions, { kind, symbols, hours }: FeedCho
     params,
     settings: resolveSettings(Object.fromEntries(run)),
   };
+}
+
+const KNOWN = [
+  ...Object.keys({ ...RUN_OPTIONS, ...PAPER_OPTIONS }),
+  ...["feed", "symbols", "wsUrl", "restUrl", "alpacaFeed", "hours", "keys"],
+  ...["db", "strategy", "warmupMarket", "signal", "onNotice"],
+];
+
+export function requireKnownOptions(options: PaperOptions): void {
+  if (typeof options?.db !== "string")
+    throw new InputError("paper needs the path of a journal: paper({ feed, strategy, db }).");
+  const stray = Object.keys(options).find((key) => !KNOWN.includes(key));
+  if (stray !== undefined)
+    throw new InputError(`paper has no option "${stray}".${suggest(stray, KNOWN)}`);
 }

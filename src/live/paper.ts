@@ -17,12 +17,12 @@ import { JournalClaim } from "../journal/writer.js";
 import type { DenseBar } from "../market/bar.js";
 import { InputError } from "../support/errors.js";
 import { parseParam } from "../support/param.js";
-import { PAPER_OPTIONS, type PaperOptions, setupOf } from "./options.js";
+import { PAPER_OPTIONS, type PaperSetup, setupOf } from "./options.js";
 import { PaperAccount } from "./paper-account.js";
 import { warmupBars } from "./warmup.js";
 
 /** Runs until the feed ends or the signal aborts. Returns whether there is a journal to show. */
-export async function paperTrade(options: PaperOptions): Promise<boolean> {
+export async function paperTrade(options: PaperSetup): Promise<boolean> {
   const choice = chooseFeed(options);
   const setup = setupOf(options, choice);
   let claim: JournalClaim | undefined;
@@ -49,7 +49,7 @@ class PaperRun {
   private readonly early: string[] = [];
 
   constructor(
-    private readonly options: PaperOptions,
+    private readonly options: PaperSetup,
     private readonly setup: Setup,
     choice: FeedChoice,
     private readonly claim: JournalClaim,
@@ -203,7 +203,12 @@ class PaperRun {
   private take(account: PaperAccount, { bar, missed, cursor }: BarEvent): void {
     const before = account.engine.stopped;
     const step = account.take(bar, missed, cursor, this.health);
-    if (step) this.options.onStep?.(step, missed);
+    if (step) {
+      const { summary } = account.state;
+      const { symbols } = account.journal;
+      this.options.onStep?.(step, missed);
+      this.options.onEvent?.({ ...step, symbols, summary, missed, db: this.claim.path });
+    }
     for (const text of account.raised.splice(0)) this.warn(text);
     if (account.engine.stopped !== before) this.warn(`${account.state.summary.warnings.at(-1)}`);
     if (account.engine.stopped === "ruin") this.over.next();

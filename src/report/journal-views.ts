@@ -3,21 +3,22 @@ import type { Order } from "../engine/step.js";
 import type { FeedHealth } from "../feeds/feed.js";
 import type { JournalReader } from "../journal/reader.js";
 import type { Alert, State } from "../journal/records.js";
+import { RECENT_ORDERS } from "../journal/snapshot.js";
 import { Trace } from "../research/trace.js";
 import { timeCell } from "./csv.js";
 import { figure, grouped, money, percent, quantityText } from "./format.js";
 import type { FactsSection, Page, TableSection } from "./page.js";
 import { runPage } from "./run-pages.js";
 
-export const RECENT_ORDERS = 12;
-export const RECENT_ALERTS = 20;
-
 const numeric = (value: number, format: (value: number) => string) => ({
   text: format(value),
   value,
 });
 
-export function positionsSection({ positions, cash }: State): TableSection {
+export function positionsSection({
+  positions,
+  cash,
+}: Pick<State, "positions" | "cash">): TableSection {
   const wealth = positions.reduce((total, { quantity, price }) => total + quantity * price, cash);
   const worth = (value: number) => [numeric(value, money), numeric(value / wealth, percent)];
   const rows = positions

@@ -14,7 +14,7 @@ import {
   runJson,
 } from "./job.js";
 import { localRunner, poolFor } from "./local.js";
-import { originOf, paramsOf } from "./origin.js";
+import { knownOrigin, originOf, paramsOf } from "./origin.js";
 import { attempt, type Hooks } from "./perform.js";
 import { ranked } from "./ranking.js";
 import { checkStress, type Stress, USUAL_RUNS } from "./stress.js";
@@ -101,11 +101,12 @@ export async function runComparison(
   const outcomes = await runEntries(markets, entries, options, { record });
   const failures = outcomes.flatMap((outcome, k) => {
     const { strategy, job } = entries[k];
+    const name = knownOrigin(strategy) ?? strategy.name;
     return isFinished(outcome)
       ? []
       : {
           ...outcome,
-          error: `${strategy.name} failed on ${markets[job.market].name}: ${outcome.error}`,
+          error: `${name} failed on ${markets[job.market].name}: ${outcome.error}`,
         };
   });
   return { markets, groups: ranked(outcomes.filter(isFinished)), failures, outcomes };

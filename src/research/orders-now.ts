@@ -1,15 +1,19 @@
 // The orders that take a real portfolio to a strategy's next target.
 import { Engine } from "../engine/engine.js";
 import { TRADING } from "../engine/listings.js";
-import type { Settings } from "../engine/settings.js";
+import { type RunOptions, resolveSettings, type Settings } from "../engine/settings.js";
 import { allocate, type Order, recordSteps } from "../engine/step.js";
-import type { Strategy } from "../engine/strategy.js";
+import { requireOnline, type Strategy } from "../engine/strategy.js";
 import { bySymbol } from "../market/bar.js";
 import type { Holdings } from "../market/files/holdings.js";
 import { type Market, rowsOf } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
 import { DAY_MS, formatTime } from "../support/time.js";
+import { marketsOf, runOptionsIn } from "./work.js";
+
+/** One decision on given holdings has no use for these. */
+export const IDLE_OPTIONS = ["capital", "inflow", "delay", "every", "maxDrawdown"] as const;
 
 // Longer than a weekend with a holiday.
 const FRESH_MS = 4.5 * DAY_MS;
@@ -30,7 +34,43 @@ export interface OrderList {
   readonly warnings: readonly string[];
 }
 
-export function ordersNow(
+export interface OrdersOptions extends RunOptions {
+  /** Quantities by symbol, with the money under `CASH`; or the path of a holdings file. */
+  readonly holdings: Readonly<Record<string, number>> | string;
+}
+
+/** The orders that take these holdings to the strategy's next target, at the market's last prices. */
+export async function ordersNow(
+  market: Market | string,
+  strategy: Strategy,
+  options: OrdersOptions,
+): Promise<OrderList> {
+  const run = runOptionsIn(options ?? {}, "ordersNow", ["holdings"]);
+  const idle = IDLE_OPTIONS.find((name) => name in run);
+  if (idle) throw new InputError(`${idle} has no effect on ordersNow.`);
+  const given = options?.holdings;
+  const held =
+    typeof given === "string"
+      ? await (await import("../market/files/holdings.js")).readHoldings(given)
+      : holdingsOf(given);
+  const [prices] = await marketsOf(market);
+  return ordersFor(prices, requireOnline(strategy), resolveSettings(run), held, Date.now());
+}
+
+function holdingsOf(given: Readonly<Record<string, number>> | undefined): Holdings {
+  if (typeof given !== "object" || given === null)
+    throw new InputError("ordersNow needs holdings, as in { holdings: { SPY: 10, CASH: 500 } }.");
+  const quantities = new Map(given instanceof Map ? given : Object.entries(given));
+  for (const [symbol, quantity] of quantities) {
+    if (!Number.isFinite(quantity) || (quantity < 0 && symbol !== "CASH"))
+      throw new InputError(`holdings: ${symbol} must be a number of at least 0; got ${quantity}.`);
+  }
+  const cash = quantities.get("CASH") ?? 0;
+  quantities.delete("CASH");
+  return { name: "holdings", cash, quantities, warnings: [] };
+}
+
+export function ordersFor(
   market: Market,
   strategy: Strategy,
   settings: Settings,

@@ -25,6 +25,8 @@ export function withOrigin<Made extends object>(made: Made, name: string, params
 export const paramsOf = (strategy: { readonly params: Params }) =>
   origins.get(strategy)?.params ?? strategy.params;
 
+export const knownOrigin = (made: object) => origins.get(made)?.name;
+
 const isPlain = (value: unknown) => value === null || typeof value !== "object";
 
 /** The name or path of a factory or a strategy; undefined for one that exists only in this process. */

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { createMarket } from "trimtab";
 import { expect, it } from "vitest";
 import { RUN_OPTIONS } from "../../src/engine/settings.js";
-import { readJournal } from "../../src/journal/reader.js";
+import { withJournal } from "../../src/journal/reader.js";
 import { paperInProcess, served } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
 import { CHECKS, run } from "./checks.js";
@@ -49,7 +49,7 @@ it("trades such draws over a real socket as a backtest does", async () => {
     for (const stopAfter of [roll.whole(0, 5), Infinity])
       await paperInProcess({ url, db, strategy, options, stopAfter });
     const { orders, summary } = await run(drawn);
-    await readJournal(db, (journal) => {
+    await withJournal(db, (journal) => {
       expect([...journal.orders(1, summary.periods)], label(drawn)).toEqual(orders);
     });
   }

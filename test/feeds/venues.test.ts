@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
-import { readJournal } from "../../src/journal/reader.js";
+import { withJournal } from "../../src/journal/reader.js";
 import { expectRefusal, start, until } from "../support/cli.js";
 import { exported, mockServer } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
@@ -25,10 +25,10 @@ async function paperUntil(periods, args, env) {
   const db = join(cwd, "p.db");
   const run = start(["paper", "--db", "p.db", "-s", "ucrp", "--json", ...args], { cwd, env });
   await run.seen(/^period 1 /m);
-  await until(() => readJournal(db, (journal) => journal.state().summary.periods >= periods));
+  await until(() => withJournal(db, (journal) => journal.state().summary.periods >= periods));
   run.child.kill("SIGINT");
   const { stdout, stderr } = await run.done;
-  const journal = await readJournal(db, (read) => ({
+  const journal = await withJournal(db, (read) => ({
     warmup: [...read.warmup()],
     steps: [...read.steps()],
   }));

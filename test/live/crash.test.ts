@@ -7,7 +7,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import Database from "better-sqlite3";
 import { loadMarket } from "trimtab";
 import { describe, expect, it, onTestFinished } from "vitest";
-import { readJournal } from "../../src/journal/reader.js";
+import { withJournal } from "../../src/journal/reader.js";
 import { MIGRATIONS, migrate } from "../../src/journal/schema.js";
 import { seededRandom } from "../../src/math/random.js";
 import { CLI, cli, cliJson, expectRefusal, start } from "../support/cli.js";
@@ -88,7 +88,7 @@ withDatasets("paper against serve", () => {
       expect((await run.done).signal, run.output.stderr).toBe("SIGKILL");
       if (readdirSync(cwd).includes("p.db"))
         reached.add(
-          await readJournal(join(cwd, "p.db"), (journal) => journal.state().summary.periods),
+          await withJournal(join(cwd, "p.db"), (journal) => journal.state().summary.periods),
         );
     }
     plan = { killAt: Infinity, cutAt: 30_000 };

@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { expect, it } from "vitest";
-import { wrongImports } from "../../scripts/check-imports.js";
+import { circles, wrongImports } from "../../scripts/check-imports.js";
 import { inRepo } from "../support/files.js";
 
 it.each([
@@ -14,11 +14,22 @@ it.each([
   expect(wrongImports(path, text)).toEqual([expect.stringMatching(fault)]);
 });
 
+it("the import check finds a circle of types", () => {
+  const files = [
+    ["src/cli/a.ts", 'import type { B } from "./b.js";'],
+    ["src/cli/b.ts", 'await import("./a.js");'],
+  ];
+  expect(circles(files)).toEqual(["a circle: src/cli/a.ts → src/cli/b.ts → src/cli/a.ts"]);
+});
+
 it("the public API changes only on purpose", async () => {
   const names = async (entry) => Object.keys(await entry).sort();
   expect({
     trimtab: await names(import("trimtab")),
     "trimtab/strategies": await names(import("trimtab/strategies")),
+    "trimtab/feeds": await names(import("trimtab/feeds")),
+    "trimtab/live": await names(import("trimtab/live")),
+    "trimtab/research": await names(import("trimtab/research")),
   }).toMatchSnapshot();
 });
 
@@ -35,6 +46,8 @@ function packagesLoaded(...args) {
 
 it("the library and a backtest load only the packages that they use", () => {
   expect(packagesLoaded("dist/index.js")).toEqual(["env-paths"]);
+  expect(packagesLoaded("dist/feeds.js")).not.toContain("better-sqlite3");
+  expect(packagesLoaded("dist/research.js")).toEqual(["env-paths"]);
   expect(packagesLoaded("dist/trimtab.js", "backtest", "demo").sort()).toEqual([
     "commander",
     "env-paths",

@@ -128,3 +128,15 @@ withRedis("a sweep over Redis", () => {
     expect(existsSync(join(cwd, "ran"))).toBe(false);
   });
 });
+
+withRedis("a database other than 0", () => {
+  it("is named in the hint, and only its own workers count", async () => {
+    const { url } = await startRedis();
+    await startWorker(url);
+    const line = `sweep demo --grid step=0.001,0.002 --redis ${url}/1`;
+    const { status, stderr } = await cli(line);
+    expect([status, stderr]).toEqual([1, expect.stringContaining(`worker --redis ${url}/1`)]);
+    await startWorker(`${url}/1`);
+    expect((await cliJson(line)).runs).toHaveLength(2);
+  });
+});

@@ -5,7 +5,7 @@ import { lastValueFrom, toArray } from "rxjs";
 import { backtest, replay, trade } from "trimtab";
 import { describe, expect, it } from "vitest";
 import momentum from "../../examples/momentum.js";
-import { readJournal } from "../../src/journal/reader.js";
+import { withJournal } from "../../src/journal/reader.js";
 import { RunFiles } from "../../src/report/run-files.js";
 import { paperInProcess, served } from "../support/feeds.js";
 import { readCsv, scratch } from "../support/files.js";
@@ -83,7 +83,7 @@ describe.each([...FACTORIES, momentum].map((factory) => [factory.about.name, fac
         );
       }
       const { orders, summary } = await run(strategy, GAPPY, options);
-      await readJournal(db, (journal) => {
+      await withJournal(db, (journal) => {
         expect([...journal.orders(1, summary.periods)]).toEqual(orders);
         expect(journal.state().summary).toEqual({ ...summary, data: url });
       });

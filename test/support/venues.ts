@@ -1,7 +1,7 @@
 // Venues on loopback that a test drives by hand, and a real paper process against them.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { readJournal } from "../../src/journal/reader.js";
+import { withJournal } from "../../src/journal/reader.js";
 import { start, until, words } from "./cli.js";
 import { mockServer } from "./feeds.js";
 import { scratch } from "./files.js";
@@ -103,7 +103,7 @@ export async function paperOn(venue, flags, { cwd = scratch(), env, ...options }
   );
   await run.seen(/^Connected/m);
   await until(() => venue.connections > before && existsSync(join(cwd, "p.db")));
-  const read = (what) => readJournal(join(cwd, "p.db"), what);
+  const read = (what) => withJournal(join(cwd, "p.db"), what);
   const steps = () => read((journal) => [...journal.steps()]);
   return {
     ...run,

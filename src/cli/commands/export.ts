@@ -1,5 +1,5 @@
 import { Argument, type Command } from "commander";
-import { type JournalReader, readJournal } from "../../journal/reader.js";
+import { type JournalReader, withJournal } from "../../journal/reader.js";
 import { sparseBar } from "../../market/bar.js";
 import { JOURNAL_TABLES } from "../../report/journal-csv.js";
 import { InputError } from "../../support/errors.js";
@@ -22,7 +22,7 @@ export function register(command: Command): void {
     .action((db: string, table: Table, flags: Flags) => {
       if (flags.open && table !== "orders")
         throw new InputError("--open has no effect on any table but orders.");
-      return readJournal(db, (journal) =>
+      return withJournal(db, (journal) =>
         pour(
           flags.json
             ? jsonArray(records(journal, table, flags))

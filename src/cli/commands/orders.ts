@@ -9,7 +9,7 @@ import { csvLine, ORDERS_HEADER, orderLine, timeCell } from "../../report/csv.js
 import { money, percent, plural, quantityText } from "../../report/format.js";
 import { writeOutput } from "../../report/output-file.js";
 import { table } from "../../report/table.js";
-import { type OrderList, ordersNow } from "../../research/orders-now.js";
+import { IDLE_OPTIONS, type OrderList, ordersFor } from "../../research/orders-now.js";
 import { InputError } from "../../support/errors.js";
 import { makeStrategy } from "../catalogue.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarket } from "../data-flags.js";
@@ -25,9 +25,7 @@ export function register(command: Command): void {
   command
     .argument("<data>", DATA_HELP)
     .requiredOption("--holdings <file>", "what you hold: symbol,quantity rows, and one for CASH");
-  addDataFlags(
-    addRunFlags(addStrategyFlags(command), ["capital", "inflow", "delay", "every", "maxDrawdown"]),
-  )
+  addDataFlags(addRunFlags(addStrategyFlags(command), IDLE_OPTIONS))
     .option("--out <dir>", "write orders.csv, and holdings-after.csv")
     .addHelpText(
       "after",
@@ -45,7 +43,7 @@ async function run(data: string, flags: Flags): Promise<void> {
     flags.holdings,
     LOAD_OPTIONS.decimal.parse(flags.decimal) ?? undefined,
   );
-  const list = ordersNow(await openMarket(data, flags), strategy, settings, held, Date.now());
+  const list = ordersFor(await openMarket(data, flags), strategy, settings, held, Date.now());
   if (flags.out !== undefined) {
     const after = join(flags.out, "holdings-after.csv");
     if (

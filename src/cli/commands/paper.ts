@@ -1,12 +1,13 @@
 import { join } from "node:path";
 import type { Command } from "commander";
 import { requireOnline } from "../../engine/strategy.js";
-import { readJournal } from "../../journal/reader.js";
-import { PAPER_OPTIONS, type PaperOptions } from "../../live/options.js";
+import { withJournal } from "../../journal/reader.js";
+import { RECENT_ALERTS } from "../../journal/snapshot.js";
+import { PAPER_OPTIONS, type PaperSetup } from "../../live/options.js";
 import { paperTrade } from "../../live/paper.js";
 import { serveDashboard } from "../../report/dashboard.js";
 import { JOURNAL_TABLES } from "../../report/journal-csv.js";
-import { healthSection, journalPage, RECENT_ALERTS, traceOf } from "../../report/journal-views.js";
+import { healthSection, journalPage, traceOf } from "../../report/journal-views.js";
 import { writeOutput } from "../../report/output-file.js";
 import type { Page } from "../../report/page.js";
 import { sectionText } from "../../report/section-text.js";
@@ -31,7 +32,7 @@ import { addReportFlag, openReport, type ReportFlag } from "../report-flag.js";
 
 const DASHBOARD_PORT = 8780;
 
-interface Flags extends RunFlags, Omit<PaperOptions, "strategy" | "signal">, ReportFlag {
+interface Flags extends RunFlags, Omit<PaperSetup, "strategy" | "signal">, ReportFlag {
   readonly warmupFile?: string;
   readonly dashboard?: number | true;
   readonly out?: string;
@@ -64,7 +65,7 @@ export function register(command: Command): void {
     .action(run);
 }
 
-async function optionsOf(flags: Flags): Promise<PaperOptions> {
+async function optionsOf(flags: Flags): Promise<PaperSetup> {
   const signal = interruption();
   runOptionsOf(flags);
   const { warmupFile } = flags;
@@ -79,7 +80,7 @@ async function optionsOf(flags: Flags): Promise<PaperOptions> {
 }
 
 /** Runs with a page that follows along. */
-async function withDashboard(options: PaperOptions, port: number): Promise<boolean> {
+async function withDashboard(options: PaperSetup, port: number): Promise<boolean> {
   let trace: Trace | undefined;
   let page = (): Page => ({
     title: "Paper trading",
@@ -114,7 +115,7 @@ async function run(flags: Flags): Promise<void> {
     note("The feed never answered, so no journal was started.");
     return;
   }
-  await readJournal(flags.db, (journal) => {
+  await withJournal(flags.db, (journal) => {
     const state = journal.state();
     const { summary, feed } = state;
     warn(summary.warnings);

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { readJournal } from "../../journal/reader.js";
+import { withJournal } from "../../journal/reader.js";
 import { journalPage, traceOf } from "../../report/journal-views.js";
 import { examples } from "../output.js";
 import { openReport } from "../report-flag.js";
@@ -10,7 +10,7 @@ export function register(command: Command): void {
     .option("--report <file>", "where to write it", "report.html")
     .addHelpText("after", examples("report paper.db --report paper.html"))
     .action((db: string, flags: { report: string }) =>
-      readJournal(db, (journal) =>
+      withJournal(db, (journal) =>
         openReport(flags)?.(journalPage(journal, journal.state(), traceOf(journal))),
       ),
     );

@@ -1,14 +1,12 @@
 import type { Command } from "commander";
-import { freshHealth } from "../../feeds/feed.js";
 import { isLocked } from "../../journal/database.js";
-import { readJournal } from "../../journal/reader.js";
+import { withJournal } from "../../journal/reader.js";
+import { statusOf } from "../../journal/snapshot.js";
 import {
   alertsSection,
   healthSection,
   ordersSection,
   positionsSection,
-  RECENT_ALERTS,
-  RECENT_ORDERS,
 } from "../../report/journal-views.js";
 import { sectionText } from "../../report/section-text.js";
 import { summaryTable } from "../../report/summary-table.js";
@@ -19,20 +17,11 @@ export function register(command: Command): void {
   addJsonFlag(command.argument("<db>", "a journal"))
     .addHelpText("after", examples("status paper.db"))
     .action((db: string, flags: JsonFlag) =>
-      readJournal(db, (journal) => {
-        const state = journal.state();
-        const { summary, time, cash, positions, ended } = state;
-        const running = isLocked(db);
-        // A run that was killed had no chance to say that it is not connected.
-        const feed = {
-          ...freshHealth(),
-          ...state.feed,
-          connected: running && state.feed.connected,
-        };
-        const recentOrders = journal.recentOrders(RECENT_ORDERS);
-        const alerts = journal.alerts(-RECENT_ALERTS);
+      withJournal(db, (journal) => {
+        const status = statusOf(journal, isLocked(db));
+        const { running, ended, time, feed, recentOrders, alerts } = status;
         const sections = [
-          positionsSection(state),
+          positionsSection(status),
           ordersSection(recentOrders),
           healthSection(feed, time),
           ...(alerts.length > 0 ? [alertsSection(alerts)] : []),
@@ -42,11 +31,9 @@ export function register(command: Command): void {
           : ended
             ? "Not running: the feed ended."
             : "Not running.";
-        warn(summary.warnings);
-        print(
-          flags,
-          { ...summary, running, ended, time, cash, positions, recentOrders, feed, alerts },
-          () => [activity, summaryTable(summary), ...sections.map(sectionText)].join("\n\n"),
+        warn(status.warnings);
+        print(flags, status, () =>
+          [activity, summaryTable(status), ...sections.map(sectionText)].join("\n\n"),
         );
       }),
     );
