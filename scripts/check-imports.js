@@ -9,6 +9,7 @@ const LAYERS = [
   "support",
   "math",
   "market",
+  "data",
   "forecast",
   "solvers",
   "models",
@@ -35,7 +36,7 @@ function faultOf(path, specifier) {
   if (!LAYERS.includes(from)) return `${from} is not in the list of layers`;
   if (/^(strategies|trimtab)(\/|$)/.test(target) && from !== "cli")
     return "only cli imports the strategies or the package itself";
-  if (from === "solvers" && (to === "market" || to === "forecast"))
+  if (from === "solvers" && (to === "market" || to === "data" || to === "forecast"))
     return "solvers know nothing of markets";
   return LAYERS.indexOf(to) > LAYERS.indexOf(from) ? `${from} comes before ${to}` : undefined;
 }

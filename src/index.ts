@@ -1,4 +1,6 @@
 // The public API. Everything here is a promise to users: add to it on purpose.
+
+export { type LoadOptions, loadMarket } from "./data/load.js";
 export { type BacktestOptions, type BacktestResult, backtest } from "./engine/backtest.js";
 export { type ForecastEvent, forecasts } from "./engine/forecasts.js";
 export type { RunOptions } from "./engine/settings.js";
@@ -28,7 +30,6 @@ export { l1Median } from "./forecast/l1-median.js";
 export { sma } from "./forecast/sma.js";
 export type { CorporateAction } from "./market/actions.js";
 export type { Bar } from "./market/bar.js";
-export { type LoadOptions, loadMarket } from "./market/load.js";
 export { createMarket, type Market } from "./market/market.js";
 export { type Keeper, type Kept, keep, type Relisting } from "./math/keep.js";
 export { projectOntoSimplex } from "./math/simplex.js";

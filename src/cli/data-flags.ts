@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import { DATASETS } from "../market/datasets.js";
-import { LOAD_OPTIONS, type LoadOptions, loadMarket } from "../market/load.js";
+import { DATASETS } from "../data/datasets.js";
+import { LOAD_OPTIONS, type LoadOptions, loadMarket } from "../data/load.js";
 import type { Market } from "../market/market.js";
 import { marketLabel } from "../report/summary-table.js";
 import { InputError } from "../support/errors.js";

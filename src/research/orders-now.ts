@@ -1,11 +1,12 @@
 // The orders that take a real portfolio to a strategy's next target.
+
+import type { Holdings } from "../data/holdings.js";
 import { Engine } from "../engine/engine.js";
 import { TRADING } from "../engine/listings.js";
 import { type RunOptions, resolveSettings, type Settings } from "../engine/settings.js";
 import { allocate, type Order, recordSteps } from "../engine/step.js";
 import { requireOnline, type Strategy } from "../engine/strategy.js";
 import { bySymbol } from "../market/bar.js";
-import type { Holdings } from "../market/files/holdings.js";
 import { type Market, rowsOf } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
@@ -51,7 +52,7 @@ export async function ordersNow(
   const given = options?.holdings;
   const held =
     typeof given === "string"
-      ? await (await import("../market/files/holdings.js")).readHoldings(given)
+      ? await (await import("../data/holdings.js")).readHoldings(given)
       : holdingsOf(given);
   const [prices] = await marketsOf(market);
   return ordersFor(prices, requireOnline(strategy), resolveSettings(run), held, Date.now());

@@ -1,6 +1,7 @@
 // What all long work has in common.
+
+import { loadMarket } from "../data/load.js";
 import { RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/settings.js";
-import { loadMarket } from "../market/load.js";
 import type { Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { backtest, defineStrategy, HOLD, loadMarket } from "trimtab";
 import { insurance, market, tcie, ucrp } from "trimtab/strategies";
 import { describe, expect, it } from "vitest";
-import { DATASETS, datasetPath } from "../../src/market/datasets.js";
+import { DATASETS, datasetPath } from "../../src/data/datasets.js";
 import { cliJson, expectRefusal } from "../support/cli.js";
 import { fixture, scratch } from "../support/files.js";
 import { expectClose, marketFrom, named, randomWalk } from "../support/markets.js";

@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { describe, it } from "vitest";
-import { DATASETS, datasetPath } from "../../src/market/datasets.js";
+import { DATASETS, datasetPath } from "../../src/data/datasets.js";
 
 export function needing(what, present) {
   return (name, body) => {

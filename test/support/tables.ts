@@ -1,6 +1,6 @@
 import { loadMarket } from "trimtab";
-import { readSources } from "../../src/market/files/read-market.js";
-import { memorySource } from "../../src/market/files/source.js";
+import { memorySource } from "../../src/data/bytes/source.js";
+import { readSources } from "../../src/data/prices/read-market.js";
 import { rowsOf } from "../../src/market/market.js";
 import { scratch } from "./files.js";
 

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { type Inspection, inspectSource } from "../../market/inspection.js";
+import { type Inspection, inspectSource } from "../../data/inspection.js";
 import { timeCell } from "../../report/csv.js";
 import { table } from "../../report/table.js";
 import { InputError } from "../../support/errors.js";

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
-import { DATASETS, type Dataset, datasetBytes, datasetPath } from "../../market/datasets.js";
+import { DATASETS, type Dataset, datasetBytes, datasetPath } from "../../data/datasets.js";
 import { table } from "../../report/table.js";
 import { InputError, OperationError } from "../../support/errors.js";
 import { suggest } from "../../support/suggest.js";

@@ -1,10 +1,10 @@
 import { existsSync, realpathSync } from "node:fs";
 import { join } from "node:path";
 import type { Command } from "commander";
+import { readHoldings } from "../../data/holdings.js";
+import { LOAD_OPTIONS } from "../../data/load.js";
 import { resolveSettings } from "../../engine/settings.js";
 import { requireOnline } from "../../engine/strategy.js";
-import { readHoldings } from "../../market/files/holdings.js";
-import { LOAD_OPTIONS } from "../../market/load.js";
 import { csvLine, ORDERS_HEADER, orderLine, timeCell } from "../../report/csv.js";
 import { money, percent, plural, quantityText } from "../../report/format.js";
 import { writeOutput } from "../../report/output-file.js";

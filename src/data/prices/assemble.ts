@@ -1,0 +1,111 @@
+// From aligned rows to a market, with a line on what was read and warnings on what looks wrong.
+
+import { describeSpan, type Market } from "../../market/market.js";
+import { formatDuration } from "../../support/duration.js";
+import { InputError } from "../../support/errors.js";
+import { type ActionsFile, actionsFor } from "../actions-file.js";
+import type { RoleOptions } from "../roles/columns.js";
+import { inspect } from "./inspect.js";
+import { accumulate } from "./relatives.js";
+import type { RowStore } from "./row-store.js";
+import type { Selection } from "./selection.js";
+
+export interface Reading {
+  readonly name: string;
+  readonly store: RowStore;
+  readonly selection: Selection;
+  /** Where rows name their symbols, their order must not depend on the order of the rows. */
+  readonly sorted?: boolean;
+  readonly how?: string;
+  readonly warnings?: readonly string[];
+  readonly input?: RoleOptions["input"];
+  readonly periodMs?: number;
+  readonly actions?: ActionsFile;
+}
+
+function view({ name, store, selection }: Reading, columns: readonly number[]): Market {
+  const { dated } = selection;
+  return {
+    name,
+    symbols: columns.map((asset) => selection.symbols[asset]),
+    rows: store.rows,
+    dated,
+    synthetic: false,
+    description: "",
+    warnings: [],
+    *blocks() {
+      for (const block of store.blocks(columns))
+        yield dated ? block : { ...block, times: block.times.map(() => Number.NaN) };
+    },
+  };
+}
+
+export function assemble(reading: Reading): Market {
+  const { name, selection, store, periodMs, input = "prices" } = reading;
+  const relatives = input !== "prices";
+  const { symbols } = selection;
+  selection.requireAllFound();
+  if (store.rows === 0)
+    throw new InputError(`${name} has no prices. Check the file, and --from, --to and --assets.`);
+  const all = [...symbols.keys()];
+  const known = reading.actions && actionsFor(reading.actions, symbols, selection.choosesAssets);
+  // A bar made from ticks is stamped with its close, so one at midnight belongs to the day before.
+  const actions = known?.actions.map((action) => ({
+    ...action,
+    time: action.time + (periodMs ? 1 : 0),
+  }));
+  const found = inspect({ ...view(reading, all), actions });
+  const columns = all.filter((asset) => found.counts[asset] > 0);
+  if (reading.sorted) columns.sort((a, b) => (symbols[a] < symbols[b] ? -1 : 1));
+  const market = { ...view(reading, columns), ...(actions && { actions }) };
+
+  const warnings = [...(reading.warnings ?? []), ...(known?.warnings ?? [])];
+  const empty = symbols.filter((_, asset) => found.counts[asset] === 0);
+  if (empty.length > 0)
+    warnings.push(
+      `${name} has no prices for ${empty.slice(0, 10).join(", ")}${empty.length > 10 ? " and others" : ""}; left out.`,
+    );
+  const pricesPerRow = found.counts.reduce((total, count) => total + count) / store.rows;
+  if (
+    found.intraday &&
+    !periodMs &&
+    columns.length > 1 &&
+    pricesPerRow < Math.max(1.2, 0.2 * columns.length)
+  ) {
+    throw new InputError(
+      `${name} seldom has two symbols at the same time, so it holds ticks. Make bars of them with --period, such as --period 1m or 1d.`,
+    );
+  }
+  if (!relatives) warnings.push(...found.splits);
+  if (!relatives && found.hovers)
+    warnings.push(
+      `${name}: the values hover around 1 without accumulating. If they are price relatives, give --input relatives.`,
+    );
+  if (relatives && Math.abs(Math.log(found.mean)) > Math.log(1.5)) {
+    if (input !== "relatives")
+      throw new InputError(
+        `${name}: as ${input}, the values average ${(100 * (found.mean - 1)).toFixed(0)}% a period. Check --input: they may be prices${input === "returns" ? ", or percent" : ""}.`,
+      );
+    warnings.push(
+      `${name}: the values are far from 1. If they are prices, leave out --input relatives.`,
+    );
+  }
+
+  const span = describeSpan(store.rows, columns.length, found.firstTime, found.lastTime);
+  const notes = [
+    reading.how,
+    periodMs && `in bars of ${formatDuration(periodMs)}`,
+    relatives && `as ${input === "percent" ? "returns in percent" : input}`,
+    actions && `with ${actions.length} splits and dividends`,
+  ];
+  const description = [span, notes.filter(Boolean).join("; ")].filter(Boolean).join("; ");
+  if (!relatives) return { ...market, description, warnings };
+  const prices = accumulate(market);
+  return {
+    ...market,
+    description,
+    warnings,
+    rows: prices.rows,
+    blocks: () => prices.blocks([...columns.keys()]),
+  };
+}

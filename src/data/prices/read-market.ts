@@ -1,0 +1,189 @@
+// Price files, step by step: sources, tables, dialects, rows, alignment.
+
+import { type Market, rowsOf } from "../../market/market.js";
+import { InputError } from "../../support/errors.js";
+import { readActions } from "../actions-file.js";
+import { type Sources, withSources } from "../bytes/source.js";
+import { type Dialect, type DialectOptions, settleDialects } from "../rows/dialect.js";
+import { OrderedGrid, OutOfOrder, UnorderedGrid } from "../rows/grid.js";
+import { assemble, type Reading } from "./assemble.js";
+import { type Grids, Ingest } from "./ingest.js";
+import { joinedParts } from "./parts.js";
+import { priceTables } from "./price-tables.js";
+import { adjustByReturns } from "./relatives.js";
+import { Selection, type SelectOptions } from "./selection.js";
+import type { ValueOptions } from "./values.js";
+
+const NAMED = 40;
+
+export interface ReadOptions extends SelectOptions, DialectOptions, ValueOptions {
+  readonly encoding?: string;
+  readonly periodMs?: number;
+  readonly sheet?: string;
+  readonly actions?: string;
+}
+
+export function readMarket(path: string, options: ReadOptions): Promise<Market> {
+  return withSources(path, (sources) =>
+    readSources(path === "-" ? "stdin" : path, sources, options),
+  );
+}
+
+export async function readSources(
+  name: string,
+  { files, skipped }: Sources,
+  options: ReadOptions,
+): Promise<Market> {
+  const { periodMs, sheet, input = "prices" } = options;
+  const relatives = input !== "prices";
+  if (sheet !== undefined && !files.some((file) => file.workbook))
+    throw new InputError(`--sheet has no effect: ${name} is no workbook.`);
+  if (periodMs && relatives)
+    throw new InputError(
+      "--period takes the last price of each bar, so it cannot be used with --input.",
+    );
+  if (relatives && options.actions !== undefined)
+    throw new InputError("--actions is for prices as traded, so it cannot be used with --input.");
+  const actions =
+    options.actions === undefined ? undefined : await readActions(options.actions, options);
+  const { tables, notes } = await priceTables(files, options);
+  const dialects = await settleDialects(tables, options);
+  const dated = datedAlike(dialects, options);
+  if (periodMs && !dated)
+    throw new InputError(
+      `--period needs times, and ${name} has none. If its numbers are times, give --date-format epoch-s or epoch-ms.`,
+    );
+  if (actions && !dated) throw new InputError(`--actions needs dates, and ${name} has none.`);
+
+  let read = await align(name, dialects, dated, options);
+  const joined =
+    dated && tables.length > 1 ? joinedParts(name, dialects, read, options) : undefined;
+  if (joined)
+    read = await align(name, dialects, dated, options, (symbol) => joined.get(symbol) ?? symbol);
+  read.warnings.push(...notes);
+  if (skipped.length > 0)
+    read.warnings.push(
+      `${name}: passed over ${skipped.slice(0, 5).join(", ")}${skipped.length > 5 ? " and others" : ""}.`,
+    );
+  if (!dated && tables.length > 1) requireEqualLengths(name, dialects.length, read);
+  const how = describeRoles(dialects);
+  const sorted =
+    !options.assets && dialects.some(({ layout }) => layout.symbolColumn !== undefined);
+  return assemble({ name, ...read, how, sorted, input, periodMs, actions });
+}
+
+/** Which column is the price, and every column that is not read. */
+function describeRoles(dialects: readonly Dialect[]): string {
+  const readings = new Set(dialects.map(({ layout }) => layout.reading));
+  const unread = dialects
+    .flatMap(({ layout }) => layout.columns)
+    .filter(
+      ({ role, use, why }) =>
+        (role === "field" || role === "ignored") && !use && why !== "it is empty",
+    );
+  const names = [...new Set(unread.map(({ field, heading, name }) => field || heading || name))];
+  const more = names.length > NAMED ? ` and ${names.length - NAMED} more` : "";
+  const volumes = new Set(
+    dialects.flatMap(({ layout }) =>
+      layout.columns
+        .filter(({ use }) => use === "volume")
+        .map(({ field, name }) => (field ? `"${field}"` : name)),
+    ),
+  );
+  return [
+    [...readings].slice(0, 3).join(" and "),
+    volumes.size > 0 &&
+      `volumes from ${[...volumes].slice(0, 3).join(", ")}${volumes.size > 3 ? " and the like" : ""}`,
+    names.length > 0 && `left out: ${names.slice(0, NAMED).join(", ")}${more}`,
+  ]
+    .filter(Boolean)
+    .join("; ");
+}
+
+/** Starts on the hope that rows are in time order and that letter case means nothing, and starts again if not. */
+async function align(
+  name: string,
+  dialects: readonly Dialect[],
+  dated: boolean,
+  options: ReadOptions,
+  rename = (symbol: string) => symbol,
+) {
+  for (let ordered = true, exactSymbols = false; ; ) {
+    const { periodMs } = options;
+    const grid = () => (ordered ? new OrderedGrid(periodMs) : new UnorderedGrid(name, periodMs));
+    const grids: Grids = { price: grid(), volume: grid(), return: grid() };
+    const selection = new Selection(name, dated, options, exactSymbols);
+    const warnings: string[] = [];
+    try {
+      for (const dialect of dialects)
+        warnings.push(...(await new Ingest(dialect, selection, grids, options, rename).run()));
+      const [respelled] = selection.respelled;
+      if (respelled)
+        warnings.push(
+          `${name}: symbols that differ only in spelling, such as ${respelled}, were taken to be the same.`,
+        );
+      const [prices, returns] = [grids.price.finish(), grids.return.finish()];
+      const store =
+        returns.rows > 0 ? adjustByReturns(prices, returns, selection.symbols.length) : prices;
+      return { selection, warnings, store, volumes: grids.volume.finish() };
+    } catch (error) {
+      if (error instanceof OutOfOrder) ordered = false;
+      else if (error instanceof InputError && selection.respelled.length > 0) exactSymbols = true;
+      else throw error;
+    }
+  }
+}
+
+/** Whether the tables have dates. Either all do or none. */
+function datedAlike(dialects: readonly Dialect[], { dateFormat }: ReadOptions): boolean {
+  const isDated = ({ layout: { time } }: Dialect) =>
+    time !== undefined && (time.counts !== "order" || dateFormat !== undefined);
+  const undated = dialects.find((dialect) => !isDated(dialect));
+  if (undated && dialects.some(isDated)) {
+    throw new InputError(
+      `${undated.table.name} has no dates, so it cannot be lined up with the rest. Move it away, or choose a sheet with --sheet.`,
+    );
+  }
+  if (undated && dateFormat)
+    throw new InputError(`--date-format has no effect: ${undated.table.name} has no dates.`);
+  if (undated && !undated.layout.time && undated.layout.symbolColumn !== undefined) {
+    throw new InputError(
+      `${undated.table.name} has a row for each symbol, but no column of dates. If it has one, name it with --date-column.`,
+    );
+  }
+  return !undated;
+}
+
+/** Without dates, nothing says whether a shorter file starts late or ends early. */
+function requireEqualLengths(
+  name: string,
+  files: number,
+  { store, selection }: Pick<Reading, "store" | "selection">,
+): void {
+  const width = selection.symbols.length;
+  let complete = true;
+  for (const { prices } of store.blocks([...selection.symbols.keys()]))
+    complete = !prices.slice(-width).some(Number.isNaN);
+  if (complete) return;
+  throw new InputError(
+    `The ${files} tables in ${name} have no dates and differ in length, so they cannot be lined up.`,
+  );
+}
+
+/** Part of a market that is already in memory. */
+export function selectFrom(market: Market, options: SelectOptions): Market {
+  const selection = new Selection(market.name, market.dated, options);
+  const assets = market.symbols.map((symbol) => selection.assetOf(symbol));
+  const grid = new OrderedGrid(undefined);
+  let row = 0;
+  for (const { time, prices } of rowsOf(market)) {
+    if (!selection.covers(time)) continue;
+    grid.seek(market.dated ? time : row++);
+    for (const [i, asset] of assets.entries()) if (asset >= 0) grid.put(asset, prices[i]);
+  }
+  return {
+    ...assemble({ name: market.name, selection, store: grid.finish() }),
+    synthetic: market.synthetic,
+    warnings: market.warnings,
+  };
+}

@@ -1,0 +1,107 @@
+// The symbols and the span that a run keeps of what it reads.
+
+import { endOfPeriod } from "../../market/calendar.js";
+import { InputError } from "../../support/errors.js";
+import { suggest } from "../../support/suggest.js";
+import { readStamp } from "../rows/dates.js";
+
+const MAX_ASSETS = 20_000;
+
+export interface SelectOptions {
+  /** The first and the last date or time to keep, such as 2024, 2024-03 or 2024-03-04. */
+  readonly from?: string;
+  readonly to?: string;
+  /** The symbols to keep, in this order. */
+  readonly assets?: readonly string[];
+}
+
+/** The start of what the text names, or with `end` its last millisecond. */
+function boundOf(text: string, flag: string, end: boolean): number {
+  const full = /^\d{4}$/.test(text) ? `${text}-01` : text;
+  const readings = new Set(
+    (["dmy", "mdy"] as const).flatMap((order) => {
+      const stamp = readStamp(full, order);
+      return stamp ? stamp.wall - stamp.offsetMs : [];
+    }),
+  );
+  const [time] = readings;
+  if (readings.size !== 1)
+    throw new InputError(`${flag} must be a date like 2024-03-04; got "${text}".`);
+  if (!end || /:|^\d{9,}$/.test(text)) return time;
+  return (
+    endOfPeriod(time, full !== text ? "year" : /^\d{4}-\d\d$/.test(text) ? "month" : "day") - 1
+  );
+}
+
+export class Selection {
+  /** By asset number: those asked for, or else all in the order in which they were met. */
+  readonly symbols: string[];
+  /** Spellings that were taken for an earlier symbol, such as abc for ABC. */
+  readonly respelled: string[] = [];
+  private readonly assets = new Map<string, number>();
+  private readonly met: string[] = [];
+  private readonly from: number;
+  private readonly to: number;
+
+  constructor(
+    private readonly name: string,
+    readonly dated: boolean,
+    private readonly options: SelectOptions,
+    private readonly exactSymbols = false,
+  ) {
+    const { from, to, assets = [] } = options;
+    if (!dated && (from ?? to) !== undefined)
+      throw new InputError(`--from and --to need dates, and ${name} has none.`);
+    this.from = from === undefined ? -Infinity : boundOf(from, "--from", false);
+    this.to = to === undefined ? Infinity : boundOf(to, "--to", true);
+    if (this.from > this.to) throw new InputError(`--from ${from} is after --to ${to}.`);
+    this.symbols = [...new Set(assets)];
+  }
+
+  get choosesAssets(): boolean {
+    return this.options.assets !== undefined;
+  }
+
+  covers(time: number): boolean {
+    return !(time < this.from || time > this.to);
+  }
+
+  /** The symbol's number, or −1 if it is not wanted. */
+  assetOf(symbol: string): number {
+    const key = this.keyOf(symbol);
+    let asset = this.assets.get(key);
+    if (asset !== undefined) {
+      if (asset >= 0 && this.symbols[asset] !== symbol) this.respelled.push(symbol);
+      return asset;
+    }
+    this.met.push(symbol);
+    asset = this.options.assets
+      ? this.symbols.findIndex((wanted) => this.keyOf(wanted) === key)
+      : this.symbols.push(symbol) - 1;
+    if (asset >= 0) this.symbols[asset] = symbol;
+    if (asset >= MAX_ASSETS)
+      throw new InputError(
+        `${this.name} has more than ${MAX_ASSETS} symbols, which is the limit. Choose some with --assets.`,
+      );
+    this.assets.set(key, asset);
+    return asset;
+  }
+
+  private keyOf(symbol: string): string {
+    return this.exactSymbols
+      ? symbol
+      : symbol
+          .normalize("NFKC")
+          .toLowerCase()
+          .replace(/(?<=.)\.$/, "");
+  }
+
+  /** Call it once everything has been read. */
+  requireAllFound(): void {
+    const absent = this.symbols.find((symbol) => !this.assets.has(this.keyOf(symbol)));
+    if (absent === undefined || this.assets.size === 0) return;
+    throw new InputError(
+      `${this.name} has no symbol "${absent}" for --assets.${suggest(absent, this.met)}`,
+    );
+  }
+}

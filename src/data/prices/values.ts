@@ -1,0 +1,55 @@
+// What a cell means that is not simply a positive price.
+
+import type { RoleOptions } from "../roles/columns.js";
+import { clean } from "../rows/cells.js";
+import { type DecimalMark, isNumber, readNumber } from "../rows/numbers.js";
+
+export interface ValueOptions extends Pick<RoleOptions, "input"> {
+  readonly zero?: "missing" | "worthless";
+}
+
+// How CRSP and French's library write a return that is not known.
+const NO_RETURN = /^([BC]|-(66|77|88|99)(\.0+)?|-99\.99|-999(\.0+)?)$/;
+const SUFFIXES: Record<string, number> = { K: 1e3, M: 1e6, B: 1e9 };
+
+const shown = (cell: string) => JSON.stringify(cell.length > 40 ? `${cell.slice(0, 40)}…` : cell);
+
+/**
+ * The price or relative; NaN for none; or what is wrong with it, as the end of a sentence.
+ * `withReturns` is for CRSP's prices, which are negative for a midpoint and 0 for none.
+ */
+export function meaningOf(
+  cell: string,
+  mark: DecimalMark,
+  { input, zero }: ValueOptions,
+  withReturns: boolean,
+): number | string {
+  const text = clean(cell);
+  const returns = input === "returns" || input === "percent";
+  if (returns && NO_RETURN.test(text) && (input === "returns" || !/^-\d\d(\.0+)?$/.test(text)))
+    return Number.NaN;
+  const number = readNumber(returns ? text.replace(/\s*%$/, "") : text, mark);
+  if (Number.isNaN(number) && isNumber(cell))
+    return `is ${shown(cell)}, but the decimal mark is "${mark}". Use one mark throughout, or check --decimal.`;
+  if (withReturns && number <= 0) return -number || Number.NaN;
+  const value = returns
+    ? 1 + number / (input === "percent" || text.endsWith("%") ? 100 : 1)
+    : number;
+  if (value > 0 && value < Infinity) return value;
+  if (value === 0 && zero) return zero === "missing" ? Number.NaN : 0;
+  const written = Number.isNaN(number) ? shown(text) : text.replace(/e0$/, "");
+  if (value === 0)
+    return `is ${written}. Give --zero missing if that means no price, or --zero worthless if the asset lost all its value.`;
+  return returns
+    ? `is ${written}. A return must be a number, and lose no more than everything; for 1 as 1%, give --input percent.`
+    : `is ${written}. A price must be a positive number; leave it empty if there is none.`;
+}
+
+/** A volume, or 1 plus a return; NaN where it cannot be read, since the price can do without. */
+export function fieldOf(use: "volume" | "return", cell: string, mark: DecimalMark): number {
+  const number = readNumber(cell, mark);
+  if (use === "return") return NO_RETURN.test(cell.trim()) ? Number.NaN : 1 + number;
+  if (!Number.isNaN(number)) return number;
+  const text = clean(cell);
+  return readNumber(text.slice(0, -1), mark) * SUFFIXES[text.slice(-1).toUpperCase()];
+}
