@@ -2,9 +2,8 @@
 
 export { type LoadOptions, loadMarket } from "./data/load.js";
 export { type BacktestOptions, type BacktestResult, backtest } from "./engine/backtest.js";
-export { type ForecastEvent, forecasts } from "./engine/forecasts.js";
+export { type KeptShadow, type Shadow, shadow } from "./engine/deciding/shadow.js";
 export type { RunOptions } from "./engine/settings.js";
-export { type KeptShadow, type Shadow, shadow } from "./engine/shadow.js";
 export type { Order, Step } from "./engine/step.js";
 export {
   type Account,
@@ -21,8 +20,9 @@ export {
   type Trader,
   type WeightsBySymbol,
 } from "./engine/strategy.js";
+export { type ForecastEvent, forecasts } from "./engine/streams/forecasts.js";
+export { replay, type TradeEvent, type TradeOptions, trade } from "./engine/streams/trade.js";
 export type { Summary } from "./engine/summary.js";
-export { replay, type TradeEvent, type TradeOptions, trade } from "./engine/trade.js";
 export { aolma } from "./forecast/aolma.js";
 export { ema } from "./forecast/ema.js";
 export type { Forecast, KeptForecast } from "./forecast/forecast.js";

@@ -1,9 +1,9 @@
 import type { DenseBar } from "../market/bar.js";
 import { actionsOf, type Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
+import { historyOf } from "./deciding/hindsight.js";
 import { requireDatesFor } from "./delisting.js";
 import { Engine } from "./engine.js";
-import { historyOf } from "./hindsight.js";
 import { undatedError } from "./schedule.js";
 import { type RunOptions, resolveSettings } from "./settings.js";
 import { type Order, ordersUpTo, recordSteps, type Step } from "./step.js";

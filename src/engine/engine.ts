@@ -1,17 +1,17 @@
 import { type DenseBar, hasPrice } from "../market/bar.js";
 import { InputError } from "../support/errors.js";
-import { Advisor } from "./advisor.js";
-import { Books } from "./books.js";
-import type { Opening } from "./host.js";
-import { type Ledger, type OpenPosition, Tally } from "./ledger.js";
+import { Books } from "./account/books.js";
+import { type Ledger, type OpenPosition, Tally } from "./account/ledger.js";
+import { Portfolio } from "./account/portfolio.js";
+import { type Target, TargetQueue } from "./account/target.js";
+import { Advisor } from "./deciding/advisor.js";
+import type { Opening } from "./deciding/host.js";
 import { Listings } from "./listings.js";
 import { MarketIndex } from "./market-index.js";
-import { Portfolio } from "./portfolio.js";
 import { Schedule } from "./schedule.js";
 import type { Settings } from "./settings.js";
 import type { Strategy } from "./strategy.js";
 import type { Source, Summary } from "./summary.js";
-import { type Target, TargetQueue } from "./target.js";
 import { Warnings } from "./warnings.js";
 
 /**

@@ -1,7 +1,7 @@
 // What a listener is told about each bar. These objects are built only when someone listens.
 import { timeOrNull } from "../support/time.js";
+import type { Side } from "./account/ledger.js";
 import type { Engine } from "./engine.js";
-import type { Side } from "./ledger.js";
 
 /**
  * One line of the ledger. Premiums and interest have no quantity: their amount is the fee. A split's

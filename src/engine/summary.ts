@@ -1,4 +1,4 @@
-import type { Performance } from "./metrics.js";
+import type { Performance } from "./account/metrics.js";
 import type { Settings } from "./settings.js";
 
 /** A run up to its last bar. The orders placed at that bar open a new period and do not count. */

@@ -1,5 +1,5 @@
 // What a journal holds, apart from how it is stored.
-import type { OpenPosition } from "../engine/ledger.js";
+import type { OpenPosition } from "../engine/account/ledger.js";
 import type { Settings } from "../engine/settings.js";
 import type { Equity } from "../engine/step.js";
 import type { Summary } from "../engine/summary.js";

@@ -2,7 +2,7 @@
 import { RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/settings.js";
 import type { Step } from "../engine/step.js";
 import { requireOnline, type Strategy } from "../engine/strategy.js";
-import type { TradeEvent } from "../engine/trade.js";
+import type { TradeEvent } from "../engine/streams/trade.js";
 import type { FeedChoice, FeedOptions } from "../feeds/choose.js";
 import type { Environment } from "../feeds/environment.js";
 import type { FeedHealth } from "../feeds/feed.js";

@@ -1,6 +1,7 @@
 // Would a result survive higher costs, later fills and another stretch of history?
+
+import { defined } from "../engine/account/metrics.js";
 import { checkRun, replayThrough } from "../engine/backtest.js";
-import { defined } from "../engine/metrics.js";
 import type { RunOptions } from "../engine/settings.js";
 import type { AnyStrategy, Context, Strategy } from "../engine/strategy.js";
 import type { Summary } from "../engine/summary.js";

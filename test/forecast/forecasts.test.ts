@@ -1,6 +1,6 @@
 import { aolma, ema, l1Median, loadMarket, sma } from "trimtab";
 import { expect, it } from "vitest";
-import { historyOf } from "../../src/engine/hindsight.js";
+import { historyOf } from "../../src/engine/deciding/hindsight.js";
 import { resolveSettings } from "../../src/engine/settings.js";
 import { expectClose, marketFrom, randomWalk } from "../support/markets.js";
 import { withDatasets } from "../support/needs.js";

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import type { Command } from "commander";
-import { historyOf } from "../../engine/hindsight.js";
+import { historyOf } from "../../engine/deciding/hindsight.js";
 import { resolveSettings } from "../../engine/settings.js";
 import type { Market } from "../../market/market.js";
 import { withProgress } from "../../report/progress.js";

@@ -1,5 +1,5 @@
+import { ABSENT, type Listings, TRADING } from "../listings.js";
 import type { Ledger } from "./ledger.js";
-import { ABSENT, type Listings, TRADING } from "./listings.js";
 import { Target } from "./target.js";
 
 /** What an account holds, in money. */

@@ -1,5 +1,5 @@
 // How much of each asset to trade so that what is left after costs is invested as the target says.
-import { TRADING } from "./listings.js";
+import { TRADING } from "../listings.js";
 import type { Target } from "./target.js";
 import type { Tariff } from "./tariff.js";
 

@@ -1,14 +1,14 @@
 // The engine as an RxJS operator.
 import type { Observable, OperatorFunction } from "rxjs";
-import { type Bar, sparseBar } from "../market/bar.js";
-import { type Market, rowsOf } from "../market/market.js";
-import { rxjs } from "../support/lazy.js";
+import { type Bar, sparseBar } from "../../market/bar.js";
+import { type Market, rowsOf } from "../../market/market.js";
+import { rxjs } from "../../support/lazy.js";
+import { Engine } from "../engine.js";
+import { type RunOptions, resolveSettings } from "../settings.js";
+import { recordSteps, type Step } from "../step.js";
+import { requireOnline, type Strategy } from "../strategy.js";
+import type { Summary } from "../summary.js";
 import { barReader } from "./bar-reader.js";
-import { Engine } from "./engine.js";
-import { type RunOptions, resolveSettings } from "./settings.js";
-import { recordSteps, type Step } from "./step.js";
-import { requireOnline, type Strategy } from "./strategy.js";
-import type { Summary } from "./summary.js";
 
 export interface TradeOptions extends RunOptions {
   /** The order of the symbols in each event. Others follow in the order in which they appear. */

@@ -1,5 +1,5 @@
-import type { Quotes } from "../market/bar.js";
-import type { Settings } from "./settings.js";
+import type { Quotes } from "../../market/bar.js";
+import type { Settings } from "../settings.js";
 
 /** What each asset costs to trade at the latest bar: the rates, and the spread if it is quoted. */
 export class Tariff {

@@ -1,5 +1,5 @@
-import type { Adjustment } from "../market/actions.js";
-import { wider } from "../math/vector.js";
+import type { Adjustment } from "../../market/actions.js";
+import { wider } from "../../math/vector.js";
 
 type TallyAmounts = Omit<Tally, "costs" | "clear" | "add">;
 

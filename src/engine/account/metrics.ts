@@ -1,5 +1,5 @@
-import { RunningMoments } from "../math/running-moments.js";
-import { DAY_MS } from "../support/time.js";
+import { RunningMoments } from "../../math/running-moments.js";
+import { DAY_MS } from "../../support/time.js";
 
 const YEAR_MS = 365.25 * DAY_MS;
 const UNDATED_PERIODS_PER_YEAR = 252;

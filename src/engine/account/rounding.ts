@@ -1,7 +1,8 @@
 // Turns ideal trades into ones that respect lots and a minimum order, and that cash can pay for.
+
+import type { Listings } from "../listings.js";
+import type { Settings } from "../settings.js";
 import type { Ledger } from "./ledger.js";
-import type { Listings } from "./listings.js";
-import type { Settings } from "./settings.js";
 import { DUST, type Sizing } from "./sizing.js";
 import type { Tariff } from "./tariff.js";
 

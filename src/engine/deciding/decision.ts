@@ -1,13 +1,14 @@
 // Nothing that a strategy or its solver says becomes an order before it has passed these checks.
-import type { Roster } from "./roster.js";
+
+import type { Target } from "../account/target.js";
 import {
   type Decision,
   type FundedTarget,
   HOLD,
   type Strategy,
   type WeightsBySymbol,
-} from "./strategy.js";
-import type { Target } from "./target.js";
+} from "../strategy.js";
+import type { Roster } from "./roster.js";
 
 const SUM_TOLERANCE = 1e-6;
 const NEGATIVE_TOLERANCE = 1e-9;

@@ -1,12 +1,12 @@
-import { sum } from "../math/vector.js";
+import { sum } from "../../math/vector.js";
+import type { Listings } from "../listings.js";
+import type { Settings } from "../settings.js";
+import type { Warnings } from "../warnings.js";
 import type { Ledger } from "./ledger.js";
-import type { Listings } from "./listings.js";
 import { fillRounded } from "./rounding.js";
-import type { Settings } from "./settings.js";
 import { DUST, Sizing } from "./sizing.js";
 import type { Target } from "./target.js";
 import { Tariff } from "./tariff.js";
-import type { Warnings } from "./warnings.js";
 
 const PREMIUM_STEPS = 8;
 

@@ -1,12 +1,12 @@
+import { ABSENT, type Listings, TRADING } from "../listings.js";
+import type { Settings } from "../settings.js";
+import type { Strategy } from "../strategy.js";
+import type { Warnings } from "../warnings.js";
 import { Broker } from "./broker.js";
 import { Ledger } from "./ledger.js";
-import { ABSENT, type Listings, TRADING } from "./listings.js";
-import type { Settings } from "./settings.js";
 import { DUST } from "./sizing.js";
 import { StandingTarget, type View } from "./standing.js";
-import type { Strategy } from "./strategy.js";
 import { Target } from "./target.js";
-import type { Warnings } from "./warnings.js";
 
 /** One account, and the rules for which target it is brought to at each bar. */
 export class Portfolio {

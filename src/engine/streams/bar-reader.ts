@@ -1,9 +1,9 @@
 // From the bars of a stream, which name their symbols, to the engine's columns.
-import { ActionCalendar, checkAction } from "../market/actions.js";
-import type { Bar, DenseBar } from "../market/bar.js";
-import { badPrice, isPrice } from "../market/market.js";
-import { InputError } from "../support/errors.js";
-import type { Engine } from "./engine.js";
+import { ActionCalendar, checkAction } from "../../market/actions.js";
+import type { Bar, DenseBar } from "../../market/bar.js";
+import { badPrice, isPrice } from "../../market/market.js";
+import { InputError } from "../../support/errors.js";
+import type { Engine } from "../engine.js";
 
 function requireBar(place: string, bar: unknown): void {
   if (

@@ -1,5 +1,5 @@
-import { Window } from "../math/window.js";
-import { ABSENT, type Listings } from "./listings.js";
+import { Window } from "../../math/window.js";
+import { ABSENT, type Listings } from "../listings.js";
 
 const DIGITS = /\d+/g;
 /** S2 comes before S10, on every machine. */

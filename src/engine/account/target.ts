@@ -1,4 +1,4 @@
-import { wider } from "../math/vector.js";
+import { wider } from "../../math/vector.js";
 
 /** A checked decision, over every asset of the run, on its way to being filled. */
 export class Target {

@@ -1,14 +1,14 @@
 // A forecast as an RxJS operator. It meets listings, gaps and splits just as a strategy's would.
 import type { OperatorFunction } from "rxjs";
-import type { Forecast } from "../forecast/forecast.js";
-import { type Bar, bySymbol } from "../market/bar.js";
-import type { Keeper } from "../math/keep.js";
-import { InputError } from "../support/errors.js";
-import { rxjs } from "../support/lazy.js";
+import type { Forecast } from "../../forecast/forecast.js";
+import { type Bar, bySymbol } from "../../market/bar.js";
+import type { Keeper } from "../../math/keep.js";
+import { InputError } from "../../support/errors.js";
+import { rxjs } from "../../support/lazy.js";
+import { Engine } from "../engine.js";
+import { resolveSettings } from "../settings.js";
+import { defineStrategy, HOLD } from "../strategy.js";
 import { barReader } from "./bar-reader.js";
-import { Engine } from "./engine.js";
-import { resolveSettings } from "./settings.js";
-import { defineStrategy, HOLD } from "./strategy.js";
 
 export interface ForecastEvent {
   /** The bar's own. */

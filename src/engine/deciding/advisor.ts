@@ -1,16 +1,16 @@
-import { inherit, type Keeper, Relisting } from "../math/keep.js";
-import { type Random, seededRandom } from "../math/random.js";
-import { InputError } from "../support/errors.js";
-import { timeOrNull } from "../support/time.js";
+import { inherit, type Keeper, Relisting } from "../../math/keep.js";
+import { type Random, seededRandom } from "../../math/random.js";
+import { InputError } from "../../support/errors.js";
+import { timeOrNull } from "../../support/time.js";
+import type { Portfolio } from "../account/portfolio.js";
+import type { Target } from "../account/target.js";
+import type { Listings } from "../listings.js";
+import type { Settings } from "../settings.js";
+import type { Strategy, Trader } from "../strategy.js";
+import type { Warnings } from "../warnings.js";
 import { acceptDecision, type Shown } from "./decision.js";
 import { type BarRole, HOST, type Host, type Opening } from "./host.js";
-import type { Listings } from "./listings.js";
-import type { Portfolio } from "./portfolio.js";
 import { Roster } from "./roster.js";
-import type { Settings } from "./settings.js";
-import type { Strategy, Trader } from "./strategy.js";
-import type { Target } from "./target.js";
-import type { Warnings } from "./warnings.js";
 
 // Rows of history that a restarted strategy is warmed up on, unless it asks for more.
 const WARM_UP_ROWS = 251;
