@@ -17,6 +17,7 @@ const LAYERS = [
   "feeds",
   "journal",
   "live",
+  "runner",
   "research",
   "report",
   "index",

@@ -40,10 +40,9 @@ export { insurancePremiums } from "./models/insurance/problem.js";
 
 export { meanVarianceSolver } from "./models/mean-variance.js";
 export { momentEstimator } from "./models/moments.js";
+export { type OptimizeOptions, type Optimum, optimize } from "./models/optimize.js";
 export { MODEL_PARAMS } from "./models/params.js";
-
 export { type Problem, plan } from "./models/plan.js";
-export { type OptimizeOptions, type Optimum, optimize } from "./research/optimize.js";
 export { maximizeWithCash, maximizeWithCashLp } from "./solvers/cash-inflow.js";
 export { maximizeLogGrowth } from "./solvers/log-optimal.js";
 export { maximizeNetProfit } from "./solvers/net-profit.js";

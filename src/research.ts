@@ -2,13 +2,14 @@
 export { type Reportable, writeReport } from "./report/write-report.js";
 export { type ComparedRun, type CompareOptions, compare } from "./research/compare.js";
 export { type OrderList, type OrdersOptions, ordersNow } from "./research/orders-now.js";
-export { type Stress, stress } from "./research/stress.js";
+export { stress } from "./research/stress.js";
 export {
   type SweepGrid,
   type SweepOptions,
   type SweepResult,
   sweep,
   walkForward,
-} from "./research/sweep.js";
+} from "./research/sweep/sweep.js";
 export { type Tracked, type TrackOptions, track } from "./research/tracking.js";
 export type { Markets, WorkOptions } from "./research/work.js";
+export type { Stress } from "./runner/stress-figures.js";

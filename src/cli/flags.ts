@@ -1,7 +1,7 @@
 // The flags that runs share, generated from the engine's own declarations.
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/settings.js";
-import { THREADS } from "../research/local.js";
+import { THREADS } from "../runner/local.js";
 import { InputError } from "../support/errors.js";
 import { type Param, type ParamSchema, param, parseParam } from "../support/param.js";
 import type { JsonFlag } from "./output.js";

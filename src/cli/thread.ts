@@ -1,9 +1,9 @@
 // What each thread of the pool runs. It is here because it has to find strategies by name.
 import { marketOf } from "../market/market.js";
 import { recordFiles } from "../report/run-files.js";
-import type { Outcome } from "../research/job.js";
 import { attempt, failed } from "../research/perform.js";
-import type { Task } from "../research/threads.js";
+import type { Outcome } from "../runner/job.js";
+import type { Task } from "../runner/threads.js";
 import { makeStrategy } from "./catalogue.js";
 
 export default function run({ job, market }: Task): Promise<Outcome> {

@@ -1,5 +1,5 @@
 // Charts of runs, shared by the reports and the dashboard.
-import { coarsen, type TracePoint } from "../research/trace.js";
+import { coarsen, type TracePoint } from "../runner/trace.js";
 import type { Axis, ChartSection, Series } from "./page.js";
 
 const NAMED_ASSETS = 11;

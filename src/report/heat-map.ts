@@ -1,4 +1,4 @@
-import type { Axis } from "../research/grid.js";
+import type { Axis } from "../research/sweep/grid.js";
 import type { TableSection } from "./page.js";
 
 const MOST_ROWS = 30;

@@ -4,7 +4,7 @@ import type { FeedHealth } from "../feeds/feed.js";
 import type { JournalReader } from "../journal/reader.js";
 import type { Alert, State } from "../journal/records.js";
 import { RECENT_ORDERS } from "../journal/snapshot.js";
-import { Trace } from "../research/trace.js";
+import { Trace } from "../runner/trace.js";
 import { timeCell } from "./csv.js";
 import { figure, grouped, money, percent, quantityText } from "./format.js";
 import type { FactsSection, Page, TableSection } from "./page.js";

@@ -3,7 +3,7 @@
 import manifest from "../../package.json" with { type: "json" };
 import type { Summary } from "../engine/summary.js";
 import type { Comparison } from "../research/compare.js";
-import type { Finished } from "../research/job.js";
+import type { Finished } from "../runner/job.js";
 import { runCharts, weightsChart } from "./charts.js";
 import { figure, fixed, money, percent } from "./format.js";
 import type { FactsSection, Page, Section } from "./page.js";

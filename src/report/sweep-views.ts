@@ -1,10 +1,10 @@
 // What a sweep found, for the terminal and the report.
 
-import type { SweepPlan } from "../research/contests.js";
-import type { MarketFindings, WalkForward } from "../research/findings.js";
-import type { Axis } from "../research/grid.js";
-import type { Job } from "../research/job.js";
-import type { SweepStudy } from "../research/sweep.js";
+import type { SweepPlan } from "../research/sweep/contests.js";
+import type { MarketFindings, WalkForward } from "../research/sweep/findings.js";
+import type { Axis } from "../research/sweep/grid.js";
+import type { SweepStudy } from "../research/sweep/sweep.js";
+import type { Job } from "../runner/job.js";
 import { runCharts } from "./charts.js";
 import { figure, fixed, percent, plural } from "./format.js";
 import { heatMap } from "./heat-map.js";

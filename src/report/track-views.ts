@@ -1,6 +1,6 @@
 // A tracked optimum for the terminal, and as the papers plot it.
 
-import type { InsurancePoint, MeanVariancePoint, PathPoint } from "../research/track.js";
+import type { InsurancePoint, MeanVariancePoint, PathPoint } from "../models/tracking/track.js";
 import type { Tracked } from "../research/tracking.js";
 import { stackedWeights } from "./charts.js";
 import { figure, percent, plural } from "./format.js";

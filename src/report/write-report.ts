@@ -1,9 +1,9 @@
 import type { BacktestResult } from "../engine/backtest.js";
 import type { ComparedRun, Comparison } from "../research/compare.js";
 import { studyOf } from "../research/studies.js";
-import type { SweepResult, SweepStudy } from "../research/sweep.js";
-import { Trace } from "../research/trace.js";
+import type { SweepResult, SweepStudy } from "../research/sweep/sweep.js";
 import type { Tracked } from "../research/tracking.js";
+import { Trace } from "../runner/trace.js";
 import { InputError } from "../support/errors.js";
 import type { Page } from "./page.js";
 import { claimReport } from "./report-file.js";

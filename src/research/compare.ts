@@ -3,7 +3,6 @@ import type { RunOptions } from "../engine/settings.js";
 import { type AnyStrategy, requireOnline } from "../engine/strategy.js";
 import type { Summary } from "../engine/summary.js";
 import type { Market } from "../market/market.js";
-import { InputError } from "../support/errors.js";
 import {
   type Failed,
   type Finished,
@@ -12,12 +11,14 @@ import {
   type Outcome,
   runAll,
   runJson,
-} from "./job.js";
-import { localRunner, poolFor } from "./local.js";
-import { knownOrigin, originOf, paramsOf } from "./origin.js";
+} from "../runner/job.js";
+import { localRunner, poolFor } from "../runner/local.js";
+import { knownOrigin, originOf, paramsOf } from "../runner/origin.js";
+import type { Stress } from "../runner/stress-figures.js";
+import { InputError } from "../support/errors.js";
 import { attempt, type Hooks } from "./perform.js";
 import { ranked } from "./ranking.js";
-import { checkStress, type Stress, USUAL_RUNS } from "./stress.js";
+import { checkStress, USUAL_RUNS } from "./stress.js";
 import { remember } from "./studies.js";
 import { type Markets, marketsOf, runOptionsIn, type WorkOptions } from "./work.js";
 

@@ -3,10 +3,10 @@ import { replayThrough } from "../engine/backtest.js";
 import { recordSteps, type Step } from "../engine/step.js";
 import type { AnyStrategy } from "../engine/strategy.js";
 import { type Market, sliceRows } from "../market/market.js";
+import type { Finished, Job, Outcome } from "../runner/job.js";
+import { Trace } from "../runner/trace.js";
 import { InputError, messageOf } from "../support/errors.js";
-import type { Finished, Job, Outcome } from "./job.js";
 import { stressTest } from "./stress.js";
-import { Trace } from "./trace.js";
 
 /** Where a run's steps are written. */
 export interface Recorder {

@@ -4,8 +4,8 @@ import { defined } from "../engine/account/metrics.js";
 import { checkRun, replayThrough } from "../engine/backtest.js";
 import type { RunOptions } from "../engine/settings.js";
 import type { AnyStrategy, Context, Strategy } from "../engine/strategy.js";
-import type { Summary } from "../engine/summary.js";
 import { type Market, sliceRows } from "../market/market.js";
+import type { Regression, Rerun, Stress } from "../runner/stress-figures.js";
 import { InputError } from "../support/errors.js";
 import { breakEvenCost, CHARTED_COSTS } from "./break-even.js";
 import { centred, type Gains, gainsOf, mean, moment } from "./returns.js";
@@ -15,28 +15,6 @@ import { marketsOf, runOptionsIn, type WorkOptions } from "./work.js";
 const NOISE = 1e-14;
 /** About how many backtests a stress test takes. */
 export const USUAL_RUNS = 20;
-
-type Rerun = Pick<
-  Summary,
-  "periods" | "finalWealth" | "growth" | "marketGrowth" | "annualSharpe" | "maxDrawdown"
->;
-
-/** The least-squares line R − 1 = alpha + beta·(M − 1), and alpha over its standard error. */
-interface Regression {
-  readonly alpha: number | null;
-  readonly beta: number | null;
-  readonly tStatistic: number | null;
-}
-
-export interface Stress extends Regression {
-  /** A rate on each side. 0 if the strategy loses even for free; null if no cost stops it. */
-  readonly breakEvenCost: number | null;
-  readonly costCurve: readonly { readonly cost: number; readonly growth: number }[];
-  /** With fills one period later than in the run itself. */
-  readonly late: Rerun & { readonly delay: number };
-  /** A fresh run on each. */
-  readonly halves: readonly Rerun[];
-}
 
 export function checkStress(market: Market): void {
   if (market.rows >= 3) return;

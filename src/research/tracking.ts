@@ -6,14 +6,14 @@ import { INTERPOLATIONS, type Interpolation } from "../math/interpolation.js";
 import { seededRandom } from "../math/random.js";
 import { floorRule, targetRule } from "../models/lines.js";
 import { INSURANCE_PARAMS, MEAN_VARIANCE_PARAMS } from "../models/params.js";
-import { InputError } from "../support/errors.js";
-import { type Param, param, parseParams } from "../support/param.js";
 import {
   type InsurancePoint,
   type MeanVariancePoint,
   trackInsurance,
   trackMeanVariance,
-} from "./track.js";
+} from "../models/tracking/track.js";
+import { InputError } from "../support/errors.js";
+import { type Param, param, parseParams } from "../support/param.js";
 import { marketsOf, runOptionsIn, type WorkOptions } from "./work.js";
 
 export const COST_OPTIONS = ["cost", "buyCost", "sellCost", "fee"] as const;

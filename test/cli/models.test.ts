@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, it } from "vitest";
 import { seededRandom } from "../../src/math/random.js";
-import { timeline } from "../../src/research/timeline.js";
+import { timeline } from "../../src/models/tracking/timeline.js";
 import { colouredPixels, openPage, withChromium } from "../support/browser.js";
 import { cli, cliJson, expectRefusal, start, until } from "../support/cli.js";
 import { fixture, scratch } from "../support/files.js";

@@ -5,7 +5,7 @@ import { backtest } from "trimtab";
 import { olmar1 } from "trimtab/strategies";
 import { expect, it } from "vitest";
 import { Progress } from "../../src/report/progress.js";
-import { Trace } from "../../src/research/trace.js";
+import { Trace } from "../../src/runner/trace.js";
 import { colouredPixels, openPage, withChromium } from "../support/browser.js";
 import { cliJson, expectRefusal } from "../support/cli.js";
 import { readCsv, scratch } from "../support/files.js";

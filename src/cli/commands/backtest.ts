@@ -5,9 +5,9 @@ import { runPage } from "../../report/run-pages.js";
 import { sectionText } from "../../report/section-text.js";
 import { isStressed, stressFacts } from "../../report/stress-views.js";
 import { summaryTable } from "../../report/summary-table.js";
-import { runJson } from "../../research/job.js";
 import { perform } from "../../research/perform.js";
 import { checkStress } from "../../research/stress.js";
+import { runJson } from "../../runner/job.js";
 import { makeStrategy } from "../catalogue.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarket } from "../data-flags.js";
 import {

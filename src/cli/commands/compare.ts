@@ -15,7 +15,7 @@ import { flatStress, isStressed, stressTable } from "../../report/stress-views.j
 import { settingsLabel } from "../../report/summary-table.js";
 import { wrap } from "../../report/table.js";
 import { comparedRuns, runComparison } from "../../research/compare.js";
-import { type Finished, failureStatus } from "../../research/job.js";
+import { type Finished, failureStatus } from "../../runner/job.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarkets } from "../data-flags.js";
 import {
   addRunFlags,

@@ -1,18 +1,18 @@
 import { readFile } from "node:fs/promises";
 import { buffer } from "node:stream/consumers";
 import type { Command } from "commander";
-import { modelOf } from "../../models/plan.js";
-import { readProblem } from "../../models/problem-file.js";
-import { figure } from "../../report/format.js";
-import { planPage, planText } from "../../report/plan-views.js";
-import { Progress } from "../../report/progress.js";
 import {
   frontierOf,
   type Milestone,
   OPTIMIZE_OPTIONS,
   type OptimizeOptions,
   solveProblem,
-} from "../../research/optimize.js";
+} from "../../models/optimize.js";
+import { modelOf } from "../../models/plan.js";
+import { readProblem } from "../../models/problem-file.js";
+import { figure } from "../../report/format.js";
+import { planPage, planText } from "../../report/plan-views.js";
+import { Progress } from "../../report/progress.js";
 import { fileError, InputError, messageOf } from "../../support/errors.js";
 import { addJsonFlag, checkedFlag } from "../flags.js";
 import { interruption } from "../interrupt.js";

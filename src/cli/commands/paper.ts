@@ -12,7 +12,7 @@ import { writeOutput } from "../../report/output-file.js";
 import type { Page } from "../../report/page.js";
 import { sectionText } from "../../report/section-text.js";
 import { summaryTable } from "../../report/summary-table.js";
-import type { Trace } from "../../research/trace.js";
+import type { Trace } from "../../runner/trace.js";
 import { makeStrategy } from "../catalogue.js";
 import { openMarket } from "../data-flags.js";
 import { addFeedFlags } from "../feed-flags.js";

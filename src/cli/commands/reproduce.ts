@@ -3,13 +3,12 @@ import type { Command } from "commander";
 import { historyOf } from "../../engine/deciding/hindsight.js";
 import { resolveSettings } from "../../engine/settings.js";
 import type { Market } from "../../market/market.js";
+import { optimize } from "../../models/optimize.js";
 import { withProgress } from "../../report/progress.js";
 import { publishedTable } from "../../report/published-table.js";
 import { table } from "../../report/table.js";
 import { type Entry, runEntries } from "../../research/compare.js";
 import { forecastError } from "../../research/forecast-error.js";
-import { isFinished, type Job } from "../../research/job.js";
-import { optimize } from "../../research/optimize.js";
 import {
   type CellRecipe,
   compareCells,
@@ -18,6 +17,7 @@ import {
   type ReproducedCell,
   recipesOf,
 } from "../../research/published.js";
+import { isFinished, type Job } from "../../runner/job.js";
 import { InputError, OperationError } from "../../support/errors.js";
 import { packageFile } from "../../support/package-file.js";
 import { suggest } from "../../support/suggest.js";

@@ -6,7 +6,6 @@ import { withProgress } from "../../report/progress.js";
 import { summariesCsv } from "../../report/ranking-table.js";
 import { folderNames, recordFiles } from "../../report/run-files.js";
 import { sweepPage, sweepText, sweepView } from "../../report/sweep-views.js";
-import { failureStatus } from "../../research/job.js";
 import { perform } from "../../research/perform.js";
 import { RANKS } from "../../research/ranking.js";
 import {
@@ -17,7 +16,8 @@ import {
   sweepResult,
   TEST,
   TRAIN,
-} from "../../research/sweep.js";
+} from "../../research/sweep/sweep.js";
+import { failureStatus } from "../../runner/job.js";
 import { InputError } from "../../support/errors.js";
 import { param } from "../../support/param.js";
 import { strategyMaker } from "../catalogue.js";

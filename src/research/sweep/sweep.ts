@@ -1,10 +1,15 @@
-import { checkRun } from "../engine/backtest.js";
-import type { RunOptions } from "../engine/settings.js";
-import { type About, type AnyStrategy, requireOnline } from "../engine/strategy.js";
-import type { Summary } from "../engine/summary.js";
-import type { Market } from "../market/market.js";
-import { InputError } from "../support/errors.js";
-import { type ParamSchema, param, parseParam } from "../support/param.js";
+import { checkRun } from "../../engine/backtest.js";
+import type { RunOptions } from "../../engine/settings.js";
+import { type About, type AnyStrategy, requireOnline } from "../../engine/strategy.js";
+import type { Summary } from "../../engine/summary.js";
+import type { Market } from "../../market/market.js";
+import { earlyPool } from "../../runner/local.js";
+import { originOf } from "../../runner/origin.js";
+import { InputError } from "../../support/errors.js";
+import { type ParamSchema, param, parseParam } from "../../support/param.js";
+import { RANKS, type Rank, scoreOf } from "../ranking.js";
+import { remember } from "../studies.js";
+import { type Markets, marketsOf, runOptionsIn, type WorkOptions } from "../work.js";
 import { type Failure, jobCount, runContests } from "./contests.js";
 import {
   type Analysis,
@@ -15,13 +20,8 @@ import {
   walkForwards,
 } from "./findings.js";
 import { buildGrid, type Grid, type GridRequest, type Params } from "./grid.js";
-import { earlyPool } from "./local.js";
-import { originOf } from "./origin.js";
-import { RANKS, type Rank, scoreOf } from "./ranking.js";
-import { remember } from "./studies.js";
 import { type RunnerOptions, sweepRunner } from "./sweep-runner.js";
 import { foldsOf } from "./walk-forward.js";
-import { type Markets, marketsOf, runOptionsIn, type WorkOptions } from "./work.js";
 
 export const TRAIN = param.integer({ description: "periods to choose on", default: 252, min: 2 });
 export const TEST = param.integer({

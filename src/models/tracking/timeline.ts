@@ -1,6 +1,6 @@
 // Continuous time over a run of observations, through calendar periods of unequal length (ω).
-import { type CalendarUnit, endOfPeriod } from "../market/calendar.js";
-import { InputError } from "../support/errors.js";
+import { type CalendarUnit, endOfPeriod } from "../../market/calendar.js";
+import { InputError } from "../../support/errors.js";
 
 const MAX_POINTS = 1_000_000;
 

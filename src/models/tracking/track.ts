@@ -1,23 +1,19 @@
 // Follows a model's optimum through time, on inputs interpolated between observations.
 
-import type { CalendarUnit } from "../market/calendar.js";
-import { type Market, rowsOf } from "../market/market.js";
-import { type Interpolation, interpolate } from "../math/interpolation.js";
-import type { Random } from "../math/random.js";
-import { clipEigenvalues } from "../math/symmetric.js";
-import { dot } from "../math/vector.js";
-import { Window } from "../math/window.js";
-import {
-  highestPayoff,
-  type InsuranceProblem,
-  insurancePremiums,
-} from "../models/insurance/problem.js";
-import { type MeanVarianceOptions, meanVarianceSolver } from "../models/mean-variance.js";
-import type { TradingCosts } from "../models/model.js";
-import { type MomentOptions, momentEstimator } from "../models/moments.js";
-import { plan } from "../models/plan.js";
-import { InputError, OperationError } from "../support/errors.js";
-import { formatTime } from "../support/time.js";
+import type { CalendarUnit } from "../../market/calendar.js";
+import { type Market, rowsOf } from "../../market/market.js";
+import { type Interpolation, interpolate } from "../../math/interpolation.js";
+import type { Random } from "../../math/random.js";
+import { clipEigenvalues } from "../../math/symmetric.js";
+import { dot } from "../../math/vector.js";
+import { Window } from "../../math/window.js";
+import { InputError, OperationError } from "../../support/errors.js";
+import { formatTime } from "../../support/time.js";
+import { highestPayoff, type InsuranceProblem, insurancePremiums } from "../insurance/problem.js";
+import { type MeanVarianceOptions, meanVarianceSolver } from "../mean-variance.js";
+import type { TradingCosts } from "../model.js";
+import { type MomentOptions, momentEstimator } from "../moments.js";
+import { plan } from "../plan.js";
 import { timeline } from "./timeline.js";
 
 export interface TrackOptions {

@@ -4,7 +4,7 @@ import { Queue, QueueEvents } from "bullmq";
 import { Redis } from "ioredis";
 import { aolnpm } from "trimtab/strategies";
 import { expect, it, onTestFinished } from "vitest";
-import { BUILT_IN_QUEUE, PREFIX, queueName } from "../../src/research/redis/connection.js";
+import { BUILT_IN_QUEUE, PREFIX, queueName } from "../../src/runner/redis/connection.js";
 import { cli, cliJson, start, until, words } from "../support/cli.js";
 import { scratch } from "../support/files.js";
 import { needing, onPath } from "../support/needs.js";

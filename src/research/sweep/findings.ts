@@ -1,14 +1,14 @@
 // What a sweep's runs add up to, once the luck in picking the best is allowed for.
-import { replayThrough, stepsTo } from "../engine/backtest.js";
-import { type AnyStrategy, requireOnline } from "../engine/strategy.js";
-import type { Market, Rows } from "../market/market.js";
+import { replayThrough, stepsTo } from "../../engine/backtest.js";
+import { type AnyStrategy, requireOnline } from "../../engine/strategy.js";
+import type { Market, Rows } from "../../market/market.js";
+import type { Finished } from "../../runner/job.js";
+import { Trace } from "../../runner/trace.js";
+import { ranked } from "../ranking.js";
+import { gainsOf } from "../returns.js";
 import type { Contest, SweepPlan, SweepRun } from "./contests.js";
 import { deflatedSharpe, luckySharpe } from "./deflated-sharpe.js";
 import type { Params } from "./grid.js";
-import type { Finished } from "./job.js";
-import { ranked } from "./ranking.js";
-import { gainsOf } from "./returns.js";
-import { Trace } from "./trace.js";
 import { switching } from "./walk-forward.js";
 
 export interface MarketFindings {

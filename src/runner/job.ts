@@ -2,7 +2,7 @@
 import type { RunOptions } from "../engine/settings.js";
 import type { Summary } from "../engine/summary.js";
 import type { Rows } from "../market/market.js";
-import type { Stress } from "./stress.js";
+import type { Stress } from "./stress-figures.js";
 import type { TracePoint } from "./trace.js";
 
 export interface Job {

@@ -1,8 +1,8 @@
 // Bailey and López de Prado (2014), The deflated Sharpe ratio.
-import { defined } from "../engine/account/metrics.js";
-import { normalCdf, normalQuantile } from "../math/normal.js";
-import { RunningMoments } from "../math/running-moments.js";
-import { centred, moment } from "./returns.js";
+import { defined } from "../../engine/account/metrics.js";
+import { normalCdf, normalQuantile } from "../../math/normal.js";
+import { RunningMoments } from "../../math/running-moments.js";
+import { centred, moment } from "../returns.js";
 
 const EULER_GAMMA = 0.5772156649015329;
 

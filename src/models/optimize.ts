@@ -1,11 +1,11 @@
 // Solves one planning problem against the clock, and says how good the answer is.
 import { setImmediate as breathe } from "node:timers/promises";
 import { seededRandom } from "../math/random.js";
-import type { Plan, StageResult, Valuation } from "../models/model.js";
-import { modelOf, type Problem, solverOf, THOROUGH } from "../models/plan.js";
-import { type ProblemFile, readProblem } from "../models/problem-file.js";
 import { InputError, OperationError } from "../support/errors.js";
 import { param, parseParams } from "../support/param.js";
+import type { Plan, StageResult, Valuation } from "./model.js";
+import { modelOf, type Problem, solverOf, THOROUGH } from "./plan.js";
+import { type ProblemFile, readProblem } from "./problem-file.js";
 
 const PROVEN_GAP = 1e-6;
 const BREATH_MS = 20;

@@ -1,13 +1,14 @@
 // Where a sweep's jobs run, and where its finished runs are kept.
-import { InputError } from "../support/errors.js";
+
+import type { Job, Runner } from "../../runner/job.js";
+import { localRunner, poolFor } from "../../runner/local.js";
+import { isModulePath, memberFiles, strategyKey } from "../../runner/origin.js";
+import { contentHash, encodeMarket, packMarket } from "../../runner/packed-market.js";
+import type { Pool } from "../../runner/threads.js";
+import { InputError } from "../../support/errors.js";
+import { attempt } from "../perform.js";
 import { jobCount, type SweepPlan } from "./contests.js";
 import type { Analysis } from "./findings.js";
-import type { Job, Runner } from "./job.js";
-import { localRunner, poolFor } from "./local.js";
-import { isModulePath, memberFiles, strategyKey } from "./origin.js";
-import { contentHash, encodeMarket, packMarket } from "./packed-market.js";
-import { attempt } from "./perform.js";
-import type { Pool } from "./threads.js";
 
 export interface RunnerOptions {
   /** By default every core, when the work is worth it. These three are for built-in strategies. */
@@ -29,8 +30,8 @@ async function overRedis(
       "Workers load no file that a job names. Build this ensemble in a strategy file of its own, and start them with that.",
     );
   }
-  const { BUILT_IN_QUEUE } = await import("./redis/connection.js");
-  const { redisRunner } = await import("./redis/runner.js");
+  const { BUILT_IN_QUEUE } = await import("../../runner/redis/connection.js");
+  const { redisRunner } = await import("../../runner/redis/runner.js");
   const strategy = strategyKey(name);
   return isModulePath(name)
     ? redisRunner({ url, markets, strategy, queue: strategy, workerFlags: ` -s ${name}` })
@@ -53,7 +54,7 @@ export async function sweepRunner(
     return { runner: localRunner(markets, undefined, here), reused: () => 0 };
   }
   const store =
-    db === undefined ? undefined : new (await import("./sweep-store.js")).SweepStore(db);
+    db === undefined ? undefined : new (await import("../../runner/store.js")).SweepStore(db);
   const encoded = travels ? markets.map((market) => encodeMarket(packMarket(market))) : [];
   const runner =
     redis === undefined

@@ -1,7 +1,7 @@
 // Settings are chosen on a trailing window and traded on the next, all in one account.
-import { HOLD, type Strategy } from "../engine/strategy.js";
-import type { Market, Rows } from "../market/market.js";
-import { InputError } from "../support/errors.js";
+import { HOLD, type Strategy } from "../../engine/strategy.js";
+import type { Market, Rows } from "../../market/market.js";
+import { InputError } from "../../support/errors.js";
 
 export interface Fold {
   /** The first and last row to choose on. */

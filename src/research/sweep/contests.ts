@@ -1,7 +1,7 @@
-import type { Summary } from "../engine/summary.js";
+import type { Summary } from "../../engine/summary.js";
+import { type Failed, isFinished, type Job, type Runner, runAll } from "../../runner/job.js";
+import { type Rank, scoreOf } from "../ranking.js";
 import type { Grid } from "./grid.js";
-import { type Failed, isFinished, type Job, type Runner, runAll } from "./job.js";
-import { type Rank, scoreOf } from "./ranking.js";
 import type { Fold } from "./walk-forward.js";
 
 export interface SweepPlan {

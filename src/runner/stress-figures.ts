@@ -1,0 +1,24 @@
+// What a stress test finds, as it travels back from a job.
+import type { Summary } from "../engine/summary.js";
+
+export type Rerun = Pick<
+  Summary,
+  "periods" | "finalWealth" | "growth" | "marketGrowth" | "annualSharpe" | "maxDrawdown"
+>;
+
+/** The least-squares line R − 1 = alpha + beta·(M − 1), and alpha over its standard error. */
+export interface Regression {
+  readonly alpha: number | null;
+  readonly beta: number | null;
+  readonly tStatistic: number | null;
+}
+
+export interface Stress extends Regression {
+  /** A rate on each side. 0 if the strategy loses even for free; null if no cost stops it. */
+  readonly breakEvenCost: number | null;
+  readonly costCurve: readonly { readonly cost: number; readonly growth: number }[];
+  /** With fills one period later than in the run itself. */
+  readonly late: Rerun & { readonly delay: number };
+  /** A fresh run on each. */
+  readonly halves: readonly Rerun[];
+}
