@@ -33,7 +33,7 @@ const program = await build({
 
 // The report and the dashboard inline these two files.
 const page = await build({
-  input: "src/report/browser/main.ts",
+  input: "src/output/pages/browser/main.ts",
   platform: "browser",
   output: {
     file: "dist/page.js",
@@ -43,7 +43,7 @@ const page = await build({
     banner: "/*! Charts by uPlot, © Leon Sorokin, MIT licence */",
   },
 });
-const styles = ["node_modules/uplot/dist/uPlot.min.css", "src/report/browser/page.css"];
+const styles = ["node_modules/uplot/dist/uPlot.min.css", "src/output/pages/browser/page.css"];
 writeFileSync("dist/page.css", styles.map((path) => readFileSync(path, "utf8")).join("\n"));
 
 // The compiler declares every module, and only those that the public types mention are kept.

@@ -19,7 +19,7 @@ const LAYERS = [
   "live",
   "runner",
   "research",
-  "report",
+  "output",
   "index",
   "cli",
 ];

@@ -1,5 +1,5 @@
 // trimtab/research. Each function resolves to what its command prints with --json.
-export { type Reportable, writeReport } from "./report/write-report.js";
+export { type Reportable, writeReport } from "./output/pages/write-report.js";
 export { type ComparedRun, type CompareOptions, compare } from "./research/compare.js";
 export { type OrderList, type OrdersOptions, ordersNow } from "./research/orders-now.js";
 export { stress } from "./research/stress.js";

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { DATASETS } from "../data/datasets.js";
 import { LOAD_OPTIONS, type LoadOptions, loadMarket } from "../data/load.js";
 import type { Market } from "../market/market.js";
-import { marketLabel } from "../report/summary-table.js";
+import { marketLabel } from "../output/views/summary-table.js";
 import { InputError } from "../support/errors.js";
 import { addTypedFlags } from "./flags.js";
 import { note } from "./output.js";

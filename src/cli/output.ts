@@ -1,6 +1,6 @@
 // Results go to standard output, and everything else to standard error.
 import { once } from "node:events";
-import { printable } from "../report/format.js";
+import { printable } from "../output/format.js";
 
 export interface JsonFlag {
   readonly json?: boolean;

@@ -1,6 +1,6 @@
 import type { Step } from "../engine/step.js";
-import { timeCell } from "../report/csv.js";
-import { money, quantityText } from "../report/format.js";
+import { timeCell } from "../output/csv/csv.js";
+import { money, quantityText } from "../output/format.js";
 import { note } from "./output.js";
 
 const SPACING_MS = 200;

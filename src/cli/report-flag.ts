@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import type { Page } from "../report/page.js";
-import { claimReport } from "../report/report-file.js";
+import type { Page } from "../output/page.js";
+import { claimReport } from "../output/pages/report-file.js";
 import { note } from "./output.js";
 
 export interface ReportFlag {

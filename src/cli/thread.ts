@@ -1,6 +1,6 @@
 // What each thread of the pool runs. It is here because it has to find strategies by name.
 import { marketOf } from "../market/market.js";
-import { recordFiles } from "../report/run-files.js";
+import { recordFiles } from "../output/csv/run-files.js";
 import { attempt, failed } from "../research/perform.js";
 import type { Outcome } from "../runner/job.js";
 import type { Task } from "../runner/threads.js";

@@ -11,7 +11,7 @@ import { freshHealth } from "../../src/feeds/feed.js";
 import { Journal, startJournal } from "../../src/journal/writer.js";
 import { PaperAccount } from "../../src/live/paper-account.js";
 import { rowsOf } from "../../src/market/market.js";
-import { orderLine } from "../../src/report/csv.js";
+import { orderLine } from "../../src/output/csv/csv.js";
 import { rebuild } from "../support/markets.js";
 
 /** They trade to a target that depends on prices alone, and that no tie can turn. */

@@ -6,7 +6,7 @@ import { inRepo } from "../support/files.js";
 it.each([
   ["src/math/a.ts", 'import { b } from "../engine/b.js";', /math comes before engine/],
   ["src/engine/a.ts", 'import type { B } from "../index.js";', /engine comes before index/],
-  ["src/report/a.ts", 'await import("../cli/b.js");', /report comes before cli/],
+  ["src/output/a.ts", 'await import("../cli/b.js");', /output comes before cli/],
   ["src/solvers/a.ts", 'export * from "../market/b.js";', /nothing of markets/],
   ["src/research/a.ts", 'import "../../strategies/index.js";', /only cli/],
   ["strategies/x/a.ts", 'import { b } from "../../src/math/b.js";', /only the public API/],

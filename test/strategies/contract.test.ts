@@ -6,7 +6,7 @@ import { backtest, replay, trade } from "trimtab";
 import { describe, expect, it } from "vitest";
 import momentum from "../../examples/momentum.js";
 import { withJournal } from "../../src/journal/reader.js";
-import { RunFiles } from "../../src/report/run-files.js";
+import { RunFiles } from "../../src/output/csv/run-files.js";
 import { paperInProcess, served } from "../support/feeds.js";
 import { readCsv, scratch } from "../support/files.js";
 import {

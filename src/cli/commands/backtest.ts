@@ -1,10 +1,10 @@
 import type { Command } from "commander";
-import { Progress } from "../../report/progress.js";
-import { recordFiles } from "../../report/run-files.js";
-import { runPage } from "../../report/run-pages.js";
-import { sectionText } from "../../report/section-text.js";
-import { isStressed, stressFacts } from "../../report/stress-views.js";
-import { summaryTable } from "../../report/summary-table.js";
+import { recordFiles } from "../../output/csv/run-files.js";
+import { runPage } from "../../output/pages/run-pages.js";
+import { Progress } from "../../output/terminal/progress.js";
+import { sectionText } from "../../output/terminal/section-text.js";
+import { isStressed, stressFacts } from "../../output/views/stress-views.js";
+import { summaryTable } from "../../output/views/summary-table.js";
 import { perform } from "../../research/perform.js";
 import { checkStress } from "../../research/stress.js";
 import { runJson } from "../../runner/job.js";

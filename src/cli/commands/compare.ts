@@ -1,19 +1,19 @@
 import { join } from "node:path";
 import type { Command } from "commander";
-import { writeOutput } from "../../report/output-file.js";
-import { withProgress } from "../../report/progress.js";
+import { folderNames, recordFiles } from "../../output/csv/run-files.js";
+import { writeOutput } from "../../output/output-file.js";
+import { comparisonPage, comparisonWarnings } from "../../output/pages/run-pages.js";
+import { withProgress } from "../../output/terminal/progress.js";
+import { sectionText } from "../../output/terminal/section-text.js";
+import { wrap } from "../../output/terminal/table.js";
 import {
   HINDSIGHT_NOTE,
   marketHeading,
   rankingTable,
   summariesCsv,
-} from "../../report/ranking-table.js";
-import { folderNames, recordFiles } from "../../report/run-files.js";
-import { comparisonPage, comparisonWarnings } from "../../report/run-pages.js";
-import { sectionText } from "../../report/section-text.js";
-import { flatStress, isStressed, stressTable } from "../../report/stress-views.js";
-import { settingsLabel } from "../../report/summary-table.js";
-import { wrap } from "../../report/table.js";
+} from "../../output/views/ranking-table.js";
+import { flatStress, isStressed, stressTable } from "../../output/views/stress-views.js";
+import { settingsLabel } from "../../output/views/summary-table.js";
 import { comparedRuns, runComparison } from "../../research/compare.js";
 import { type Finished, failureStatus } from "../../runner/job.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarkets } from "../data-flags.js";

@@ -5,7 +5,7 @@ import {
   type DownloadProgress,
 } from "../../feeds/download/options.js";
 import { csvOf } from "../../feeds/download/table.js";
-import { table } from "../../report/table.js";
+import { table } from "../../output/terminal/table.js";
 import { addJsonFlag, addTypedFlags, commaList } from "../flags.js";
 import { examples, type JsonFlag, note, pour, print, warn } from "../output.js";
 

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { type Inspection, inspectSource } from "../../data/inspection.js";
-import { timeCell } from "../../report/csv.js";
-import { table } from "../../report/table.js";
+import { timeCell } from "../../output/csv/csv.js";
+import { table } from "../../output/terminal/table.js";
 import { InputError } from "../../support/errors.js";
 import { addDataFlags, DATA_HELP, type DataFlags } from "../data-flags.js";
 import { addJsonFlag } from "../flags.js";

@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { DATASETS, type Dataset, datasetBytes, datasetPath } from "../../data/datasets.js";
-import { table } from "../../report/table.js";
+import { table } from "../../output/terminal/table.js";
 import { InputError, OperationError } from "../../support/errors.js";
 import { suggest } from "../../support/suggest.js";
 import { addJsonFlag } from "../flags.js";

@@ -1,7 +1,7 @@
 import { Argument, type Command } from "commander";
 import { type JournalReader, withJournal } from "../../journal/reader.js";
 import { sparseBar } from "../../market/bar.js";
-import { JOURNAL_TABLES } from "../../report/journal-csv.js";
+import { JOURNAL_TABLES } from "../../output/csv/journal-csv.js";
 import { InputError } from "../../support/errors.js";
 import { addJsonFlag } from "../flags.js";
 import { examples, type JsonFlag, jsonArray, pour } from "../output.js";

@@ -10,9 +10,9 @@ import {
 } from "../../models/optimize.js";
 import { modelOf } from "../../models/plan.js";
 import { readProblem } from "../../models/problem-file.js";
-import { figure } from "../../report/format.js";
-import { planPage, planText } from "../../report/plan-views.js";
-import { Progress } from "../../report/progress.js";
+import { figure } from "../../output/format.js";
+import { Progress } from "../../output/terminal/progress.js";
+import { planPage, planText } from "../../output/views/plan-views.js";
 import { fileError, InputError, messageOf } from "../../support/errors.js";
 import { addJsonFlag, checkedFlag } from "../flags.js";
 import { interruption } from "../interrupt.js";

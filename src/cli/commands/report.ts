@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { withJournal } from "../../journal/reader.js";
-import { journalPage, traceOf } from "../../report/journal-views.js";
+import { journalPage, traceOf } from "../../output/views/journal-views.js";
 import { examples } from "../output.js";
 import { openReport } from "../report-flag.js";
 

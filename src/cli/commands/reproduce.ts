@@ -4,9 +4,9 @@ import { historyOf } from "../../engine/deciding/hindsight.js";
 import { resolveSettings } from "../../engine/settings.js";
 import type { Market } from "../../market/market.js";
 import { optimize } from "../../models/optimize.js";
-import { withProgress } from "../../report/progress.js";
-import { publishedTable } from "../../report/published-table.js";
-import { table } from "../../report/table.js";
+import { withProgress } from "../../output/terminal/progress.js";
+import { publishedTable } from "../../output/terminal/published-table.js";
+import { table } from "../../output/terminal/table.js";
 import { type Entry, runEntries } from "../../research/compare.js";
 import { forecastError } from "../../research/forecast-error.js";
 import {

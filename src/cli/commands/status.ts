@@ -2,14 +2,14 @@ import type { Command } from "commander";
 import { isLocked } from "../../journal/database.js";
 import { withJournal } from "../../journal/reader.js";
 import { statusOf } from "../../journal/snapshot.js";
+import { sectionText } from "../../output/terminal/section-text.js";
 import {
   alertsSection,
   healthSection,
   ordersSection,
   positionsSection,
-} from "../../report/journal-views.js";
-import { sectionText } from "../../report/section-text.js";
-import { summaryTable } from "../../report/summary-table.js";
+} from "../../output/views/journal-views.js";
+import { summaryTable } from "../../output/views/summary-table.js";
 import { addJsonFlag } from "../flags.js";
 import { examples, type JsonFlag, print, warn } from "../output.js";
 

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { AnyFactory } from "../../engine/strategy.js";
-import { table, wrap } from "../../report/table.js";
+import { table, wrap } from "../../output/terminal/table.js";
 import { BUILT_IN, findStrategy } from "../catalogue.js";
 import { addJsonFlag } from "../flags.js";
 import { examples, type JsonFlag, print } from "../output.js";

@@ -1,11 +1,11 @@
 import { join } from "node:path";
 import { type Command, Option } from "commander";
-import { plural } from "../../report/format.js";
-import { OutputFile } from "../../report/output-file.js";
-import { withProgress } from "../../report/progress.js";
-import { summariesCsv } from "../../report/ranking-table.js";
-import { folderNames, recordFiles } from "../../report/run-files.js";
-import { sweepPage, sweepText, sweepView } from "../../report/sweep-views.js";
+import { folderNames, recordFiles } from "../../output/csv/run-files.js";
+import { plural } from "../../output/format.js";
+import { OutputFile } from "../../output/output-file.js";
+import { withProgress } from "../../output/terminal/progress.js";
+import { summariesCsv } from "../../output/views/ranking-table.js";
+import { sweepPage, sweepText, sweepView } from "../../output/views/sweep-views.js";
 import { perform } from "../../research/perform.js";
 import { RANKS } from "../../research/ranking.js";
 import {

@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import { RUN_OPTIONS, type RunOptions } from "../../engine/settings.js";
-import { withProgress } from "../../report/progress.js";
-import { trackPage, trackText } from "../../report/track-views.js";
+import { withProgress } from "../../output/terminal/progress.js";
+import { trackPage, trackText } from "../../output/views/track-views.js";
 import { COST_OPTIONS, TIMING, type TrackOptions, track } from "../../research/tracking.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarket } from "../data-flags.js";
 import {

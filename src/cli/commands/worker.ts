@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { availableParallelism } from "node:os";
 import type { Command } from "commander";
 import type { AnyFactory } from "../../engine/strategy.js";
-import { plural } from "../../report/format.js";
+import { plural } from "../../output/format.js";
 import { isModulePath, strategyKey } from "../../runner/origin.js";
 import { BUILT_IN_QUEUE, shownAddress } from "../../runner/redis/connection.js";
 import { startWorker } from "../../runner/redis/worker.js";

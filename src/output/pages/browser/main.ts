@@ -1,5 +1,5 @@
 import type uPlot from "uplot";
-import type { ChartSection, Page, Section } from "../page.js";
+import type { ChartSection, Page, Section } from "../../page.js";
 import { chartData, drawChart } from "./chart.js";
 import { element } from "./dom.js";
 import { drawTable } from "./table.js";

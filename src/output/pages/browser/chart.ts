@@ -1,6 +1,6 @@
 import uPlot from "uplot";
-import { figure, percent } from "../format.js";
-import type { Axis, ChartSection } from "../page.js";
+import { figure, percent } from "../../format.js";
+import type { Axis, ChartSection } from "../../page.js";
 import { themeColor } from "./dom.js";
 
 // Mid-tones, which read on both light and dark.

@@ -1,8 +1,8 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
-import { InputError } from "../support/errors.js";
+import { InputError } from "../../support/errors.js";
+import { OutputFile } from "../output-file.js";
+import type { Page } from "../page.js";
 import { pageHtml } from "./html.js";
-import { OutputFile } from "./output-file.js";
-import type { Page } from "./page.js";
 
 /** Claims a report's file before the work starts. The function returned writes it. */
 export function claimReport(path: string): (page: Page) => void {

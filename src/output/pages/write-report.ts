@@ -1,15 +1,15 @@
-import type { BacktestResult } from "../engine/backtest.js";
-import type { ComparedRun, Comparison } from "../research/compare.js";
-import { studyOf } from "../research/studies.js";
-import type { SweepResult, SweepStudy } from "../research/sweep/sweep.js";
-import type { Tracked } from "../research/tracking.js";
-import { Trace } from "../runner/trace.js";
-import { InputError } from "../support/errors.js";
-import type { Page } from "./page.js";
+import type { BacktestResult } from "../../engine/backtest.js";
+import type { ComparedRun, Comparison } from "../../research/compare.js";
+import { studyOf } from "../../research/studies.js";
+import type { SweepResult, SweepStudy } from "../../research/sweep/sweep.js";
+import type { Tracked } from "../../research/tracking.js";
+import { Trace } from "../../runner/trace.js";
+import { InputError } from "../../support/errors.js";
+import type { Page } from "../page.js";
+import { sweepPage, sweepView } from "../views/sweep-views.js";
+import { trackPage } from "../views/track-views.js";
 import { claimReport } from "./report-file.js";
 import { comparisonPage, runPage } from "./run-pages.js";
-import { sweepPage, sweepView } from "./sweep-views.js";
-import { trackPage } from "./track-views.js";
 
 export type Reportable = BacktestResult | readonly ComparedRun[] | SweepResult | Tracked;
 

@@ -1,6 +1,6 @@
 // A journal's tables as CSV: byte for byte what a backtest of the same bars writes.
-import type { Allocation } from "../engine/step.js";
-import type { JournalReader } from "../journal/reader.js";
+import type { Allocation } from "../../engine/step.js";
+import type { JournalReader } from "../../journal/reader.js";
 import {
   csvLine,
   EQUITY_HEADER,

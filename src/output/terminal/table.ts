@@ -1,4 +1,4 @@
-import { printable } from "./format.js";
+import { printable } from "../format.js";
 
 /** Lines up rows of text. The columns in `textColumns` go left, and the rest right. */
 export function table(

@@ -1,5 +1,5 @@
-import type { Axis } from "../research/sweep/grid.js";
-import type { TableSection } from "./page.js";
+import type { Axis } from "../../research/sweep/grid.js";
+import type { TableSection } from "../page.js";
 
 const MOST_ROWS = 30;
 const MOST_COLUMNS = 12;

@@ -1,19 +1,19 @@
 // What a sweep found, for the terminal and the report.
 
-import type { SweepPlan } from "../research/sweep/contests.js";
-import type { MarketFindings, WalkForward } from "../research/sweep/findings.js";
-import type { Axis } from "../research/sweep/grid.js";
-import type { SweepStudy } from "../research/sweep/sweep.js";
-import type { Job } from "../runner/job.js";
+import type { SweepPlan } from "../../research/sweep/contests.js";
+import type { MarketFindings, WalkForward } from "../../research/sweep/findings.js";
+import type { Axis } from "../../research/sweep/grid.js";
+import type { SweepStudy } from "../../research/sweep/sweep.js";
+import type { Job } from "../../runner/job.js";
+import { figure, fixed, percent, plural } from "../format.js";
+import type { FactsSection, Page, Section, TableSection } from "../page.js";
+import { settingsSection } from "../pages/run-pages.js";
+import { sectionText } from "../terminal/section-text.js";
+import { wrap } from "../terminal/table.js";
 import { runCharts } from "./charts.js";
-import { figure, fixed, percent, plural } from "./format.js";
 import { heatMap } from "./heat-map.js";
-import type { FactsSection, Page, Section, TableSection } from "./page.js";
 import { marketHeading, metricsSection, rankingTable } from "./ranking-table.js";
-import { settingsSection } from "./run-pages.js";
-import { sectionText } from "./section-text.js";
 import { marketLabel, paramsLabel, settingsLabel } from "./summary-table.js";
-import { wrap } from "./table.js";
 
 const SIGNIFICANT = 0.95;
 const RUNS_IN_REPORT = 100;

@@ -1,5 +1,6 @@
 import { basename, join } from "node:path";
-import { type Allocation, ordersUpTo, type Step } from "../engine/step.js";
+import { type Allocation, ordersUpTo, type Step } from "../../engine/step.js";
+import { OutputFile } from "../output-file.js";
 import {
   EQUITY_HEADER,
   equityLine,
@@ -8,7 +9,6 @@ import {
   weightsHeader,
   weightsLine,
 } from "./csv.js";
-import { OutputFile } from "./output-file.js";
 
 const RUN_FILES = ["orders.csv", "equity.csv", "weights.csv"];
 

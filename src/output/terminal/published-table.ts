@@ -1,5 +1,5 @@
-import type { PublishedTable, ReproducedCell } from "../research/published.js";
-import { figure, fixed, percent } from "./format.js";
+import type { PublishedTable, ReproducedCell } from "../../research/published.js";
+import { figure, fixed, percent } from "../format.js";
 import { table, wrap } from "./table.js";
 
 /** Ours beside theirs, in blocks of columns that fit a terminal. */

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { packageFile } from "../support/package-file.js";
-import type { Page } from "./page.js";
+import { packageFile } from "../../support/package-file.js";
+import type { Page } from "../page.js";
 
 const escapeText = (text: string) => text.replace(/[&<>"]/g, (char) => `&#${char.charCodeAt(0)};`);
 

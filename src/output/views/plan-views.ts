@@ -1,9 +1,9 @@
 // A solved planning problem, for the terminal and for the report.
-import type { Model, Valuation } from "../models/model.js";
-import type { Milestone, Optimum } from "../models/optimize.js";
-import { figure, grouped, percent } from "./format.js";
-import type { ChartSection, FactsSection, Page, TableCell, TableSection } from "./page.js";
-import { sectionText } from "./section-text.js";
+import type { Model, Valuation } from "../../models/model.js";
+import type { Milestone, Optimum } from "../../models/optimize.js";
+import { figure, grouped, percent } from "../format.js";
+import type { ChartSection, FactsSection, Page, TableCell, TableSection } from "../page.js";
+import { sectionText } from "../terminal/section-text.js";
 
 type Labels = Model<unknown>["labels"];
 

@@ -1,10 +1,10 @@
 // The columns by which runs are ranked, for the terminal, the report and CSV.
-import type { Summary } from "../engine/summary.js";
-import { csvLine } from "./csv.js";
-import { figure, fixed, money, percent, plural } from "./format.js";
-import type { TableSection } from "./page.js";
+import type { Summary } from "../../engine/summary.js";
+import { csvLine } from "../csv/csv.js";
+import { figure, fixed, money, percent, plural } from "../format.js";
+import type { TableSection } from "../page.js";
+import { clip, table } from "../terminal/table.js";
 import { marketLabel } from "./summary-table.js";
-import { clip, table } from "./table.js";
 
 type NumericKey = {
   [Key in keyof Summary]-?: Summary[Key] extends number | null ? Key : never;

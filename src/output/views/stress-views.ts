@@ -1,10 +1,10 @@
 // What --stress found, for the terminal and the report.
-import type { Summary } from "../engine/summary.js";
-import { HIGHEST_COST } from "../research/break-even.js";
-import type { Finished } from "../runner/job.js";
-import type { Stress } from "../runner/stress-figures.js";
-import { figure, fixed, percent, plural, rate } from "./format.js";
-import type { ChartSection, FactsSection, Section, TableSection } from "./page.js";
+import type { Summary } from "../../engine/summary.js";
+import { HIGHEST_COST } from "../../research/break-even.js";
+import type { Finished } from "../../runner/job.js";
+import type { Stress } from "../../runner/stress-figures.js";
+import { figure, fixed, percent, plural, rate } from "../format.js";
+import type { ChartSection, FactsSection, Section, TableSection } from "../page.js";
 import { strategyLabel } from "./ranking-table.js";
 
 interface Stressed {

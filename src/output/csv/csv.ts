@@ -1,6 +1,6 @@
 // The CSV form of orders, equity and weights, the same from a backtest and from a journal.
-import type { Allocation, Equity, Order } from "../engine/step.js";
-import { formatTime } from "../support/time.js";
+import type { Allocation, Equity, Order } from "../../engine/step.js";
+import { formatTime } from "../../support/time.js";
 
 type Cell = string | number | boolean | null;
 

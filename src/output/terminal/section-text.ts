@@ -1,4 +1,4 @@
-import type { FactsSection, TableSection } from "./page.js";
+import type { FactsSection, TableSection } from "../page.js";
 import { table, wrap } from "./table.js";
 
 /** A page's table or list of facts, for the terminal. */

@@ -1,7 +1,7 @@
-import type { Settings } from "../engine/settings.js";
-import type { Summary } from "../engine/summary.js";
-import { figure, fixed, grouped, money, percent, plural, rate } from "./format.js";
-import { table } from "./table.js";
+import type { Settings } from "../../engine/settings.js";
+import type { Summary } from "../../engine/summary.js";
+import { figure, fixed, grouped, money, percent, plural, rate } from "../format.js";
+import { table } from "../terminal/table.js";
 
 export const marketLabel = ({ data, synthetic }: Pick<Summary, "data" | "synthetic">) =>
   synthetic ? `${data} (synthetic)` : data;

@@ -1,12 +1,12 @@
 // A tracked optimum for the terminal, and as the papers plot it.
 
-import type { InsurancePoint, MeanVariancePoint, PathPoint } from "../models/tracking/track.js";
-import type { Tracked } from "../research/tracking.js";
+import type { InsurancePoint, MeanVariancePoint, PathPoint } from "../../models/tracking/track.js";
+import type { Tracked } from "../../research/tracking.js";
+import { figure, percent, plural } from "../format.js";
+import type { Axis, ChartSection, Page } from "../page.js";
+import { table } from "../terminal/table.js";
 import { stackedWeights } from "./charts.js";
-import { figure, percent, plural } from "./format.js";
-import type { Axis, ChartSection, Page } from "./page.js";
 import { marketLabel, paramsLabel } from "./summary-table.js";
-import { table } from "./table.js";
 
 const ROWS_SHOWN = 16;
 const POINTS_DRAWN = 1200;

@@ -1,14 +1,14 @@
 // A paper run as people read it: positions, orders and the feed's health.
-import type { Order } from "../engine/step.js";
-import type { FeedHealth } from "../feeds/feed.js";
-import type { JournalReader } from "../journal/reader.js";
-import type { Alert, State } from "../journal/records.js";
-import { RECENT_ORDERS } from "../journal/snapshot.js";
-import { Trace } from "../runner/trace.js";
-import { timeCell } from "./csv.js";
-import { figure, grouped, money, percent, quantityText } from "./format.js";
-import type { FactsSection, Page, TableSection } from "./page.js";
-import { runPage } from "./run-pages.js";
+import type { Order } from "../../engine/step.js";
+import type { FeedHealth } from "../../feeds/feed.js";
+import type { JournalReader } from "../../journal/reader.js";
+import type { Alert, State } from "../../journal/records.js";
+import { RECENT_ORDERS } from "../../journal/snapshot.js";
+import { Trace } from "../../runner/trace.js";
+import { timeCell } from "../csv/csv.js";
+import { figure, grouped, money, percent, quantityText } from "../format.js";
+import type { FactsSection, Page, TableSection } from "../page.js";
+import { runPage } from "../pages/run-pages.js";
 
 const numeric = (value: number, format: (value: number) => string) => ({
   text: format(value),

@@ -1,8 +1,8 @@
 // A read-only page on loopback that shows a paper run as it goes.
 import { createServer } from "node:http";
-import { isLocalRequest, listenLocally } from "../support/listen.js";
+import { isLocalRequest, listenLocally } from "../../support/listen.js";
+import type { Page } from "../page.js";
 import { pageHtml, pageJson } from "./html.js";
-import type { Page } from "./page.js";
 
 const DATA_PATH = "/page.json";
 

@@ -1,6 +1,6 @@
 // Charts of runs, shared by the reports and the dashboard.
-import { coarsen, type TracePoint } from "../runner/trace.js";
-import type { Axis, ChartSection, Series } from "./page.js";
+import { coarsen, type TracePoint } from "../../runner/trace.js";
+import type { Axis, ChartSection, Series } from "../page.js";
 
 const NAMED_ASSETS = 11;
 // Turnover and weights jump from period to period, and only read well as means.

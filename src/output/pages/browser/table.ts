@@ -1,4 +1,4 @@
-import type { TableCell, TableSection } from "../page.js";
+import type { TableCell, TableSection } from "../../page.js";
 import { element } from "./dom.js";
 
 const textOf = (cell: TableCell) => (typeof cell === "string" ? cell : cell.text);

@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import { backtest } from "trimtab";
 import { olmar1 } from "trimtab/strategies";
 import { expect, it } from "vitest";
-import { Progress } from "../../src/report/progress.js";
+import { Progress } from "../../src/output/terminal/progress.js";
 import { Trace } from "../../src/runner/trace.js";
 import { colouredPixels, openPage, withChromium } from "../support/browser.js";
 import { cliJson, expectRefusal } from "../support/cli.js";

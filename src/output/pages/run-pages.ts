@@ -1,15 +1,15 @@
 // The pages for one run, and for a comparison of several.
 
-import manifest from "../../package.json" with { type: "json" };
-import type { Summary } from "../engine/summary.js";
-import type { Comparison } from "../research/compare.js";
-import type { Finished } from "../runner/job.js";
-import { runCharts, weightsChart } from "./charts.js";
-import { figure, fixed, money, percent } from "./format.js";
-import type { FactsSection, Page, Section } from "./page.js";
-import { marketHeading, metricsSection, strategyLabel } from "./ranking-table.js";
-import { stressSections } from "./stress-views.js";
-import { marketLabel, paramsLabel, settingsLabel } from "./summary-table.js";
+import manifest from "../../../package.json" with { type: "json" };
+import type { Summary } from "../../engine/summary.js";
+import type { Comparison } from "../../research/compare.js";
+import type { Finished } from "../../runner/job.js";
+import { figure, fixed, money, percent } from "../format.js";
+import type { FactsSection, Page, Section } from "../page.js";
+import { runCharts, weightsChart } from "../views/charts.js";
+import { marketHeading, metricsSection, strategyLabel } from "../views/ranking-table.js";
+import { stressSections } from "../views/stress-views.js";
+import { marketLabel, paramsLabel, settingsLabel } from "../views/summary-table.js";
 
 const LINES_SHOWN = 6;
 const WEIGHTS_SHOWN = 3;
