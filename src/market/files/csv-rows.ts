@@ -2,7 +2,7 @@
 import { initParser, type Parser, type SchemaColumn } from "udsv";
 import { InputError } from "../../support/errors.js";
 import { lazy } from "../../support/lazy.js";
-import { MAX_LINE_BYTES, textOf, tooLong } from "./decode.js";
+import { type Decoding, MAX_LINE_BYTES, textOf, tooLong } from "./decode.js";
 import type { Source } from "./source.js";
 
 const papa = lazy<typeof import("papaparse")>("papaparse");
@@ -19,7 +19,7 @@ export interface Batch {
   readonly rows: readonly Row[];
   /** The line of the first row, from 1. */
   readonly line: number;
-  /** Empty for a workbook. */
+  /** Empty for a workbook or a Parquet file. */
   readonly delimiter: string;
   /** The batch's text, if it has no quotes. Its rows are then parsed only when they are asked for. */
   readonly unquoted?: string;
@@ -124,7 +124,7 @@ function unquotedBatch(
   };
 }
 
-export async function* csvBatches(source: Source): AsyncGenerator<Batch> {
+export async function* csvBatches(source: Source, decoding: Decoding = {}): AsyncGenerator<Batch> {
   const parsers = new Map<number, Parser>();
   let delimiter: string | undefined;
   let pending = "";
@@ -157,7 +157,7 @@ export async function* csvBatches(source: Source): AsyncGenerator<Batch> {
     return batch;
   }
 
-  for await (const text of textOf(source)) {
+  for await (const text of textOf(source, decoding)) {
     pending += text;
     // The first batch has to hold the header and some rows, however wide they are.
     const enough =

@@ -1,10 +1,16 @@
 // Bytes to text, whatever the encoding and the line ends.
 import { isAscii, isUtf8 } from "node:buffer";
 import { InputError } from "../../support/errors.js";
-import { lazy } from "../../support/lazy.js";
+import { detectEncoding, iconv, WESTERN } from "./encoding.js";
 import type { Source } from "./source.js";
 
-const iconv = lazy<typeof import("iconv-lite")>("iconv-lite");
+/** Kept from one reading of a source to the next, so that its encoding is decided once. */
+export interface Decoding {
+  readonly given?: string;
+  found?: string;
+}
+
+const isWide = (encoding = "") => /^(utf-?(16|32)|ucs)/.test(encoding);
 
 export const MAX_LINE_BYTES = 2 << 20;
 
@@ -23,7 +29,7 @@ const OTHER_FORMATS: [RegExp, string][] = [
   [/^\s*(\{\s*"|\[\s*[[{])/, "JSON, not a table. Convert it to CSV"],
   [/^ÐÏ.à/s, "an old or encrypted Excel workbook. Save it as .xlsx or CSV"],
   [/^%PDF/, "a PDF, not a table. Export the prices as CSV"],
-  [/^PAR1\p{Cc}/u, "a Parquet file. Convert it to CSV"],
+  [/^PAR1\p{Cc}/u, "a gzipped Parquet file. Unpack it"],
   [/^SQLite format 3/, 'a database. "trimtab export DB bars" gets the prices out of a journal'],
 ];
 
@@ -47,28 +53,44 @@ function wideEncoding(head: Buffer): string | undefined {
 }
 
 /** The source's bytes, in UTF-8 if they came in UTF-16 or UTF-32. */
-async function* narrowed(source: Source): AsyncGenerator<Buffer> {
+async function* narrowed(source: Source, decoding: Decoding): AsyncGenerator<Buffer> {
   let decoder: { write(bytes: Buffer): string } | null | undefined;
   for await (const chunk of source.bytes()) {
     if (decoder === undefined) {
-      const encoding = wideEncoding(chunk);
+      const { given } = decoding;
+      const encoding = given ? (isWide(given) ? given : undefined) : wideEncoding(chunk);
+      decoding.found ??= encoding;
       decoder = encoding ? iconv().getDecoder(encoding as "utf-16le") : null;
     }
     yield decoder ? Buffer.from(decoder.write(chunk)) : chunk;
   }
 }
 
-function decode(lines: Buffer, name: string): string {
+async function decode(lines: Buffer, source: Source, decoding: Decoding): Promise<string> {
   if (lines.includes(0))
-    throw new InputError(`${name} is not a text file. Save the prices as CSV or .xlsx.`);
-  // What is not UTF-8 was almost surely saved by a spreadsheet on Windows.
+    throw new InputError(`${source.name} is not a text file. Save the prices as CSV or .xlsx.`);
   const text = isAscii(lines)
     ? lines.toString("latin1")
-    : (isUtf8(lines) ? lines.toString() : iconv().decode(lines, "windows-1252")).replaceAll(
-        "\ufeff",
-        "",
-      );
+    : (await beyondAscii(lines, source, decoding)).replaceAll("\ufeff", "");
   return text.includes("\r") ? text.replace(/\r+\n|\r/g, "\n") : text;
+}
+
+async function beyondAscii(lines: Buffer, source: Source, decoding: Decoding): Promise<string> {
+  const { given } = decoding;
+  if (isWide(given ?? decoding.found)) return lines.toString();
+  if (given) {
+    const text = iconv().decode(lines, given as "utf8");
+    if (!text.includes("\ufffd")) return text;
+    throw new InputError(`${source.name} is not in ${given}. Name another encoding, or none.`);
+  }
+  decoding.found ??= isUtf8(lines) ? "utf-8" : await detectEncoding(source);
+  if (decoding.found !== "utf-8") return iconv().decode(lines, decoding.found as "utf8");
+  if (isUtf8(lines)) return lines.toString();
+  // Lines that an older program added.
+  return lines.toString("latin1").replace(/[^\r\n]+/g, (line) => {
+    const bytes = Buffer.from(line, "latin1");
+    return isUtf8(bytes) ? bytes.toString() : iconv().decode(bytes, WESTERN);
+  });
 }
 
 function refuseOtherFormats(head: Buffer, name: string): void {
@@ -78,17 +100,18 @@ function refuseOtherFormats(head: Buffer, name: string): void {
 }
 
 /** Pieces of text, each of whole lines that end in "\n". */
-export async function* textOf(source: Source): AsyncGenerator<string> {
+export async function* textOf(source: Source, decoding: Decoding = {}): AsyncGenerator<string> {
   let rest: Buffer | undefined;
-  for await (const chunk of narrowed(source)) {
+  for await (const chunk of narrowed(source, decoding)) {
     if (!rest) refuseOtherFormats(chunk, source.name);
     const bytes: Buffer = rest?.length ? Buffer.concat([rest, chunk]) : chunk;
     // A final CR may be half of a CRLF, so it waits.
     const end = bytes.lastIndexOf("\n") + 1 || bytes.subarray(0, -1).lastIndexOf("\r") + 1;
     rest = bytes.subarray(end);
     if (rest.length > MAX_LINE_BYTES) throw tooLong(source.name);
-    if (end > 0) yield decode(bytes.subarray(0, end), source.name);
+    if (end > 0) yield decode(bytes.subarray(0, end), source, decoding);
   }
   // DOS ended its files with Ctrl-Z.
-  if (rest?.length) yield `${decode(rest, source.name).replace("\x1a", "").replace(/\n$/, "")}\n`;
+  if (rest?.length)
+    yield `${(await decode(rest, source, decoding)).replace("\x1a", "").replace(/\n$/, "")}\n`;
 }

@@ -11,7 +11,7 @@ import { temporaryPath } from "./row-store.js";
 const CHUNK_BYTES = 1 << 16;
 // An archive or a workbook has to be unpacked in memory.
 const MAX_UNPACKED_BYTES = 256 << 20;
-const TABLE_FILE = /\.(csv|tsv|tab|txt|dat|xlsx|xlsm|xls|zip|gz)$/i;
+const TABLE_FILE = /\.(csv|tsv|tab|txt|dat|xlsx|xlsm|xls|zip|gz|parquet|parq|pq|parquet\.gzip)$/i;
 const NOT_DATA = /^([.~]|__MACOSX|(readme|licen[sc]e|notes?)\.)/i;
 
 /** It can be read more than once. */
@@ -20,8 +20,17 @@ export interface Source {
   readonly name: string;
   readonly fileName: string;
   readonly workbook?: Buffer;
+  readonly parquet?: Seekable;
   bytes(): AsyncIterable<Buffer>;
 }
+
+export interface Seekable {
+  readonly byteLength: number;
+  slice(start: number, end?: number): ArrayBuffer | Promise<ArrayBuffer>;
+}
+
+// A table of text could start with a symbol PAR1.
+const isParquet = (head: Buffer) => /^PAR1[^\t\n\r -~]/.test(head.toString("latin1", 0, 5));
 
 export interface Sources {
   readonly files: readonly Source[];
@@ -74,17 +83,19 @@ async function folderSources(folder: string): Promise<Sources> {
     else skipped.push(entry);
   }
   if (files.length === 0)
-    throw new InputError(`${folder} holds no price files (.csv, .tsv, .txt, .xlsx, .gz or .zip).`);
+    throw new InputError(
+      `${folder} holds no price files (.csv, .tsv, .txt, .xlsx, .parquet, .gz or .zip).`,
+    );
   return { files, skipped };
 }
 
 async function fileSources(path: string, name: string): Promise<Source[]> {
-  const magic = Buffer.alloc(4);
+  const magic = Buffer.alloc(5);
   const file = await open(path).catch((error) => {
     throw fileError("read", name, error);
   });
-  await file.read(magic, 0, 4, 0).finally(() => file.close());
-  if (magic.toString("latin1") === "PK\x03\x04") return zipSources(path, name);
+  await file.read(magic, 0, 5, 0).finally(() => file.close());
+  if (magic.toString("latin1", 0, 4) === "PK\x03\x04") return zipSources(path, name);
   const gzipped = magic[0] === 0x1f && magic[1] === 0x8b;
   async function* bytes(): AsyncGenerator<Buffer> {
     const raw = createReadStream(path, { highWaterMark: CHUNK_BYTES });
@@ -97,7 +108,10 @@ async function fileSources(path: string, name: string): Promise<Source[]> {
       );
     }
   }
-  return [{ name, fileName: basename(name), bytes }];
+  const parquet = isParquet(magic)
+    ? await (await import("hyparquet")).asyncBufferFromFile(path)
+    : undefined;
+  return [{ name, fileName: basename(name), parquet, bytes }];
 }
 
 async function zipSources(path: string, name: string): Promise<Source[]> {
@@ -116,7 +130,7 @@ async function zipSources(path: string, name: string): Promise<Source[]> {
         size += entry.originalSize;
         if (size > MAX_UNPACKED_BYTES) throw tooLarge;
         isWorkbook ||= entry.name === "xl/workbook.xml";
-        return /\.(csv|tsv|txt)$/i.test(entry.name) && !NOT_DATA.test(basename(entry.name));
+        return /\.(csv|tsv|txt|parquet)$/i.test(entry.name) && !NOT_DATA.test(basename(entry.name));
       },
     });
   } catch (error) {
@@ -138,5 +152,8 @@ export function memorySource(name: string, content: Buffer): Source {
     for (let at = 0; at < content.length; at += CHUNK_BYTES)
       yield content.subarray(at, at + CHUNK_BYTES);
   }
-  return { name, fileName: basename(name), bytes: () => Readable.from(chunks()) };
+  const slice = (start: number, end?: number) =>
+    new Uint8Array(content.subarray(start, end)).buffer;
+  const parquet = isParquet(content) ? { byteLength: content.length, slice } : undefined;
+  return { name, fileName: basename(name), parquet, bytes: () => Readable.from(chunks()) };
 }

@@ -1,19 +1,50 @@
-// A source as rows of text, whether it is CSV or a workbook.
+// A source as rows of text, whether it is CSV, Parquet or a workbook.
 import { InputError, messageOf } from "../../support/errors.js";
+import { cellText } from "./cell-text.js";
 import { type Batch, csvBatches } from "./csv-rows.js";
+import type { Decoding } from "./decode.js";
+import { encodingNamed } from "./encoding.js";
 import type { Source } from "./source.js";
 
 export interface Table {
   readonly name: string;
   readonly fileName: string;
+  /** Known once text beyond ASCII has been read. */
+  readonly encoding?: string;
   /** Can be called again, to read from the start. */
   batches(): AsyncIterable<Batch> | Iterable<Batch>;
 }
 
+export interface TableOptions {
+  /** Of text files, in place of the one detected. */
+  readonly encoding?: string;
+  /** Also the sheets with hardly any numbers. */
+  readonly everySheet?: boolean;
+}
+
 /** The tables in a source: one for a CSV file, and one for each sheet of a workbook that has numbers. */
-export async function tablesOf(source: Source, sheet?: string): Promise<Table[]> {
-  const { name, fileName, workbook } = source;
-  if (!workbook) return [{ name, fileName, batches: () => csvBatches(source) }];
+export async function tablesOf(
+  source: Source,
+  sheet?: string,
+  { encoding, everySheet }: TableOptions = {},
+): Promise<Table[]> {
+  const { name, fileName, workbook, parquet } = source;
+  if (parquet) return [await (await import("./parquet.js")).parquetTable(source, parquet)];
+  if (!workbook) {
+    const decoding: Decoding = {
+      given: encoding === undefined ? undefined : encodingNamed(encoding),
+    };
+    return [
+      {
+        name,
+        fileName,
+        get encoding() {
+          return decoding.given ?? decoding.found;
+        },
+        batches: () => csvBatches(source, decoding),
+      },
+    ];
+  }
   const { default: readWorkbook } = await import("read-excel-file/node");
   const sheets = await readWorkbook(workbook).catch((error) => {
     throw new InputError(
@@ -21,7 +52,8 @@ export async function tablesOf(source: Source, sheet?: string): Promise<Table[]>
     );
   });
   const filled = sheets.filter(
-    ({ data }) => data.filter((row) => row.some((cell) => /\d/.test(`${cell}`))).length > 1,
+    ({ data }) =>
+      data.filter((row) => row.some((cell) => /\d/.test(`${cell}`))).length > (everySheet ? 0 : 1),
   );
   const chosen =
     sheet === undefined
@@ -38,17 +70,4 @@ export async function tablesOf(source: Source, sheet?: string): Promise<Table[]>
     fileName: chosen.length > 1 ? title : fileName,
     batches: () => [{ rows: data.map((row) => row.map(cellText)), line: 1, delimiter: "" }],
   }));
-}
-
-function cellText(cell: unknown): string {
-  if (cell instanceof Date) {
-    // A workbook's fractions of a day land a millisecond off.
-    const time = new Date(Math.round(cell.getTime() / 10) * 10);
-    if (Number.isNaN(time.getTime())) return "#VALUE!";
-    return time.getUTCFullYear() < 1900 ? time.toISOString().slice(11, -1) : time.toISOString();
-  }
-  // With an exponent, 1.234 cannot be taken for a thousand and more.
-  if (typeof cell === "number" && !Number.isInteger(cell))
-    return /e/.test(`${cell}`) ? `${cell}` : `${cell}e0`;
-  return cell === null || cell === undefined ? "" : String(cell);
 }
