@@ -1,4 +1,12 @@
+import { lazy } from "../support/lazy.js";
 import { printable } from "./format.js";
+
+const stringWidth = lazy<typeof import("string-width")>("string-width");
+// Loading the library costs time, and these take one column each.
+const NARROW = /^[ -~¡-¬®-ÿ–—−…]*$/;
+
+/** The columns that text takes in a terminal. */
+const widthOf = (text: string) => (NARROW.test(text) ? text.length : stringWidth().default(text));
 
 /** Lines up rows of text. The columns in `textColumns` go left, and the rest right. */
 export function table(
@@ -8,15 +16,24 @@ export function table(
   const cells = rows.map((row) => row.map((cell) => printable(cell).replaceAll("\n", " ")));
   const widths: number[] = [];
   for (const row of cells) {
-    for (const [c, cell] of row.entries()) widths[c] = Math.max(widths[c] ?? 0, cell.length);
+    for (const [c, cell] of row.entries()) widths[c] = Math.max(widths[c] ?? 0, widthOf(cell));
   }
-  const align = (cell: string, c: number) =>
-    textColumns.includes(c) ? cell.padEnd(widths[c]) : cell.padStart(widths[c]);
+  const align = (cell: string, c: number) => {
+    const padding = " ".repeat(widths[c] - widthOf(cell));
+    return textColumns.includes(c) ? cell + padding : padding + cell;
+  };
   return cells.map((row) => row.map(align).join("  ").trimEnd()).join("\n");
 }
 
 export function clip(text: string, width: number): string {
-  return text.length > width ? `${text.slice(0, width - 1)}…` : text;
+  if (widthOf(text) <= width) return text;
+  if (NARROW.test(text)) return `${text.slice(0, width - 1)}…`;
+  let kept = "";
+  for (const { segment } of new Intl.Segmenter().segment(text)) {
+    if (widthOf(kept + segment) >= width) break;
+    kept += segment;
+  }
+  return `${kept}…`;
 }
 
 /** Breaks text into lines that fit 100 columns. */

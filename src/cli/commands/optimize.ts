@@ -13,7 +13,8 @@ import {
   type OptimizeOptions,
   solveProblem,
 } from "../../research/optimize.js";
-import { fileError, InputError, messageOf } from "../../support/errors.js";
+import { fileError } from "../../support/errors.js";
+import { parseJson } from "../../support/json.js";
 import { addJsonFlag, checkedFlag } from "../flags.js";
 import { interruption } from "../interrupt.js";
 import { examples, type JsonFlag, print, warn } from "../output.js";
@@ -42,12 +43,8 @@ async function readJson(path: string): Promise<unknown> {
   const bytes = await (path === "-" ? buffer(process.stdin) : readFile(path)).catch((error) => {
     throw fileError("read", path, error);
   });
-  try {
-    // The decoder drops a byte-order mark; Windows shells write UTF-16.
-    return JSON.parse(new TextDecoder(bytes[0] === 0xff ? "utf-16le" : "utf-8").decode(bytes));
-  } catch (error) {
-    throw new InputError(`${path} is not valid JSON: ${messageOf(error)}`);
-  }
+  // The decoder drops a byte-order mark; Windows shells write UTF-16.
+  return parseJson(new TextDecoder(bytes[0] === 0xff ? "utf-16le" : "utf-8").decode(bytes), path);
 }
 
 async function run(path: string, flags: Flags): Promise<void> {
