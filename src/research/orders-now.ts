@@ -5,7 +5,7 @@ import type { Settings } from "../engine/settings.js";
 import { allocate, type Order, recordSteps } from "../engine/step.js";
 import type { Strategy } from "../engine/strategy.js";
 import { bySymbol } from "../market/bar.js";
-import type { Holdings } from "../market/files/holdings.js";
+import type { Holdings } from "../market/files/holdings/read.js";
 import { type Market, rowsOf } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";

@@ -3,7 +3,12 @@ import { join } from "node:path";
 import type { Command } from "commander";
 import { resolveSettings } from "../../engine/settings.js";
 import { requireOnline } from "../../engine/strategy.js";
-import { readHoldings } from "../../market/files/holdings.js";
+import {
+  type HoldingsFile,
+  hasHeading,
+  openHoldings,
+  readHoldings,
+} from "../../market/files/holdings/read.js";
 import { LOAD_OPTIONS } from "../../market/load.js";
 import { csvLine, ORDERS_HEADER, orderLine, timeCell } from "../../report/csv.js";
 import { money, percent, plural, quantityText } from "../../report/format.js";
@@ -14,17 +19,33 @@ import { InputError } from "../../support/errors.js";
 import { makeStrategy } from "../catalogue.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarket } from "../data-flags.js";
 import { addRunFlags, addStrategyFlags, paramsOf, type RunFlags, runOptionsOf } from "../flags.js";
-import { examples, print, warn } from "../output.js";
+import { examples, note, print, warn } from "../output.js";
 
 interface Flags extends RunFlags, DataFlags {
   readonly holdings: string;
+  readonly quantityColumn?: string;
+  readonly holdingsSymbolColumn?: string;
+  readonly holdingsEncoding?: string;
+  readonly symbolColumn?: string;
   readonly out?: string;
 }
 
 export function register(command: Command): void {
   command
     .argument("<data>", DATA_HELP)
-    .requiredOption("--holdings <file>", "what you hold: symbol,quantity rows, and one for CASH");
+    .requiredOption(
+      "--holdings <file>",
+      "your broker's export of positions, or symbol,quantity rows and one for CASH",
+    )
+    .option(
+      "--quantity-column <name>",
+      "the holdings' column of quantities: a heading, or a number from 1",
+    )
+    .option("--holdings-symbol-column <name>", "the holdings' column of symbols, likewise")
+    .option(
+      "--holdings-encoding <name>",
+      "the holdings' encoding, such as shift_jis (default: detected)",
+    );
   addDataFlags(
     addRunFlags(addStrategyFlags(command), ["capital", "inflow", "delay", "every", "maxDrawdown"]),
   )
@@ -41,11 +62,15 @@ async function run(data: string, flags: Flags): Promise<void> {
     throw new InputError("Standard input can carry the prices or the holdings, but not both.");
   const settings = resolveSettings(runOptionsOf(flags));
   const strategy = requireOnline(await makeStrategy(flags.strategy, paramsOf(flags)));
-  const held = await readHoldings(
-    flags.holdings,
-    LOAD_OPTIONS.decimal.parse(flags.decimal) ?? undefined,
-  );
-  const list = ordersNow(await openMarket(data, flags), strategy, settings, held, Date.now());
+  const file = await openHoldings(flags.holdings, flags.holdingsEncoding);
+  const { market, symbolColumn } = await openPrices(data, flags, file);
+  const held = readHoldings(file, market, {
+    symbolColumn,
+    quantityColumn: flags.quantityColumn,
+    decimal: LOAD_OPTIONS.decimal.parse(flags.decimal) ?? undefined,
+  });
+  note(`${held.name}: ${held.description}`);
+  const list = ordersNow(market, strategy, settings, held, Date.now());
   if (flags.out !== undefined) {
     const after = join(flags.out, "holdings-after.csv");
     if (
@@ -65,6 +90,25 @@ async function run(data: string, flags: Flags): Promise<void> {
   }
   warn(list.warnings);
   print(flags, list, () => readable(strategy.name, list));
+}
+
+/** --symbol-column is for the prices, unless only the holdings have such a heading. */
+async function openPrices(data: string, flags: Flags, holdings: HoldingsFile) {
+  const { symbolColumn, ...withoutIt } = flags;
+  try {
+    return { market: await openMarket(data, flags), symbolColumn: flags.holdingsSymbolColumn };
+  } catch (error) {
+    const meansHoldings =
+      error instanceof InputError &&
+      error.message.includes("--symbol-column") &&
+      /no column|no effect/.test(error.message) &&
+      symbolColumn !== undefined &&
+      flags.holdingsSymbolColumn === undefined &&
+      hasHeading(holdings, symbolColumn);
+    // Standard input cannot be read again.
+    if (!meansHoldings || data === "-") throw error;
+    return { market: await openMarket(data, withoutIt), symbolColumn };
+  }
 }
 
 function readable(

@@ -5,40 +5,55 @@ import { lineOf, type Row } from "./csv-rows.js";
 import { ambiguousNumber } from "./dialect.js";
 import { type DecimalMark, DecimalSurvey } from "./numbers.js";
 import { withSources } from "./source.js";
-import { tablesOf } from "./table.js";
+import { type Table, type TableOptions, tablesOf } from "./table.js";
 
 const MAX_ROWS = 1_000_000;
 
 export interface Line {
   readonly row: Row;
   readonly delimiter: string;
+  /** An empty row stands above it. */
+  readonly afterGap: boolean;
   place(): string;
+}
+
+export interface SmallTable {
+  readonly name: string;
+  /** The name of the file that it is in. */
+  readonly file: string;
+  readonly lines: readonly Line[];
 }
 
 /** The rows that hold anything, of each table at `path`. */
 export function readSmallTables(
   path: string,
   of: string,
-): Promise<{ name: string; lines: Line[] }[]> {
+  options?: TableOptions,
+): Promise<SmallTable[]> {
   return withSources(path, async ({ files }) => {
-    const tables = (await Promise.all(files.map((file) => tablesOf(file)))).flat();
     const read = [];
-    for (const table of tables) {
-      const { name } = table;
-      const lines: Line[] = [];
-      for await (const batch of table.batches()) {
-        for (const [r, row] of batch.rows.entries()) {
-          if (isBlank(row) || isComment(row)) continue;
-          const place = () => `${name}, line ${lineOf(batch, r)}`;
-          lines.push({ row: row.map(clean), place, delimiter: batch.delimiter });
-        }
-        if (lines.length > MAX_ROWS)
-          throw new InputError(`${name} has over ${MAX_ROWS} rows. It is not a file of ${of}.`);
-      }
-      read.push({ name, lines });
-    }
+    for (const file of files)
+      for (const table of await tablesOf(file, undefined, options))
+        read.push({ name: table.name, file: file.name, lines: await linesOf(table, of) });
     return read;
   });
+}
+
+async function linesOf(table: Table, of: string): Promise<Line[]> {
+  const { name } = table;
+  const lines: Line[] = [];
+  let afterGap = false;
+  for await (const batch of table.batches()) {
+    for (const [r, row] of batch.rows.entries()) {
+      const place = () => `${name}, line ${lineOf(batch, r)}`;
+      if (!isBlank(row) && !isComment(row))
+        lines.push({ row: row.map(clean), place, delimiter: batch.delimiter, afterGap });
+      afterGap = isBlank(row);
+    }
+    if (lines.length > MAX_ROWS)
+      throw new InputError(`${name} has over ${MAX_ROWS} rows. It is not a file of ${of}.`);
+  }
+  return lines;
 }
 
 /** `hint` settles the mark only where the columns themselves do not. */

@@ -1,0 +1,157 @@
+// Holdings as brokers export them: read right, or refused.
+import { InputError } from "../../../support/errors.js";
+import { type Market, rowsOf } from "../../market.js";
+import { readSmallTables, type SmallTable } from "../small-table.js";
+import { cashEntries, currenciesOf } from "./cash.js";
+import type { Quotes } from "./cells.js";
+import {
+  type ColumnOptions,
+  type ColumnRole,
+  columnsOf,
+  optionsFor,
+  surveyMark,
+} from "./columns.js";
+import { QUANTITY_REMEDY } from "./quantity.js";
+import { type Entry, entriesOf, mismatches } from "./rows.js";
+import { placeOf, type Section, sectionsOf } from "./sections.js";
+import { sameHeadings, sortSections, withoutLots } from "./tables.js";
+
+export interface Holdings {
+  readonly name: string;
+  readonly cash: number;
+  readonly quantities: ReadonlyMap<string, number>;
+  readonly warnings: readonly string[];
+  /** One line on what was read, and what was passed over. */
+  readonly description: string;
+  /** The tables of positions, with each column's role. */
+  readonly tables: readonly { readonly place: string; readonly columns: readonly ColumnRole[] }[];
+}
+
+export interface HoldingsFile {
+  readonly name: string;
+  readonly sheets: readonly SmallTable[];
+}
+
+export async function openHoldings(path: string, encoding?: string): Promise<HoldingsFile> {
+  const sheets = await readSmallTables(path, "holdings", { encoding, everySheet: true });
+  if (sheets.some(({ file }) => file !== sheets[0].file))
+    throw new InputError(`${path} holds several files. Give the holdings in one.`);
+  return { name: sheets[0].file, sheets };
+}
+
+export const hasHeading = ({ sheets }: HoldingsFile, heading: string) =>
+  sheets.some(({ lines }) => lines.some(({ row }) => row.includes(heading)));
+
+function lastQuotes(market: Market): Quotes {
+  const last = new Float64Array(market.symbols.length).fill(Number.NaN);
+  for (const { prices } of rowsOf(market))
+    for (let i = 0; i < last.length; i++) if (prices[i] > 0) last[i] = prices[i];
+  const exact = new Map(market.symbols.map((symbol, i) => [symbol, last[i]]));
+  const folded = new Map(market.symbols.map((symbol, i) => [symbol.toLowerCase(), last[i]]));
+  return (symbol) => exact.get(symbol) ?? folded.get(symbol.toLowerCase());
+}
+
+/** The market's symbols and last prices help to tell the columns apart. */
+export function readHoldings(
+  { name, sheets }: HoldingsFile,
+  market: Market,
+  options: ColumnOptions = {},
+): Holdings {
+  const quotes = lastQuotes(market);
+  const sections = sheets.flatMap(({ lines }) => sectionsOf(lines, quotes));
+  const { positions, transactions, others } = sortSections(name, sections, quotes, options);
+  const warnings: string[] = [];
+  const tables = positions.map((whole) => {
+    const section = withoutLots(whole);
+    const columns = columnsOf(section, quotes, optionsFor(section, options));
+    const entries = entriesOf(section, columns, quotes);
+    const faults = mismatches(entries, columns, quotes);
+    if (faults.length > 0 && options.quantityColumn === undefined)
+      throw new InputError(`${faults[0]} ${QUANTITY_REMEDY}`);
+    warnings.push(...faults, ...(columns.warning ? [columns.warning] : []));
+    return { section, columns, entries, lots: whole.lines.length - section.lines.length };
+  });
+  refuseRepeats(tables);
+
+  const entries = tables.flatMap((table) => table.entries);
+  const held = entries.filter(({ kind }) => kind === "position");
+  const quantities = new Map<string, number>();
+  for (const { name: symbol, amount, line } of held) {
+    if (quantities.has(symbol))
+      warnings.push(`${line.place()}: ${symbol} is listed again; its quantities were added up.`);
+    quantities.set(symbol, (quantities.get(symbol) ?? 0) + amount);
+  }
+
+  const mark = surveyMark(positions.flatMap(({ lines }) => lines)) ?? options.decimal;
+  const money = cashEntries(entries, others, mark);
+  const cash = money.reduce((sum, { amount }) => sum + amount, 0);
+  const [own, all] = [currenciesOf(money), currenciesOf([...held, ...money])];
+  // A second column of values is the first one in the account's currency.
+  if (own.length > 1 && tables.some(({ columns }) => columns.values.length < 2))
+    throw new InputError(
+      `${name} has cash in ${own.join(" and ")}. Give one CASH row, in the currency of the prices.`,
+    );
+  if (all.length > 1) warnings.push(`${name} mixes ${all.join(" and ")}. Nothing was converted.`);
+  if (money.every(({ kind }) => kind === "pending"))
+    warnings.push(`${name} has no CASH row, so cash was taken to be 0.`);
+  for (const { kind, name: label, amount, line } of money)
+    if (kind === "pending")
+      warnings.push(`${line.place()}: ${label}, ${amount}, was added to cash.`);
+
+  for (const { name: label, amount, line } of money.filter((entry) => !entries.includes(entry)))
+    warnings.push(`${line.place()}: cash was taken from a summary: ${label}, ${amount}.`);
+
+  const unused = entries.filter((entry) => entry.kind !== "position" && !money.includes(entry));
+  const at = (place: string) => place.slice(name.length + 2);
+  const lots = tables.reduce((sum, table) => sum + table.lots, 0);
+  const passed = [
+    ...unused.map(({ kind, line }) => `a ${kind} (${at(line.place())})`),
+    ...transactions.map((section) => `transactions (${at(placeOf(section))})`),
+    ...others.map(
+      (section) =>
+        `${money.some(({ line }) => section.lines.includes(line)) ? "the rest of " : ""}${section.header ? "a table" : "a title"} (${at(placeOf(section))})`,
+    ),
+    ...(lots > 0 ? ["the lots of each position"] : []),
+  ];
+  const roles = tables.flatMap(({ columns }) => columns.roles);
+  const labels = (role: ColumnRole["role"]) =>
+    [...new Set(roles.filter((column) => column.role === role).map(({ label }) => label))].join(
+      ", ",
+    );
+  const why = roles.find(({ role }) => role === "quantity")?.why;
+  const description = [
+    `${quantities.size} position${quantities.size === 1 ? "" : "s"}${tables.length > 1 ? ` in ${tables.length} tables` : ""}`,
+    `symbols from ${labels("symbol")}, quantities from ${labels("quantity")} (${why})`,
+    `cash ${Number(cash.toFixed(8))}${money.length > 0 ? ` from ${money.map((entry) => `"${entry.name}"`).join(" + ")}` : ""}`,
+    labels("ignored") && `ignored ${labels("ignored")}`,
+    passed.length > 0 && `passed over ${passed.join(", ")}`,
+  ]
+    .filter(Boolean)
+    .join("; ");
+  return {
+    name,
+    cash,
+    quantities,
+    warnings,
+    description,
+    tables: tables.map(({ section, columns }) => ({
+      place: placeOf(section),
+      columns: columns.roles,
+    })),
+  };
+}
+
+/** Tables with the same headings are accounts. With other headings, they may be two views of one. */
+function refuseRepeats(tables: readonly { section: Section; entries: readonly Entry[] }[]): void {
+  const seen = new Map<string, Section>();
+  for (const { section, entries } of tables) {
+    for (const { kind, name, line } of entries) {
+      if (kind !== "position") continue;
+      if (!sameHeadings(seen.get(name) ?? section, section))
+        throw new InputError(
+          `${line.place()}: ${name} is also in an earlier table with other headings, and may be the same position. Take one of them out.`,
+        );
+      seen.set(name, section);
+    }
+  }
+}

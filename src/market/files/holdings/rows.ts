@@ -1,0 +1,195 @@
+// What each row of a table of positions is: a position, cash, a total or a note.
+import { InputError } from "../../../support/errors.js";
+import { isBlank } from "../cells.js";
+import { isMissing } from "../numbers.js";
+import { decimalMarkOf, type Line } from "../small-table.js";
+import {
+  amountOf,
+  isAmount,
+  isFigure,
+  isText,
+  isTickerLike,
+  near,
+  type Quotes,
+  withoutUnit,
+} from "./cells.js";
+import type { Columns } from "./columns.js";
+import { multipliesTo } from "./quantity.js";
+import type { Section } from "./sections.js";
+import * as words from "./words.js";
+
+export interface Entry {
+  readonly kind: "position" | "cash" | "cash total" | "pending" | "total" | "note";
+  readonly name: string;
+  /** Shares for a position, and otherwise money. */
+  readonly amount: number;
+  readonly line: Line;
+}
+
+/** A number that counts, so one whose decimal mark is in doubt is refused. */
+export function exactAmount(line: Line, column: number, markOf: Columns["markOf"]): number {
+  const row = [withoutUnit(line.row[column])];
+  return amountOf(row[0], decimalMarkOf(line.place(), [{ ...line, row }], [0], markOf(column)));
+}
+
+const numberAt = ({ row }: Line, column: number, { markOf }: Columns) =>
+  amountOf(row[column], markOf(column) ?? ".");
+
+export function entriesOf(section: Section, columns: Columns, quotes: Quotes): Entry[] {
+  const entries: Entry[] = [];
+  for (const line of section.lines) {
+    const entry = entryOf(line, columns, quotes, entries);
+    const width = columns.roles.length;
+    if (entry.kind !== "note" && entry.kind !== "total" && !isBlank(line.row.slice(width)))
+      throw new InputError(
+        `${line.place()}: more than ${width} cells. Put a number with a comma in quotes.`,
+      );
+    entries.push(entry);
+  }
+  return entries;
+}
+
+function entryOf(line: Line, columns: Columns, quotes: Quotes, above: readonly Entry[]): Entry {
+  const { row } = line;
+  const symbol = isMissing(row[columns.symbol] ?? "") ? "" : row[columns.symbol];
+  const texts = row.filter(isText);
+  const name = symbol || (texts[0] ?? "");
+  const entry = (kind: Entry["kind"], amount = 0, label = name) => ({
+    kind,
+    name: label,
+    amount,
+    line,
+  });
+  const position = () => entry("position", quantityOf(line, symbol, columns, quotes));
+  const cash = () => cashOf(line, name, columns);
+  if (/^\$?cash$/i.test(symbol) && row.filter(Boolean).length > 1) return entry("cash", cash());
+  if (quotes(symbol) !== undefined) return position();
+  if (!row.some(isFigure) && (texts.length < 2 || !isTickerLike(symbol))) {
+    const isFaultyRow =
+      /^\S+$/.test(symbol) && isText(row[columns.quantity] ?? "") && !line.afterGap;
+    return isFaultyRow ? position() : entry("note");
+  }
+
+  const counted = isAmount(row[columns.quantity]);
+  const price = columns.prices.map((c) => numberAt(line, c, columns)).find((p) => p > 0);
+  // Beside a ticker, "Cash" may be the type of account, and "Total" part of a fund's name.
+  const labels = isTickerLike(symbol) || (symbol && counted) ? [symbol] : texts;
+  if (labels.some(words.saysPending)) return entry("pending", cash());
+  if (price === undefined && labels.some(words.saysTotal)) {
+    const label = labels.find(words.saysTotal) ?? name;
+    return words.saysCash(label) ? entry("cash total", cash(), label) : entry("total", 0, label);
+  }
+  const described = texts.some((text) => words.saysCash(text) && !/^cash$/i.test(text));
+  const isCash =
+    price === 1 || (price === undefined && !counted)
+      ? labels.some(words.saysCash) || described || /^[A-Z]{3}XX$|\*\*$/.test(symbol)
+      : price === undefined && labels.some(words.saysCash);
+  if (isCash || ((price ?? 1) === 1 && symbol === words.currencyIn(symbol)))
+    return entry("cash", cash());
+  if (price === undefined && !isTickerLike(symbol) && addsUp(line, columns, above))
+    return entry("total");
+  if (symbol && (counted || isTickerLike(symbol))) return position();
+  if (counted) throw new InputError(`${line.place()}: there is no symbol.`);
+  if (
+    columns.values.length > 0 &&
+    !columns.values.some((column) => numberAt(line, column, columns))
+  )
+    return entry("note");
+  throw new InputError(
+    `${line.place()}: "${name}" has no quantity, and is neither cash nor a total. Write CASH for its symbol if it is cash, or take the row out.`,
+  );
+}
+
+/** Whether the row is the sum of the rows above: of all, or of those since the last total. */
+function addsUp(line: Line, columns: Columns, above: readonly Entry[]): boolean {
+  const since = above.slice(above.findLastIndex(({ kind }) => kind === "total") + 1);
+  return [above, since].some((entries) => {
+    const parts = entries.filter(({ kind }) => ["position", "cash", "pending"].includes(kind));
+    const column = columns.values.find((c) => isAmount(line.row[c])) ?? columns.quantity;
+    const sum = parts.reduce((s, part) => s + (numberAt(part.line, column, columns) || 0), 0);
+    const error = Math.abs(sum - numberAt(line, column, columns));
+    return parts.length > (line.row.some(isText) ? 1 : 0) && error <= 0.005 * (parts.length + 1);
+  });
+}
+
+function cashOf(line: Line, name: string, columns: Columns): number {
+  const { row } = line;
+  const usual = [...columns.values, columns.quantity];
+  const stated = usual.filter((column) => isAmount(row[column]));
+  const others = [...row.keys()].filter(
+    (column) => column !== columns.symbol && isAmount(row[column]),
+  );
+  const faulty = usual.find((column) => column !== columns.symbol && isText(row[column] ?? ""));
+  if (stated.length === 0 && others.length === 0 && faulty === undefined) return 0;
+  const column =
+    stated.find((c) => numberAt(line, c, columns) !== 0) ??
+    stated[0] ??
+    (faulty === undefined && new Set(others.map((c) => row[c])).size === 1 ? others[0] : undefined);
+  if (column !== undefined) return exactAmount(line, column, columns.markOf);
+  throw new InputError(
+    `${line.place()}: the amount of ${name} is "${row[faulty ?? columns.quantity] ?? ""}", which is no number. Write it in the column of quantities.`,
+  );
+}
+
+function quantityOf(line: Line, symbol: string, columns: Columns, quotes: Quotes): number {
+  const { row } = line;
+  const refuse = (reason: string) => new InputError(`${line.place()}: ${reason}`);
+  const amount = exactAmount(line, columns.quantity, columns.markOf);
+  if (!Number.isFinite(amount))
+    throw refuse(
+      `the quantity of ${symbol} is "${row[columns.quantity] ?? ""}", which is no number.`,
+    );
+  if (amount === 0) return 0;
+  const details = row.filter((cell) => cell !== symbol);
+  const contract = words.isOptionSymbol(symbol)
+    ? quotes(symbol) === undefined
+    : details.some((cell) => words.isDerivativeKind(cell) || words.isOptionSymbol(cell));
+  if (contract)
+    throw refuse(`${symbol} is an option or a future, which is not supported. Take the row out.`);
+  if (amount < 0)
+    throw refuse(`the quantity of ${symbol} is negative. Short positions are not supported.`);
+  // "Short" may also be the term for which a lot has been held.
+  const sideOf = (column: number) => !/term|period/i.test(columns.roles[column]?.label ?? "");
+  if (row.some((cell, column) => cell !== symbol && words.isShortSide(cell) && sideOf(column)))
+    throw refuse(`${symbol} is held short. Short positions are not supported.`);
+  return amount;
+}
+
+/** A message for each position whose quantity does not give the value beside it. */
+export function mismatches(entries: readonly Entry[], columns: Columns, quotes: Quotes): string[] {
+  const checks = entries
+    .filter(({ kind, amount }) => kind === "position" && amount > 0)
+    .map(({ name, amount, line }) => {
+      const numbers = (of: readonly number[]) =>
+        of.map((column) => numberAt(line, column, columns)).filter((number) => number > 0);
+      const [prices, values] = [numbers(columns.prices), numbers(columns.values)];
+      const last = quotes(name) ?? Number.NaN;
+      const price = prices[0] ?? last;
+      // The market's price may be of another day, so alone it only has to be within a factor of 2.
+      const agrees = (value: number) =>
+        prices.some((stated) => multipliesTo(amount, stated, value)) ||
+        (prices.length > 0
+          ? near(value / amount, last, 0.1)
+          : near(value / amount / last, 1.25, 0.6));
+      const fits = values.length === 0 || Number.isNaN(price) || values.some(agrees);
+      const currency = line.row.map(words.currencyIn).find(Boolean);
+      return { name, amount, line, price, value: values[0], fits, currency };
+    });
+  type Check = (typeof checks)[number];
+  const rate = ({ value, amount, price }: Check) => value / amount / price;
+  // Values in the account's currency are off by one rate for all rows in another currency.
+  const converted = (check: Check) =>
+    !near(rate(check), 100, 0.01) &&
+    checks.some(
+      (other) =>
+        other.name !== check.name &&
+        (near(rate(other), rate(check), 0.01) ||
+          (check.currency && other.currency && other.currency !== check.currency)),
+    );
+  return checks
+    .filter((check) => !check.fits && !converted(check))
+    .map(
+      ({ name, amount, line, price, value }) =>
+        `${line.place()}: a quantity of ${amount} ${name} at ${price} is not worth the ${value} beside it.`,
+    );
+}
