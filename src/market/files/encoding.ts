@@ -15,9 +15,9 @@ const HANDICAP = 5;
 // chardet needs running text, so its confidence only tips a close call.
 const CHARDET_WEIGHT = 0.04;
 // These bytes are never part of a wider character.
-const BREAKS = /[^0-9@-\xff]+/;
+const BREAKS = /[^0-9@-\xff]+|(?<![\x80-\xff])\|/;
 // Amounts with a currency sign or a thousands separator tell nothing of the script.
-const AMOUNT = /^(?=.*\d)[\d\x80\x92\xa0\xa3-\xa5]+$/;
+const AMOUNT = /^(?=.*\d)[\d|\x80\x92\xa0\xa3-\xa5]+$/;
 
 export function encodingNamed(name: string): string {
   const encoding = name.trim().toLowerCase();
