@@ -1,6 +1,6 @@
 // The orders that take a real portfolio to a strategy's next target.
 
-import type { Holdings } from "../data/holdings.js";
+import type { Holdings as HoldingsRead } from "../data/holdings/read.js";
 import { Engine } from "../engine/engine.js";
 import { TRADING } from "../engine/listings.js";
 import { type RunOptions, resolveSettings, type Settings } from "../engine/settings.js";
@@ -15,6 +15,8 @@ import { marketsOf, runOptionsIn } from "./work.js";
 
 /** One decision on given holdings has no use for these. */
 export const IDLE_OPTIONS = ["capital", "inflow", "delay", "every", "maxDrawdown"] as const;
+
+type Holdings = Omit<HoldingsRead, "description" | "tables">;
 
 // Longer than a weekend with a holiday.
 const FRESH_MS = 4.5 * DAY_MS;
@@ -50,12 +52,14 @@ export async function ordersNow(
   const idle = IDLE_OPTIONS.find((name) => name in run);
   if (idle) throw new InputError(`${idle} has no effect on ordersNow.`);
   const given = options?.holdings;
-  const held =
-    typeof given === "string"
-      ? await (await import("../data/holdings.js")).readHoldings(given)
-      : holdingsOf(given);
   const [prices] = await marketsOf(market);
+  const held = typeof given === "string" ? await holdingsIn(given, prices) : holdingsOf(given);
   return ordersFor(prices, requireOnline(strategy), resolveSettings(run), held, Date.now());
+}
+
+async function holdingsIn(path: string, market: Market): Promise<Holdings> {
+  const { openHoldings, readHoldings } = await import("../data/holdings/read.js");
+  return readHoldings(await openHoldings(path), market, {});
 }
 
 function holdingsOf(given: Readonly<Record<string, number>> | undefined): Holdings {

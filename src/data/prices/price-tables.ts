@@ -1,5 +1,6 @@
 // The tables of a source that hold prices, with a row for each date.
 
+import { InputError } from "../../support/errors.js";
 import type { Source } from "../bytes/source.js";
 import type { RoleOptions } from "../roles/columns.js";
 import type { Row } from "../rows/csv-rows.js";
@@ -49,12 +50,15 @@ export async function priceTables(
   {
     sheet,
     layout,
+    encoding,
   }: Pick<RoleOptions, "layout"> & { readonly sheet?: string; readonly encoding?: string },
 ): Promise<{ tables: Table[]; notes: string[] }> {
+  if (encoding !== undefined && files.every(({ workbook, parquet }) => workbook || parquet))
+    throw new InputError("--encoding has no effect on a workbook or a Parquet file.");
   const tables: Table[] = [];
   const notes: string[] = [];
   for (const file of files) {
-    const sheets = await tablesOf(file, sheet);
+    const sheets = await tablesOf(file, sheet, { encoding });
     const prose = sheets.length > 1 ? await Promise.all(sheets.map(isNotes)) : [];
     for (const [k, table] of sheets.entries()) {
       if (prose[k] && !prose.every(Boolean))
