@@ -7,7 +7,7 @@ import { checkedFlag, commaList } from "./flags.js";
 
 export function addFeedFlags(command: Command): Command {
   return command
-    .requiredOption("--feed <feed>", "a ws:// or wss:// URL, binance, coinbase or alpaca")
+    .option("--feed <feed>", "a ws:// or wss:// URL, binance, coinbase, alpaca, or a price file")
     .option("--symbols <A,B,…>", "the symbols to trade (default for a URL: all)", commaList)
     .option("--ws-url <url>", "another address for the venue's stream")
     .option("--rest-url <url>", "another address for the venue's REST API")

@@ -1,4 +1,5 @@
-import type { Step } from "../engine/step.js";
+import { labelOf } from "../engine/strategy.js";
+import type { PaperSetup } from "../live/options.js";
 import { timeCell } from "../output/csv/csv.js";
 import { money, quantityText } from "../output/format.js";
 import { note } from "./output.js";
@@ -7,11 +8,11 @@ const SPACING_MS = 200;
 const ORDERS_SHOWN = 3;
 
 /** A line for each period, thinned out when a replay runs faster than anyone can read. */
-export function stepLogger(): (step: Step, missed: boolean) => void {
-  let due = 0;
-  return ({ closed, opened: { period, orders } }, missed) => {
-    if (performance.now() < due) return;
-    due = performance.now() + SPACING_MS;
+export function stepLogger(named: boolean): PaperSetup["onStep"] {
+  const due = new Map<object, number>();
+  return ({ closed, opened: { period, orders } }, missed, { strategy }) => {
+    if (performance.now() < (due.get(strategy) ?? 0)) return;
+    due.set(strategy, performance.now() + SPACING_MS * (due.size || 1));
     const shown = orders
       .slice(0, ORDERS_SHOWN)
       .map((order) =>
@@ -21,6 +22,9 @@ export function stepLogger(): (step: Step, missed: boolean) => void {
       );
     if (orders.length > ORDERS_SHOWN) shown.push(`${orders.length - ORDERS_SHOWN} more`);
     const action = missed ? "missed, so not traded" : shown.join(", ") || "no orders";
-    note(`period ${period}  ${timeCell(closed.time)}  wealth ${money(closed.wealth)}  ${action}`);
+    const name = named ? `${labelOf(strategy)}  ` : "";
+    note(
+      `${name}period ${period}  ${timeCell(closed.time)}  wealth ${money(closed.wealth)}  ${action}`,
+    );
   };
 }

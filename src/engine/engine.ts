@@ -10,7 +10,7 @@ import { Listings } from "./listings.js";
 import { MarketIndex } from "./market-index.js";
 import { Schedule } from "./schedule.js";
 import type { Settings } from "./settings.js";
-import type { Strategy } from "./strategy.js";
+import { labelOf, type Strategy } from "./strategy.js";
 import type { Source, Summary } from "./summary.js";
 import { Warnings } from "./warnings.js";
 
@@ -214,6 +214,7 @@ export class Engine {
       data: source.name,
       ...(source.synthetic && { synthetic: true }),
       strategy: strategy.name,
+      ...(labelOf(strategy) !== strategy.name && { label: strategy.label }),
       params: strategy.params,
       settings,
       periods: this.books.periods,

@@ -80,8 +80,13 @@ export interface Credit {
 
 interface Named {
   readonly name: string;
+  /** Sets it apart in tables and file names, where several have one name. */
+  readonly label?: string;
   readonly params: Readonly<Record<string, unknown>>;
 }
+
+/** @internal */
+export const labelOf = ({ label, name }: Named) => label ?? name;
 
 /** A description that can be run any number of times. */
 export interface Strategy extends Named {

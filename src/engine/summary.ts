@@ -7,11 +7,15 @@ export interface Summary extends Performance {
   /** Present if the prices are made up. */
   readonly synthetic?: true;
   readonly strategy: string;
+  /** Present where the name alone would not set the run apart. */
+  readonly label?: string;
   /** Present if the strategy read the future. */
   readonly hindsight?: true;
   readonly params: Readonly<Record<string, unknown>>;
   readonly settings: Settings;
   readonly periods: number;
+  /** From the first bar to the last; null without dates. */
+  readonly days: number | null;
   readonly assets: number;
   readonly finalWealth: number;
   /** Inflows and top-ups, without the starting capital. */

@@ -9,6 +9,8 @@ import type { QuoteBook } from "./quote-book.js";
 /** Where to pick the feed up again after a bar. */
 export interface Cursor {
   readonly seq?: number;
+  /** Symbols were added since, so `seq` leads to messages from before the last bar. */
+  readonly renumbered?: boolean;
   /** Pairs of an asset and a price that the jump guard is holding back. */
   readonly suspects?: readonly [number, number][];
   /** Actions that have been announced, and wait for their asset's next price. */

@@ -18,13 +18,17 @@ export function protocolFeed(url: string, options: ProtocolOptions): Feed {
   const label = `${protocol}//${host}${pathname === "/" ? "" : pathname}`;
   let symbols = options.expected ?? options.symbols;
   let after = options.after;
+  let greeted = false;
 
   let subscription = symbols && new Subscription(label, symbols, options);
 
   function greet(hello: wire.Fields, established: boolean): readonly string[] {
     const offered = new Set(wire.list(hello.symbols).map(wire.text));
     if (offered.size === 0) throw new InputError(`${label} offers no symbols.`);
-    symbols ??= [...offered];
+    // A run that takes all symbols also takes those that have come since it last started.
+    if (!greeted && !options.symbols) symbols = [...new Set([...(symbols ?? []), ...offered])];
+    greeted = true;
+    symbols ??= [];
     subscription ??= new Subscription(label, symbols, options);
     const absent = symbols.filter((symbol) => !offered.has(symbol));
     subscription.refuse(absent, established, `${label} does not offer ${absent.join(", ")}.`);

@@ -2,8 +2,7 @@
 import { closeSync, existsSync, openSync, readSync, realpathSync, rmSync, statSync } from "node:fs";
 import Database from "better-sqlite3";
 import { codeOf, fileError, InputError, messageOf, OperationError } from "../support/errors.js";
-
-const MAGIC = "SQLite format 3\0";
+import { SQLITE_MAGIC } from "../support/sqlite-header.js";
 
 // Closing any descriptor of a file drops all of the process's locks on it, SQLite's too. So a
 // journal that is open here is known by heart.
@@ -33,7 +32,7 @@ export function identify(path: string): number | "absent" | "other" {
     throw fileError("read", path, error);
   }
   if (length === 0) return "absent";
-  return length === 100 && header.toString("latin1", 0, 16) === MAGIC
+  return length === 100 && header.toString("latin1", 0, 16) === SQLITE_MAGIC
     ? header.readInt32BE(68)
     : "other";
 }

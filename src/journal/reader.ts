@@ -6,6 +6,7 @@ import { explain, identify, openToRead } from "./database.js";
 import {
   type Alert,
   actionsFromText,
+  type Delivered,
   fromBlob,
   type Setup,
   type State,
@@ -37,8 +38,8 @@ type StepRow = [
 
 /** Reads a journal of any format through one connection. Only a writer migrates it. */
 export class JournalReader {
-  readonly setup: Setup;
-  readonly symbols: readonly string[];
+  setup: Setup;
+  symbols: readonly string[];
 
   constructor(protected readonly db: Database.Database) {
     const run = db.prepare("SELECT setup, symbols FROM run").get() as Record<string, string>;
@@ -57,12 +58,13 @@ export class JournalReader {
     for (const [, time, prices, actions] of rows.raw().iterate())
       yield {
         time: time ?? Number.NaN,
-        prices: fromBlob(prices),
+        prices: fromBlob(prices, this.symbols.length),
         actions: actionsFromText(actions),
       };
   }
 
   *steps(): Generator<StepRecord> {
+    const width = this.symbols.length;
     for (const row of this.db
       .prepare<[], StepRow>("SELECT * FROM steps ORDER BY period")
       .raw()
@@ -88,11 +90,12 @@ export class JournalReader {
       ] = row;
       const [nextCash, nextDeposit, fees, spread, premiums, interest, traded, orders, actions] =
         account;
-      const quotes = bids && asks ? { bids: fromBlob(bids), asks: fromBlob(asks) } : undefined;
+      const quotes =
+        bids && asks ? { bids: fromBlob(bids, width), asks: fromBlob(asks, width) } : undefined;
       yield {
         bar: {
           time: time ?? Number.NaN,
-          prices: fromBlob(prices),
+          prices: fromBlob(prices, this.symbols.length),
           quotes,
           actions: actionsFromText(actions),
         },
@@ -111,7 +114,7 @@ export class JournalReader {
         decidedRow,
         decidedTime,
         next: {
-          quantities: fromBlob(quantities),
+          quantities: fromBlob(quantities, width, 0),
           cash: nextCash,
           tally: { deposit: nextDeposit, fees, spread, premiums, interest, traded, orders },
         },
@@ -152,6 +155,16 @@ export class JournalReader {
     return this.db
       .prepare<[number], Alert>(`SELECT * FROM alerts WHERE id > ${from} ORDER BY id`)
       .all(after);
+  }
+
+  /** At most `limit` orders after this one, each with its number within its period. −1 is no limit. */
+  ordersAfter({ period, number }: Omit<Delivered, "alert">, limit: number) {
+    return this.db
+      .prepare<number[], Order & { number: number }>(
+        "SELECT * FROM orders WHERE (period, number) > (?, ?) ORDER BY period, number LIMIT ?",
+      )
+      .all(period, number, limit)
+      .map((row) => ({ order: orderOf(row), number: row.number }));
   }
 
   /** Newest first. */
@@ -195,4 +208,13 @@ export async function withJournal<Result>(
   } finally {
     db?.close();
   }
+}
+
+export function withJournals<Result>(
+  [path, ...rest]: readonly string[],
+  read: (journals: JournalReader[]) => Result,
+): Promise<Result> {
+  return withJournal(path, (first) =>
+    rest.length > 0 ? withJournals(rest, (others) => read([first, ...others])) : read([first]),
+  );
 }

@@ -22,6 +22,37 @@ export interface Setup {
   readonly strategy: string;
   readonly params: Summary["params"];
   readonly settings: Settings;
+  readonly launch?: Launch;
+}
+
+/** How a run was last started. It shapes no order, and may change. Format 1 has none. */
+export interface Launch {
+  /** Sets the ids of this journal's orders apart from any other's. */
+  readonly id: string;
+  readonly label: string;
+  /** The strategy's name or path, and what it was given. */
+  readonly recipe: { readonly name: string; readonly params: Summary["params"] };
+  readonly options: object;
+  /** Options that may hold a secret, and are not kept. */
+  readonly withheld: readonly string[];
+  /** Whether the warm-up came from elsewhere than the feed. */
+  readonly warmupFile: boolean;
+}
+
+/** By the machine's clock: when the last bar came, and when the next is due and overdue. */
+export interface Pulse {
+  readonly barAt: number | null;
+  readonly dueAt: number | null;
+  readonly staleAt: number | null;
+  /** While the market is closed. */
+  readonly opensAt: number | null;
+}
+
+/** The last order and the last alert that a webhook has had. */
+export interface Delivered {
+  readonly period: number;
+  readonly number: number;
+  readonly alert: number;
 }
 
 /** Something that happened to a run, and that its owner should hear of. */
@@ -51,6 +82,9 @@ export interface State {
   readonly cursor: Cursor;
   readonly feed: FeedHealth;
   readonly ended: boolean;
+  readonly pulse?: Pulse;
+  /** Why the strategy dropped out, until it takes another bar. */
+  readonly failure?: string;
 }
 
 /** One bar, the period that it closed, and the account once the next was opened. */
@@ -70,8 +104,13 @@ export const actionsFromText = (text: string | null = null): DenseBar["actions"]
 export const toBlob = (values: Float64Array) =>
   Buffer.from(values.buffer, values.byteOffset, values.byteLength);
 
-/** Copies only a blob that is not aligned for doubles. */
-export function fromBlob(blob: Buffer): Float64Array {
+/** Copies only a blob that is not aligned for doubles, or is from before a symbol was added. */
+export function fromBlob(blob: Buffer, width = 0, absent = Number.NaN): Float64Array {
+  if (blob.length < 8 * width) {
+    const values = new Float64Array(width).fill(absent);
+    values.set(fromBlob(blob));
+    return values;
+  }
   if (blob.byteOffset % 8 === 0)
     return new Float64Array(blob.buffer, blob.byteOffset, blob.length / 8);
   return new Float64Array(new Uint8Array(blob).buffer);

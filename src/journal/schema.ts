@@ -4,7 +4,8 @@ import type { Database } from "better-sqlite3";
 /** "TRIM", in the file's header. */
 export const APPLICATION_ID = 0x5452494d;
 
-// Blobs hold a little-endian double for each symbol, with NaN for none. JSON is stored as text.
+// Blobs hold a little-endian double for each symbol, with NaN for none; one that is short is from
+// before a symbol was added. JSON is stored as text.
 export const MIGRATIONS: readonly string[] = [
   `CREATE TABLE run (
      id INTEGER PRIMARY KEY CHECK (id = 1),
@@ -64,6 +65,12 @@ export const MIGRATIONS: readonly string[] = [
      time REAL NOT NULL,
      kind TEXT NOT NULL,
      message TEXT NOT NULL
+   ) STRICT;
+   CREATE TABLE delivered (
+     id INTEGER PRIMARY KEY CHECK (id = 1),
+     period INTEGER NOT NULL,
+     number INTEGER NOT NULL,
+     alert INTEGER NOT NULL
    ) STRICT;`,
 ];
 

@@ -1,9 +1,21 @@
 import { InputError } from "../support/errors.js";
+import type { JournalReader } from "./reader.js";
 import type { Setup } from "./records.js";
 
+/** Their order is free, and more may be given. One that has had a price cannot be taken away. */
+function keepsSymbols(journal: JournalReader, { symbols }: Setup): boolean {
+  if (!symbols) return !journal.setup.symbols;
+  const dropped = journal.symbols.flatMap((symbol, i) => (symbols.includes(symbol) ? [] : i));
+  if (dropped.length === 0) return true;
+  for (const { bar } of journal.steps()) if (dropped.some((i) => bar.prices[i] > 0)) return false;
+  return true;
+}
+
 /** Only what the journal recorded is compared, so a later release may add settings. */
-export function requireSameSetup(path: string, recorded: Setup, given: Setup): void {
-  const flat = ({ params, settings, ...rest }: Setup) =>
+export function requireSameSetup(path: string, journal: JournalReader, given: Setup): void {
+  const { setup } = journal;
+  const recorded = keepsSymbols(journal, given) ? { ...setup, symbols: given.symbols } : setup;
+  const flat = ({ params, settings, launch: _, ...rest }: Setup) =>
     new Map<string, unknown>([
       ...Object.entries({ ...rest, ...settings }),
       ...Object.entries(params).map(([key, value]) => [`-p ${key}`, value] as const),

@@ -3,6 +3,7 @@ import type { Equity, Order } from "../engine/step.js";
 import type { Summary } from "../engine/summary.js";
 import { type FeedHealth, freshHealth } from "../feeds/feed.js";
 import { type Bar, bySymbol, sparseBar } from "../market/bar.js";
+import { type Condition, conditionOf } from "./condition.js";
 import { isLocked } from "./database.js";
 import { type JournalReader, withJournal } from "./reader.js";
 import type { Alert, Position } from "./records.js";
@@ -14,6 +15,7 @@ export const RECENT_ALERTS = 20;
 export interface Status extends Summary {
   readonly running: boolean;
   readonly ended: boolean;
+  readonly condition: Condition;
   /** The last bar's time, and the account after the orders placed at it. */
   readonly time: number | null;
   readonly cash: number;
@@ -25,11 +27,13 @@ export interface Status extends Summary {
 }
 
 export function statusOf(journal: JournalReader, running: boolean): Status {
-  const { summary, time, cash, positions, ended, feed } = journal.state();
+  const state = journal.state();
+  const { summary, time, cash, positions, ended, feed } = state;
   return {
     ...summary,
     running,
     ended,
+    condition: conditionOf(state, running, Date.now()),
     time,
     cash,
     positions,

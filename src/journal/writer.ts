@@ -9,6 +9,7 @@ import { isJournal, JournalReader, requireKnownFormat } from "./reader.js";
 import {
   type Alert,
   actionsToText,
+  type Delivered,
   type Setup,
   type State,
   type StepRecord,
@@ -45,11 +46,15 @@ export class JournalClaim {
     const db = openToRead(this.path);
     try {
       requireKnownFormat(db, this.path);
-      requireSameSetup(this.path, new JournalReader(db).setup, this.setup);
+      requireSameSetup(this.path, new JournalReader(db), this.setup);
     } finally {
       db.close();
     }
-    return this.open();
+    const journal = this.open();
+    const { launch, symbols } = this.setup;
+    const { id = launch?.id, warmupFile = false } = journal.setup.launch ?? {};
+    journal.amend({ symbols, launch: launch && { ...launch, id: `${id}`, warmupFile } });
+    return journal;
   }
 
   /** Built under another name, so that a crash leaves a whole journal or none. */
@@ -171,6 +176,46 @@ export class Journal extends JournalReader {
       .prepare("INSERT INTO alerts VALUES (NULL, ?, ?, ?)")
       .run(time, kind, message);
     return { id: Number(lastInsertRowid), time, kind, message };
+  }
+
+  /** Changes what shapes no past order. Symbols are only ever added. */
+  amend(changes: Partial<Setup>, symbols = this.symbols): void {
+    const setup = { ...this.setup, ...changes };
+    const texts = [JSON.stringify(setup), JSON.stringify(symbols)];
+    this.db
+      .prepare("UPDATE run SET setup = ?, symbols = ? WHERE (setup, symbols) != (?, ?)")
+      .run(texts, texts);
+    [this.setup, this.symbols] = [setup, symbols];
+  }
+
+  atomically<Result>(work: () => Result): Result {
+    return this.db.transaction(work)();
+  }
+
+  feedLost(): boolean {
+    const last = "SELECT kind FROM alerts WHERE kind LIKE 'feed-%' ORDER BY id DESC LIMIT 1";
+    return this.db.prepare(last).pluck().get() === "feed-lost";
+  }
+
+  latest(): Delivered {
+    const order = this.db
+      .prepare<[], Delivered>("SELECT period, number FROM orders ORDER BY 1 DESC, 2 DESC LIMIT 1")
+      .get();
+    return { period: 0, number: 0, ...order, alert: this.alerts(-1)[0]?.id ?? 0 };
+  }
+
+  hasWebhook(): boolean {
+    return this.db.prepare("SELECT 1 FROM delivered").get() !== undefined;
+  }
+
+  /** A webhook that is new hears only of what follows. */
+  delivered(): Delivered {
+    if (!this.hasWebhook()) this.markDelivered(this.latest());
+    return this.db.prepare("SELECT period, number, alert FROM delivered").get() as Delivered;
+  }
+
+  markDelivered({ period, number, alert }: Delivered): void {
+    this.db.prepare("REPLACE INTO delivered VALUES (1, ?, ?, ?)").run(period, number, alert);
   }
 
   appendWarmup(bar: DenseBar): void {

@@ -1,19 +1,24 @@
 // What a paper run is told, and the part of it that its journal records.
+import { randomUUID } from "node:crypto";
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
+import type { LoadOptions } from "../data/load.js";
 import { RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/settings.js";
 import type { Step } from "../engine/step.js";
-import { requireOnline, type Strategy } from "../engine/strategy.js";
+import { labelOf, type Strategy } from "../engine/strategy.js";
 import type { TradeEvent } from "../engine/streams/trade.js";
 import type { FeedChoice, FeedOptions } from "../feeds/choose.js";
 import type { Environment } from "../feeds/environment.js";
 import type { FeedHealth } from "../feeds/feed.js";
 import type { Timing } from "../feeds/line.js";
 import { type BarOptions, GUARD_OPTIONS } from "../feeds/to-bars.js";
-import type { Setup } from "../journal/records.js";
+import type { Launch, Setup } from "../journal/records.js";
 import type { Market } from "../market/market.js";
 import { duration, formatDuration } from "../support/duration.js";
 import { InputError } from "../support/errors.js";
 import { param, parseParam } from "../support/param.js";
 import { suggest } from "../support/suggest.js";
+import type { Notice } from "./notices.js";
 import type { PaperAccount } from "./paper-account.js";
 
 export const PAPER_OPTIONS = {
@@ -32,10 +37,16 @@ export const PAPER_OPTIONS = {
 };
 
 /** The flags of `trimtab paper`, in camel case. */
-export interface PaperOptions extends RunOptions, FeedOptions, BarOptions {
-  /** The path of the journal. */
+export interface PaperOptions extends RunOptions, Omit<FeedOptions, "feed">, BarOptions {
+  /** A ws:// URL, "binance", "coinbase" or "alpaca"; or a price file or market, to trade its new rows. */
+  readonly feed: string | Market;
+  /** How to read a price file. */
+  readonly data?: LoadOptions;
+  /** The path of the journal, or of a folder with one for each strategy. */
   readonly db: string;
-  readonly strategy: Strategy;
+  readonly strategy: Strategy | readonly Strategy[];
+  /** Where to post orders and alerts, at least once each. */
+  readonly webhook?: string;
   /** The length of the bars made from ticks: "1m" by default. */
   readonly period?: string;
   /** How many past bars to prime the strategy on. */
@@ -48,6 +59,8 @@ export interface PaperOptions extends RunOptions, FeedOptions, BarOptions {
   readonly signal?: AbortSignal;
   /** Hears the lines that the command logs: connections, resumptions and warnings. */
   onNotice?(text: string): void;
+  /** Hears each bar, order and warning once it is committed, as `--follow` prints them. */
+  onCommit?(notice: Notice): void;
 }
 
 /** A committed step. */
@@ -58,19 +71,65 @@ export interface PaperEvent extends TradeEvent {
   readonly missed: boolean;
 }
 
+export type Recipe = Launch["recipe"];
+
+export interface Watched {
+  readonly strategy: Strategy;
+  readonly account: PaperAccount | undefined;
+}
+
 /** With what the command and the tests plug in. */
 export interface PaperSetup extends PaperOptions {
   readonly signal: AbortSignal;
   readonly environment?: Environment;
   readonly timing?: Timing;
+  openMarket?(source: string, options: LoadOptions): Promise<Market>;
+  recipeOf?(strategy: Strategy): Recipe;
+  /** Is handed the counters that the feed keeps up to date. */
+  onHealth?(health: FeedHealth): void;
+  /** The journals are still open. */
+  onEnd?(): void;
   /** These hear of nothing before it is committed. */
-  onOpen?(account: PaperAccount, health: FeedHealth): void;
-  onStep?(step: Step, missed: boolean): void;
+  onOpen?(seat: Watched): void;
+  onStep?(step: Step, missed: boolean, seat: Watched): void;
   onEvent?(event: PaperEvent): void;
 }
 
-export function setupOf(options: PaperOptions, { kind, symbols, hours }: FeedChoice): Setup {
-  const { name, params } = requireOnline(options.strategy);
+export type FeedKind = Omit<FeedChoice, "create">;
+
+const hasSecret = (address: string) =>
+  address.includes("://") && /^[^/]*\/\/[^/]*@|\?/.test(address);
+
+/** What `--db` alone needs, beside the setup. */
+function launchOf(options: PaperSetup, strategy: Strategy, kind: string): Launch {
+  const { feed, wsUrl, restUrl, staleAfter, data, period } = options;
+  const file = kind === "file";
+  const addresses = Object.entries({
+    feed: file && typeof feed === "string" && existsSync(feed) ? resolve(feed) : feed,
+    wsUrl,
+    restUrl,
+  }).filter(([, address]) => address !== undefined);
+  const kept = addresses.filter(([, at]) => typeof at === "string" && !hasSecret(at));
+  const reading = { ...data, ...(data?.actions && { actions: resolve(data.actions) }) };
+  return {
+    id: randomUUID().slice(0, 8),
+    label: labelOf(strategy),
+    recipe: options.recipeOf?.(strategy) ?? { name: strategy.name, params: strategy.params },
+    options: {
+      ...Object.fromEntries(kept),
+      ...(file ? { data: reading, period } : { staleAfter }),
+    },
+    withheld: addresses.filter((entry) => !kept.includes(entry)).map(([key]) => key),
+    warmupFile: options.warmupMarket !== undefined,
+  };
+}
+
+export function setupOf(
+  options: PaperSetup,
+  strategy: Strategy,
+  { kind, symbols, hours }: FeedKind,
+): Setup {
+  const { name, params } = strategy;
   const run = Object.entries(options).filter(([key]) => Object.hasOwn(RUN_OPTIONS, key));
   return {
     feed: kind,
@@ -83,16 +142,17 @@ export function setupOf(options: PaperOptions, { kind, symbols, hours }: FeedCho
     strategy: name,
     params,
     settings: resolveSettings(Object.fromEntries(run)),
+    launch: launchOf(options, strategy, kind),
   };
 }
 
 const KNOWN = [
   ...Object.keys({ ...RUN_OPTIONS, ...PAPER_OPTIONS }),
   ...["feed", "symbols", "wsUrl", "restUrl", "alpacaFeed", "hours", "keys"],
-  ...["db", "strategy", "warmupMarket", "signal", "onNotice"],
+  ...["db", "strategy", "warmupMarket", "signal", "onNotice", "onCommit", "webhook", "data"],
 ];
 
-export function requireKnownOptions(options: PaperOptions): void {
+export function requireKnownOptions(options: { readonly db: string }): void {
   if (typeof options?.db !== "string")
     throw new InputError("paper needs the path of a journal: paper({ feed, strategy, db }).");
   const stray = Object.keys(options).find((key) => !KNOWN.includes(key));

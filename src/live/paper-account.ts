@@ -4,14 +4,16 @@ import type { Settings } from "../engine/settings.js";
 import { recordSteps, type Step } from "../engine/step.js";
 import type { Strategy } from "../engine/strategy.js";
 import type { Source } from "../engine/summary.js";
-import type { Cursor, Position } from "../feeds/bar-events.js";
+import type { Position } from "../feeds/bar-events.js";
 import type { FeedHealth } from "../feeds/feed.js";
-import type { State } from "../journal/records.js";
+import type { Alert, State } from "../journal/records.js";
 import type { Journal, JournalClaim } from "../journal/writer.js";
 import { type DenseBar, hasPrice } from "../market/bar.js";
 import { DAY_MS } from "../support/time.js";
 
 const FAR_AHEAD_MS = 30 * DAY_MS;
+
+export type News = Partial<Pick<State, "feed" | "ended" | "cursor" | "pulse" | "failure">>;
 
 /** An engine whose every step is in a journal. Starting and recovering are the same path. */
 export class PaperAccount {
@@ -25,6 +27,8 @@ export class PaperAccount {
   started = false;
   /** The engine's new warnings, until they are taken. */
   readonly raised: string[] = [];
+  /** The alert of a stop at the last step, until it is taken. */
+  stopAlert: Alert | undefined;
   private timeBefore = Number.NaN;
   private emptySteps = 0;
   private readonly describe: () => Step;
@@ -102,8 +106,18 @@ export class PaperAccount {
     return { time, shownTime, prices: listings.prices, priceTimes, cursor };
   }
 
+  /** Each lists with its first price. */
+  addSymbols(symbols: readonly string[]): void {
+    const { journal } = this;
+    journal.atomically(() => {
+      journal.amend({}, [...journal.symbols, ...symbols]);
+      this.note({ cursor: { ...this.state.cursor, renumbered: true } });
+    });
+    this.engine.addSymbols(symbols);
+  }
+
   /** Takes a bar, and returns its step once that is committed. Before the run starts, a missed bar is warm-up. */
-  take(bar: DenseBar, missed: boolean, cursor: Cursor, feed: FeedHealth): Step | undefined {
+  take(bar: DenseBar, missed: boolean, news: News): Step | undefined {
     const { engine, journal } = this;
     if (!hasPrice(bar.prices)) return undefined;
     this.lastTime = bar.time;
@@ -112,9 +126,9 @@ export class PaperAccount {
       engine.prime(bar);
       return undefined;
     }
+    const wasStopped = engine.stopped;
     if (!engine.step(bar, missed)) return undefined;
     this.started = true;
-    if (missed) feed.missedPeriods++;
     const step = this.describe();
     const { closed, opened } = step;
     const { ledger, listings } = engine;
@@ -129,23 +143,41 @@ export class PaperAccount {
         : [],
     );
     const state = {
+      ...this.withNews(news, Number(missed)),
+      failure: undefined,
       summary: engine.summary(),
       time: closed.time,
       cash: ledger.cash,
       positions,
-      cursor,
-      feed,
       ended: false,
     };
     const { decidedRow, decidedTime } = opened;
-    journal.append({ bar, missed, closed, decidedRow, decidedTime, next: ledger }, step, state);
+    const append = () =>
+      journal.append({ bar, missed, closed, decidedRow, decidedTime, next: ledger }, step, state);
+    if (engine.stopped === wasStopped) append();
+    else {
+      // With its step, so that no crash can come between the stop and the word of it.
+      const time = state.pulse?.barAt ?? Date.now();
+      const message = `${state.summary.warnings.at(-1)}`;
+      this.stopAlert = journal.atomically(() => {
+        append();
+        return journal.addAlert({ time, kind: "stopped", message });
+      });
+    }
     this.state = state;
     return step;
   }
 
   /** Records news of the feed between bars. */
-  note(news: Partial<Pick<State, "feed" | "ended" | "cursor">>): void {
-    this.state = { ...this.state, ...news };
+  note(news: News): void {
+    this.state = this.withNews(news, 0);
     this.journal.saveState(this.state);
+  }
+
+  /** The feed's counters are shared with other journals, but not what this one has missed. */
+  private withNews(news: News, missed: number): State {
+    const { state } = this;
+    const missedPeriods = state.feed.missedPeriods + missed;
+    return { ...state, ...news, feed: { ...(news.feed ?? state.feed), missedPeriods } };
   }
 }

@@ -1,18 +1,41 @@
 // A paper run as an Observable.
 import { Observable } from "rxjs";
-import { type PaperEvent, type PaperOptions, requireKnownOptions } from "./options.js";
+import { builtInFactories } from "../engine/built-in.js";
+import { requireOnline } from "../engine/strategy.js";
+import { InputError } from "../support/errors.js";
+import { type PaperEvent, type PaperOptions, type Recipe, requireKnownOptions } from "./options.js";
 import { paperTrade } from "./paper.js";
+import { recall } from "./recall.js";
+
+/** Without its `feed` or `strategy`, a run resumes with the options that its journal recorded. */
+export type ResumeOptions = Partial<PaperOptions> & Pick<PaperOptions, "db">;
+
+async function builtIn({ name, params }: Recipe) {
+  const factory = (await builtInFactories()).find(({ about }) => about.name === name);
+  if (!factory) throw new InputError(`${name} is not built in. Pass it as "strategy" to resume.`);
+  return requireOnline(factory(params));
+}
 
 /**
  * Paper-trades, with an event for each step once it is in the journal. The same options again resume
- * the run. It completes when the feed ends or `signal` aborts; unsubscribing stops it too.
+ * the run. It completes when the feed ends or `signal` aborts; unsubscribing stops it too. If one of
+ * several strategies fails, the others carry on, and the error comes at the end.
  */
-export function paper(options: PaperOptions): Observable<PaperEvent> {
-  requireKnownOptions(options);
+export function paper(given: PaperOptions | ResumeOptions): Observable<PaperEvent> {
+  requireKnownOptions(given);
   return new Observable((subscriber) => {
     const left = new AbortController();
-    const signal = AbortSignal.any([left.signal, ...(options.signal ? [options.signal] : [])]);
-    paperTrade({ ...options, signal, onEvent: (event) => subscriber.next(event) }).then(
+    const signal = AbortSignal.any([left.signal, ...(given.signal ? [given.signal] : [])]);
+    const run = async () => {
+      const { feed, strategy, ...rest } =
+        given.strategy && given.feed ? given : ((await recall(given, builtIn)) ?? given);
+      if (!feed || !strategy)
+        throw new InputError(`To start a run at ${given.db}, paper needs a feed and a strategy.`);
+      const onEvent = (event: PaperEvent) => subscriber.next(event);
+      const { failures } = await paperTrade({ ...rest, feed, strategy, signal, onEvent });
+      if (failures.length > 0) throw new Error(failures.join("\n"));
+    };
+    run().then(
       () => subscriber.complete(),
       (error) => subscriber.error(error),
     );

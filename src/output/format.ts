@@ -58,3 +58,18 @@ export function quantityText(quantity: number): string {
     ? grouped(quantity)
     : String(Number(quantity.toPrecision(7)));
 }
+
+/** A growth as the gain or loss that it is. */
+export function change(growth: number): string {
+  return growth >= 100 ? `×${figure(growth)}` : `${growth > 1 ? "+" : ""}${percent(growth - 1, 2)}`;
+}
+
+/** A length of time, to the precision of a glance. */
+export function span(ms: number): string {
+  const seconds = Math.max(0, Math.round(ms / 1000));
+  if (seconds < 120) return `${seconds} s`;
+  if (seconds < 7200) return `${Math.round(seconds / 60)} min`;
+  return seconds < 172_800
+    ? `${Math.round(seconds / 3600)} h`
+    : `${Math.round(seconds / 86_400)} days`;
+}

@@ -39,6 +39,10 @@ export interface TableSection {
   readonly rows: readonly (readonly TableCell[])[];
   /** Shades each numeric cell by its value, and keeps the order of the rows. */
   readonly heatMap?: boolean;
+  /** Shares its line with another section, where the screen is wide enough. */
+  readonly narrow?: boolean;
+  /** The other rows wait behind a button. */
+  readonly shownRows?: number;
 }
 
 export interface FactsSection {
@@ -56,7 +60,16 @@ export interface HeadingSection {
   readonly note?: string;
 }
 
-export type Section = ChartSection | TableSection | FactsSection | HeadingSection;
+/** Whether all is well with a run. */
+export interface StatusSection {
+  readonly kind: "status";
+  readonly title: string;
+  readonly note?: string;
+  readonly tone: "good" | "calm" | "bad";
+  readonly lines: readonly string[];
+}
+
+export type Section = StatusSection | ChartSection | TableSection | FactsSection | HeadingSection;
 
 export interface Page {
   readonly title: string;

@@ -1,8 +1,7 @@
 // How another thread or machine can make the same strategy, since a function cannot be sent.
 import { readFileSync } from "node:fs";
-import { pathToFileURL } from "node:url";
+import { builtInFactories } from "../engine/built-in.js";
 import { MADE_BY } from "../engine/strategy.js";
-import { packageFile } from "../support/package-file.js";
 import { contentHash } from "./packed-market.js";
 
 export const isModulePath = (name: string) => /[\\/]|\.[cm]?[jt]s$/.test(name);
@@ -33,10 +32,7 @@ const isPlain = (value: unknown) => value === null || typeof value !== "object";
 export async function originOf(made: object, params: object): Promise<string | undefined> {
   if (origins.has(made)) return origins.get(made)?.name;
   // Threads load this same file, so what it exports is what they can make.
-  const builtIn: Record<string, { about: { name: string } }> = await import(
-    pathToFileURL(packageFile("dist/strategies.js")).href
-  );
-  const factory = Object.values(builtIn).find(
+  const factory = (await builtInFactories()).find(
     (known) => known === made || known === Reflect.get(made, MADE_BY),
   );
   return Object.values(params).every(isPlain) ? factory?.about.name : undefined;

@@ -16,6 +16,7 @@ import { flatStress, isStressed, stressTable } from "../../output/views/stress-v
 import { settingsLabel } from "../../output/views/summary-table.js";
 import { comparedRuns, runComparison } from "../../research/compare.js";
 import { type Finished, failureStatus } from "../../runner/job.js";
+import { holdsDatabases } from "../../support/sqlite-header.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarkets } from "../data-flags.js";
 import {
   addRunFlags,
@@ -46,7 +47,7 @@ These prices are made up. Next, try:
 
 export function register(command: Command): void {
   command
-    .argument("<data...>", DATA_HELP)
+    .argument("<data...>", `${DATA_HELP}; or the journals of paper runs`)
     .option("-s, --strategy <A,B,…>", "names or paths, or all (default: every baseline)", commaList)
     .option(
       "-p, --param <key=value>",
@@ -64,6 +65,8 @@ export function register(command: Command): void {
 }
 
 async function run(data: string[], flags: Flags): Promise<void> {
+  if (data.some(holdsDatabases))
+    return (await import("../compare-journals.js")).compareJournals(data, flags);
   const options = runOptionsOf(flags);
   const selected = await selectStrategies(flags.strategy, paramsOf(flags));
   const report = openReport(flags);

@@ -1,25 +1,29 @@
-import { join } from "node:path";
+import { basename, join, resolve } from "node:path";
 import type { Command } from "commander";
-import { requireOnline } from "../../engine/strategy.js";
+import { LOAD_OPTIONS } from "../../data/load.js";
+import { requireOnline, type Strategy } from "../../engine/strategy.js";
 import { withJournal } from "../../journal/reader.js";
 import { RECENT_ALERTS } from "../../journal/snapshot.js";
-import { PAPER_OPTIONS, type PaperSetup } from "../../live/options.js";
+import { PAPER_OPTIONS, type PaperOptions, type PaperSetup } from "../../live/options.js";
 import { paperTrade } from "../../live/paper.js";
+import { recall } from "../../live/recall.js";
 import { JOURNAL_TABLES } from "../../output/csv/journal-csv.js";
 import { writeOutput } from "../../output/output-file.js";
-import type { Page } from "../../output/page.js";
-import { serveDashboard } from "../../output/pages/dashboard.js";
+import { journalsPage } from "../../output/pages/journal-report.js";
 import { sectionText } from "../../output/terminal/section-text.js";
-import { healthSection, journalPage, traceOf } from "../../output/views/journal-views.js";
+import { healthSection } from "../../output/views/journal-views.js";
+import { rankingTable } from "../../output/views/ranking-table.js";
 import { summaryTable } from "../../output/views/summary-table.js";
-import type { Trace } from "../../runner/trace.js";
+import { isModulePath, knownOrigin, paramsOf as paramsGiven } from "../../runner/origin.js";
+import { InputError } from "../../support/errors.js";
 import { makeStrategy } from "../catalogue.js";
-import { openMarket } from "../data-flags.js";
+import { type DataFlags, openMarket } from "../data-flags.js";
 import { addFeedFlags } from "../feed-flags.js";
 import {
+  addParamFlag,
   addRunFlags,
-  addStrategyFlags,
   addTypedFlags,
+  commaList,
   paramsOf,
   portFlag,
   type RunFlags,
@@ -27,21 +31,34 @@ import {
 } from "../flags.js";
 import { interruption } from "../interrupt.js";
 import { examples, note, print, warn } from "../output.js";
+import { withDashboard } from "../paper-dashboard.js";
 import { stepLogger } from "../paper-log.js";
 import { addReportFlag, openReport, type ReportFlag } from "../report-flag.js";
+import { selectStrategies } from "../selection.js";
 
 const DASHBOARD_PORT = 8780;
+const { period: _, ...READING } = LOAD_OPTIONS;
 
-interface Flags extends RunFlags, Omit<PaperSetup, "strategy" | "signal">, ReportFlag {
+interface Flags
+  extends Omit<RunFlags, "strategy">,
+    Omit<PaperOptions, "strategy" | "signal" | "feed">,
+    DataFlags,
+    ReportFlag {
+  readonly feed?: string;
+  readonly strategy?: string[];
   readonly warmupFile?: string;
   readonly dashboard?: number | true;
+  readonly follow?: boolean;
   readonly out?: string;
 }
 
 export function register(command: Command): void {
   addFeedFlags(command)
-    .requiredOption("--db <file>", "the journal; the same command again resumes it")
+    .requiredOption("--db <path>", "the journal, or a folder for several; alone, it resumes them")
+    .option("-s, --strategy <A,B,…>", "names or paths (default: aolnpm)", commaList)
     .option("--warmup-file <data>", "warm up on a price file instead of the venue's candles")
+    .option("--follow", "print each bar, order and warning as a line of JSON")
+    .option("--webhook <url>", "post orders and alerts there; or set TRIMTAB_WEBHOOK")
     .addOption(
       portFlag(
         "--dashboard [port]",
@@ -49,7 +66,7 @@ export function register(command: Command): void {
       ),
     );
   addTypedFlags(command, PAPER_OPTIONS);
-  addReportFlag(addRunFlags(addStrategyFlags(command)))
+  addReportFlag(addTypedFlags(addRunFlags(addParamFlag(command)), READING))
     .option("--out <dir>", "write orders.csv, equity.csv and weights.csv on exit")
     .addHelpText(
       "after",
@@ -59,75 +76,90 @@ export function register(command: Command): void {
       "after",
       examples(
         "paper --feed ws://127.0.0.1:8765 -s olmar-1 --db paper.db --dashboard",
-        "paper --feed binance --symbols BTCUSDT,ETHUSDT --period 1m --warmup 200 --db crypto.db",
+        "paper --feed binance --symbols BTCUSDT,ETHUSDT -s eg,olmar-1 --warmup 200 --db crypto",
       ),
     )
     .action(run);
 }
 
+async function strategiesOf(flags: Flags): Promise<Strategy[]> {
+  const selected = await selectStrategies(flags.strategy ?? ["aolnpm"], paramsOf(flags));
+  return selected.map(({ strategy }) => requireOnline(strategy));
+}
+
+function recipeOf(strategy: Strategy) {
+  const name = knownOrigin(strategy) ?? strategy.name;
+  return { name: isModulePath(name) ? resolve(name) : name, params: paramsGiven(strategy) };
+}
+
 async function optionsOf(flags: Flags): Promise<PaperSetup> {
   const signal = interruption();
   runOptionsOf(flags);
-  const { warmupFile } = flags;
-  return {
+  const reading = Object.entries(flags).filter(([key]) => Object.hasOwn(READING, key));
+  const given = {
     ...flags,
-    strategy: requireOnline(await makeStrategy(flags.strategy, paramsOf(flags))),
+    strategy: (flags.strategy ?? flags.param) && (await strategiesOf(flags)),
+    data: reading.length > 0 ? Object.fromEntries(reading) : undefined,
+  };
+  // A command that names its feed and strategy is whole, and is checked against the journal.
+  const recalled =
+    given.strategy && given.feed
+      ? undefined
+      : await recall(given, async ({ name, params }) =>
+          requireOnline(await makeStrategy(name, params)),
+        );
+  const { feed, strategy = await strategiesOf(flags), ...rest } = recalled ?? given;
+  if (feed === undefined)
+    throw new InputError(`There is no journal at ${flags.db} to resume. Give --feed to start one.`);
+  const { warmupFile, follow } = flags;
+  return {
+    ...rest,
+    feed,
+    strategy,
+    webhook: flags.webhook ?? (process.env.TRIMTAB_WEBHOOK || undefined),
     warmupMarket: warmupFile === undefined ? undefined : await openMarket(warmupFile, {}),
     signal,
+    openMarket,
+    recipeOf,
     onNotice: note,
-    onStep: stepLogger(),
+    onStep: stepLogger([strategy].flat().length > 1),
+    onCommit: follow ? printLine : undefined,
   };
 }
 
-/** Runs with a page that follows along. */
-async function withDashboard(options: PaperSetup, port: number): Promise<boolean> {
-  let trace: Trace | undefined;
-  let page = (): Page => ({
-    title: "Paper trading",
-    subtitle: "Waiting for the feed.",
-    warnings: [],
-    sections: [],
+const printLine = (value: object) => void process.stdout.write(`${JSON.stringify(value)}\n`);
+
+const resultOf = (path: string, out: string | undefined) =>
+  withJournal(path, (journal) => {
+    const { summary, feed, time } = journal.state();
+    for (const name of out === undefined ? [] : (["orders", "equity", "weights"] as const))
+      writeOutput(join(`${out}`, `${name}.csv`), JOURNAL_TABLES[name](journal));
+    return { time, json: { ...summary, feed, alerts: journal.alerts(-RECENT_ALERTS) } };
   });
-  const dashboard = await serveDashboard(port, () => page());
-  note(`Dashboard: ${dashboard.url}`);
-  return paperTrade({
-    ...options,
-    onOpen(account, feed) {
-      const past = traceOf(account.journal);
-      trace = past;
-      page = () => journalPage(account.journal, { ...account.state, feed }, past);
-    },
-    onStep(step, missed) {
-      trace?.add(step);
-      options.onStep?.(step, missed);
-    },
-  }).finally(dashboard.close);
-}
 
 async function run(flags: Flags): Promise<void> {
   const options = await optionsOf(flags);
   const report = openReport(flags);
   const { dashboard, out } = flags;
-  const journalled = await (dashboard === undefined
+  const { journals, failures, inFolder } = await (dashboard === undefined
     ? paperTrade(options)
     : withDashboard(options, dashboard === true ? DASHBOARD_PORT : dashboard));
-  if (!journalled) {
-    note("The feed never answered, so no journal was started.");
+  if (failures.length > 0) process.exitCode = 1;
+  if (journals.length === 0) {
+    if (failures.length === 0) note("The feed never answered, so no journal was started.");
     return;
   }
-  await withJournal(flags.db, (journal) => {
-    const state = journal.state();
-    const { summary, feed } = state;
-    warn(summary.warnings);
-    print(
-      flags,
-      { ...summary, feed, alerts: journal.alerts(-RECENT_ALERTS) },
-      () => `${summaryTable(summary)}\n\n${sectionText(healthSection(feed, state.time))}`,
-    );
-    if (out !== undefined) {
-      for (const name of ["orders", "equity", "weights"] as const)
-        writeOutput(join(out, `${name}.csv`), JOURNAL_TABLES[name](journal));
-    }
-    report?.(journalPage(journal, state, traceOf(journal)));
-  });
+  const results = [];
+  for (const path of journals)
+    results.push(await resultOf(path, out && inFolder ? join(out, basename(path, ".db")) : out));
+  const all = results.map(({ json }) => json);
+  const [{ json: first, time }] = results;
+  const health = first.feed.frames > 0 ? `\n\n${sectionText(healthSection(first.feed, time))}` : "";
+  warn(all.flatMap((summary) => summary.warnings));
+  if (flags.follow) for (const summary of all) printLine({ type: "summary", ...summary });
+  else if (inFolder)
+    print(flags, all, () => rankingTable(all.toSorted((a, b) => b.growth - a.growth)) + health);
+  else print(flags, first, () => summaryTable(first) + health);
+  for (const failure of failures) note(`error: ${failure}`);
+  report?.(await journalsPage(journals));
 }

@@ -1,17 +1,16 @@
 import type { Command } from "commander";
-import { withJournal } from "../../journal/reader.js";
-import { journalPage, traceOf } from "../../output/views/journal-views.js";
+import { expandFolders } from "../../journal/folder.js";
+import { journalsPage } from "../../output/pages/journal-report.js";
 import { examples } from "../output.js";
 import { openReport } from "../report-flag.js";
 
 export function register(command: Command): void {
   command
-    .argument("<db>", "a journal")
+    .argument("<db...>", "journals, or a folder of them")
     .option("--report <file>", "where to write it", "report.html")
     .addHelpText("after", examples("report paper.db --report paper.html"))
-    .action((db: string, flags: { report: string }) =>
-      withJournal(db, (journal) =>
-        openReport(flags)?.(journalPage(journal, journal.state(), traceOf(journal))),
-      ),
-    );
+    .action(async (paths: string[], flags: { report: string }) => {
+      const page = await journalsPage(expandFolders(paths));
+      openReport(flags)?.(page);
+    });
 }

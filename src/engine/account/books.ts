@@ -1,3 +1,4 @@
+import { DAY_MS } from "../../support/time.js";
 import { type Ledger, Tally } from "./ledger.js";
 import { defined, Metrics } from "./metrics.js";
 
@@ -49,6 +50,7 @@ export class Books {
   figures() {
     const { deposit, costs, fees, spread, premiums, interest, orders } = this.totals;
     return {
+      days: defined((this.time - this.startTime) / DAY_MS),
       finalWealth: this.wealth,
       deposits: deposit,
       dividends: this.ledger.dividends,

@@ -1,15 +1,18 @@
 // A read-only page on loopback that shows a paper run as it goes.
 import { createServer } from "node:http";
+import { setTimeout as sleep } from "node:timers/promises";
 import { isLocalRequest, listenLocally } from "../../support/listen.js";
 import type { Page } from "../page.js";
 import { pageHtml, pageJson } from "./html.js";
 
+const LINGER_MS = 1500;
 const DATA_PATH = "/page.json";
 
 export async function serveDashboard(
   port: number,
   current: () => Page,
-): Promise<{ url: string; close(): void }> {
+): Promise<{ url: string; close(): Promise<void> }> {
+  let askedAt = -Infinity;
   const server = createServer((request, response) => {
     const reply = (status: number, type: string, body: string) => {
       response.writeHead(status, {
@@ -20,6 +23,7 @@ export async function serveDashboard(
       });
       response.end(body);
     };
+    askedAt = performance.now();
     const path = request.url?.split("?")[0];
     // A foreign Host is how another site would reach this one, by rebinding its own name.
     if (!isLocalRequest(request.headers))
@@ -33,6 +37,10 @@ export async function serveDashboard(
   });
   return {
     url: `http://127.0.0.1:${await listenLocally(server, port)}/`,
-    close: () => server.close().closeAllConnections(),
+    async close() {
+      // A page that is open gets to see how the run ended.
+      if (performance.now() - askedAt < 2 * LINGER_MS) await sleep(LINGER_MS);
+      server.close().closeAllConnections();
+    },
   };
 }

@@ -9,7 +9,7 @@ import type { FactsSection, Page, Section } from "../page.js";
 import { runCharts, weightsChart } from "../views/charts.js";
 import { marketHeading, metricsSection, strategyLabel } from "../views/ranking-table.js";
 import { stressSections } from "../views/stress-views.js";
-import { marketLabel, paramsLabel, settingsLabel } from "../views/summary-table.js";
+import { isShort, marketLabel, paramsLabel, settingsLabel } from "../views/summary-table.js";
 
 const LINES_SHOWN = 6;
 const WEIGHTS_SHOWN = 3;
@@ -23,7 +23,12 @@ function headline(summary: Summary): FactsSection {
       ["Final wealth", money(summary.finalWealth)],
       ["Growth", `×${figure(summary.growth)}`],
       ["Market growth", `×${figure(summary.marketGrowth)}`],
-      ["Annual Sharpe", fixed(summary.annualSharpe)],
+      ...(isShort(summary)
+        ? []
+        : ([
+            ["Annual return", percent(summary.annualReturn)],
+            ["Annual Sharpe", fixed(summary.annualSharpe)],
+          ] as const)),
       ["Max drawdown", percent(summary.maxDrawdown)],
       ["Total costs", money(summary.totalCosts)],
     ],

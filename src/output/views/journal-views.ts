@@ -3,12 +3,10 @@ import type { Order } from "../../engine/step.js";
 import type { FeedHealth } from "../../feeds/feed.js";
 import type { JournalReader } from "../../journal/reader.js";
 import type { Alert, State } from "../../journal/records.js";
-import { RECENT_ORDERS } from "../../journal/snapshot.js";
 import { Trace } from "../../runner/trace.js";
 import { timeCell } from "../csv/csv.js";
 import { figure, grouped, money, percent, quantityText } from "../format.js";
-import type { FactsSection, Page, TableSection } from "../page.js";
-import { runPage } from "../pages/run-pages.js";
+import type { FactsSection, TableSection } from "../page.js";
 
 const numeric = (value: number, format: (value: number) => string) => ({
   text: format(value),
@@ -25,9 +23,9 @@ export function positionsSection({
     .toSorted((a, b) => b.quantity * b.price - a.quantity * a.price)
     .map(({ symbol, quantity, price, stale }) => [
       stale ? `${symbol} (stale)` : symbol,
+      ...worth(quantity * price),
       numeric(quantity, quantityText),
       numeric(price, money),
-      ...worth(quantity * price),
     ]);
   const blank = { text: "", value: null };
   // Rounding leaves a speck of cash in a fully invested account.
@@ -35,8 +33,8 @@ export function positionsSection({
   return {
     kind: "table",
     title: "Positions",
-    headings: ["symbol", "quantity", "price", "value", "weight"],
-    rows: [...rows, ["CASH", blank, blank, ...worth(shownCash)]],
+    headings: ["symbol", "value", "weight", "quantity", "price"],
+    rows: [...rows, ["CASH", ...worth(shownCash), blank, blank]],
   };
 }
 
@@ -44,16 +42,16 @@ export function ordersSection(orders: readonly Order[]): TableSection {
   return {
     kind: "table",
     title: "Recent orders",
-    headings: ["symbol", "side", "period", "time", "quantity", "price", "value", "fee"],
+    headings: ["symbol", "side", "quantity", "price", "value", "fee", "period", "time"],
     rows: orders.map((order) => [
       order.symbol,
       order.side,
-      numeric(order.period, String),
-      timeCell(order.time),
       numeric(order.quantity, quantityText),
       numeric(order.price, money),
       numeric(order.value, money),
       numeric(order.fee, figure),
+      numeric(order.period, String),
+      timeCell(order.time),
     ]),
   };
 }
@@ -62,7 +60,12 @@ export function alertsSection(alerts: readonly Alert[]): FactsSection {
   const facts = alerts
     .toReversed()
     .map(({ time, message }) => [timeCell(time - (time % 1000)), message] as const);
-  return { kind: "facts", title: "Recent warnings", facts };
+  return {
+    kind: "facts",
+    title: "Recent warnings",
+    facts,
+    note: facts.length > 0 ? undefined : "None.",
+  };
 }
 
 export function healthSection(feed: FeedHealth, lastBar: number | null): FactsSection {
@@ -90,19 +93,4 @@ export function traceOf(journal: JournalReader): Trace {
   const trace = new Trace();
   for (const step of journal.allocations()) trace.add(step);
   return trace;
-}
-
-export function journalPage(journal: JournalReader, state: State, trace: Trace): Page {
-  const { summary, feed, time } = state;
-  const { symbols, setup } = journal;
-  const live = [
-    positionsSection(state),
-    ordersSection(journal.recentOrders(RECENT_ORDERS)),
-    healthSection(feed, time),
-  ];
-  const page = runPage({ summary, trace: trace.points }, symbols, live);
-  return {
-    ...page,
-    subtitle: `Paper trading. ${page.subtitle}; ticks make bars of ${setup.period}`,
-  };
 }

@@ -4,7 +4,7 @@ import { csvLine } from "../csv/csv.js";
 import { figure, fixed, money, percent, plural } from "../format.js";
 import type { TableSection } from "../page.js";
 import { clip, table } from "../terminal/table.js";
-import { marketLabel } from "./summary-table.js";
+import { isShort, marketLabel } from "./summary-table.js";
 
 type NumericKey = {
   [Key in keyof Summary]-?: Summary[Key] extends number | null ? Key : never;
@@ -24,10 +24,23 @@ const COLUMNS: readonly [
   ["costs", "totalCosts", figure],
 ];
 
+const ANNUAL: readonly NumericKey[] = [
+  "annualReturn",
+  "annualVolatility",
+  "annualSharpe",
+  "calmar",
+];
+
+const shown = (summary: Summary, key: NumericKey) =>
+  ANNUAL.includes(key) && isShort(summary) ? null : summary[key];
+
+const worthShowing = (columns: typeof COLUMNS, summaries: readonly Summary[]) =>
+  columns.filter(([, key]) => !ANNUAL.includes(key) || !summaries.every(isShort));
+
 export const HINDSIGHT_NOTE = "* chosen in hindsight: a benchmark that nobody could have traded";
 
-export const strategyLabel = ({ strategy, hindsight }: Summary) =>
-  hindsight ? `${strategy} *` : strategy;
+export const strategyLabel = ({ strategy, label = strategy, hindsight }: Summary) =>
+  hindsight ? `${label} *` : label;
 
 export const marketHeading = (summary: Summary) =>
   `${marketLabel(summary)}: ${plural(summary.periods, "period")}, ${plural(summary.assets, "asset")}, market growth ${figure(summary.marketGrowth)}`;
@@ -40,25 +53,29 @@ export function rankingTable(
   label: Label = (summary) => clip(strategyLabel(summary), 28),
   heading = "strategy",
 ): string {
+  const columns = worthShowing(COLUMNS, summaries);
   const rows = summaries.map((summary, k) => [
     `${k + 1}`,
     label(summary, k),
-    ...COLUMNS.map(([, key, format]) => format(summary[key])),
+    ...columns.map(([, key, format]) => format(shown(summary, key))),
   ]);
-  return table([["", heading, ...COLUMNS.map(([title]) => title)], ...rows], [1]);
+  return table([["", heading, ...columns.map(([title]) => title)], ...rows], [1]);
 }
 
 export function metricsSection(
   summaries: readonly Summary[],
   label: Label = strategyLabel,
 ): TableSection {
-  const columns: typeof COLUMNS = [
-    ["final wealth", "finalWealth", money],
-    ...COLUMNS,
-    ["Calmar", "calmar", fixed],
-    ["information", "informationRatio", (value) => fixed(value, 4)],
-    ["orders", "orders", String],
-  ];
+  const columns = worthShowing(
+    [
+      ["final wealth", "finalWealth", money],
+      ...COLUMNS,
+      ["Calmar", "calmar", fixed],
+      ["information", "informationRatio", (value) => fixed(value, 4)],
+      ["orders", "orders", String],
+    ],
+    summaries,
+  );
   return {
     kind: "table",
     title: "Metrics",
@@ -66,7 +83,10 @@ export function metricsSection(
     headings: ["strategy", ...columns.map(([heading]) => heading)],
     rows: summaries.map((summary, k) => [
       label(summary, k),
-      ...columns.map(([, key, format]) => ({ text: format(summary[key]), value: summary[key] })),
+      ...columns.map(([, key, format]) => ({
+        text: format(shown(summary, key)),
+        value: shown(summary, key),
+      })),
     ]),
   };
 }

@@ -6,6 +6,7 @@ import type { Stress } from "../../runner/stress-figures.js";
 import { figure, fixed, percent, plural, rate } from "../format.js";
 import type { ChartSection, FactsSection, Section, TableSection } from "../page.js";
 import { strategyLabel } from "./ranking-table.js";
+import { isShort } from "./summary-table.js";
 
 interface Stressed {
   readonly summary: Summary;
@@ -15,7 +16,7 @@ interface Stressed {
 export const isStressed = (run: Finished): run is Stressed => run.stress !== undefined;
 
 const annualAlpha = ({ summary, stress }: Stressed) =>
-  stress.alpha === null ? null : stress.alpha * summary.periodsPerYear;
+  stress.alpha === null || isShort(summary) ? null : stress.alpha * summary.periodsPerYear;
 
 const breakEven = ({ breakEvenCost: cost }: Stress) =>
   cost === null ? `over ${rate(HIGHEST_COST)}` : cost === 0 ? "none" : rate(cost);

@@ -6,6 +6,14 @@ import { table } from "../terminal/table.js";
 export const marketLabel = ({ data, synthetic }: Pick<Summary, "data" | "synthetic">) =>
   synthetic ? `${data} (synthetic)` : data;
 
+export const benchmarkName = (_: Summary) => "Market";
+
+const SHORTEST_DAYS = 30;
+
+/** Over less than a month, a figure for a year tells nobody anything. */
+export const isShort = ({ days, periods, periodsPerYear }: Summary) =>
+  (days ?? (365.25 * periods) / periodsPerYear) < SHORTEST_DAYS;
+
 export function paramsLabel(params: object): string {
   return Object.entries(params)
     .filter(([, value]) => value !== null)
@@ -39,6 +47,7 @@ export function settingsLabel(settings: Settings): string {
 export function summaryTable(summary: Summary): string {
   const unlessZero = (label: string, amount: number) =>
     amount > 0 ? [[label, money(amount)]] : [];
+  const annual = (label: string, text: string) => (isShort(summary) ? [] : [[label, text]]);
   const name = summary.hindsight ? `${summary.strategy} (hindsight)` : summary.strategy;
   return [
     `${name} on ${marketLabel(summary)}: ${plural(summary.periods, "period")}, ${plural(summary.assets, "asset")}`,
@@ -50,11 +59,11 @@ export function summaryTable(summary: Summary): string {
       ...unlessZero("Dividends", summary.dividends),
       ["Growth", `×${figure(summary.growth)}`],
       ["Market growth", `×${figure(summary.marketGrowth)}`],
-      ["Annual return", percent(summary.annualReturn)],
-      ["Annual volatility", percent(summary.annualVolatility)],
-      ["Annual Sharpe", fixed(summary.annualSharpe)],
+      ...annual("Annual return", percent(summary.annualReturn)),
+      ...annual("Annual volatility", percent(summary.annualVolatility)),
+      ...annual("Annual Sharpe", fixed(summary.annualSharpe)),
       ["Max drawdown", percent(summary.maxDrawdown)],
-      ["Calmar", fixed(summary.calmar)],
+      ...annual("Calmar", fixed(summary.calmar)),
       ["Total costs", money(summary.totalCosts)],
       ...unlessZero("  of which spread", summary.spread),
       ...unlessZero("  of which premiums", summary.premiums),

@@ -1,10 +1,12 @@
 import type uPlot from "uplot";
+import { span } from "../../format.js";
 import type { ChartSection, Page, Section } from "../../page.js";
 import { chartData, drawChart } from "./chart.js";
 import { element } from "./dom.js";
 import { drawTable } from "./table.js";
 
 const REFRESH_MS = 1000;
+const ANSWER_MS = 4000;
 
 interface View {
   section: Section;
@@ -21,15 +23,23 @@ function fill(view: View): void {
   const { section, node } = view;
   view.plot?.destroy();
   view.plot = undefined;
-  const narrow = section.kind === "chart" && !section.wide;
+  const narrow =
+    section.kind === "chart" ? !section.wide : section.kind === "table" && section.narrow;
   node.className = `${section.kind} ${narrow ? "" : "wide"}`;
+  const scrolled = node.querySelector(".scroll")?.scrollLeft ?? 0;
   node.replaceChildren(
     ...(section.title
       ? [element(section.kind === "heading" ? "h2" : "h3", "", section.title)]
       : []),
     ...(section.note ? [element("p", "note", section.note)] : []),
   );
-  if (section.kind === "table") node.append(drawTable(section));
+  if (section.kind === "status") {
+    node.classList.add(section.tone);
+    node.role = "status";
+    node.append(...section.lines.map((line) => element("p", "", line)));
+  }
+  if (section.kind === "table") node.append(...drawTable(section, node));
+  node.querySelector(".scroll")?.scrollTo(scrolled, 0);
   if (section.kind === "facts") {
     const pairs = section.facts.map(([label, text]) =>
       element("div", "", element("dt", "", label), element("dd", "", text)),
@@ -48,10 +58,8 @@ const legendOf = (chart: ChartSection) =>
   JSON.stringify([chart.note, chart.x.unit, chart.series.map((line) => line.label)]);
 
 /** Redraws only what changed, so that a reader's sorting and hidden lines survive a refresh. */
-function render(everything: boolean, notice?: string): void {
-  const warnings = [...(notice ? [notice] : []), ...page.warnings].map((text) =>
-    element("li", "", text),
-  );
+function render(everything: boolean): void {
+  const warnings = page.warnings.map((text) => element("li", "", text));
   header.replaceChildren(
     element("h1", "", page.title),
     element("p", "note", page.subtitle),
@@ -78,13 +86,31 @@ function render(everything: boolean, notice?: string): void {
   }
 }
 
+let answered = { at: Date.now(), page };
+
+/** The last state seen, under a status that no longer vouches for it. */
+function gone(): Page {
+  const [status, ...rest] = answered.page.sections;
+  const stopped = status?.kind === "status" && status.title === "stopped" ? status : undefined;
+  const lines = [
+    ...(stopped?.lines.slice(0, 1) ?? []),
+    `The run is not answering: its process has gone. This is its state of ${span(Date.now() - answered.at)} ago.`,
+  ];
+  const tone = stopped?.tone ?? "bad";
+  return {
+    ...answered.page,
+    sections: [{ kind: "status", title: "stopped", tone, lines }, ...rest],
+  };
+}
+
 async function refresh(url: string): Promise<void> {
   try {
-    page = await (await fetch(url)).json();
-    render(false);
+    page = await (await fetch(url, { signal: AbortSignal.timeout(ANSWER_MS) })).json();
+    answered = { at: Date.now(), page };
   } catch {
-    render(false, "The run is not answering. This is the last state seen.");
+    page = gone();
   }
+  render(false);
   setTimeout(refresh, REFRESH_MS, url);
 }
 

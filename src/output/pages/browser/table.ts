@@ -9,7 +9,9 @@ function compare(a: TableCell, b: TableCell): number {
   return (a.value ?? -Number.MAX_VALUE) - (b.value ?? -Number.MAX_VALUE);
 }
 
-export function drawTable({ headings, rows, heatMap }: TableSection): HTMLElement {
+/** `host` outlives a refresh, and so remembers whether the reader has asked for every row. */
+export function drawTable(section: TableSection, host: HTMLElement): HTMLElement[] {
+  const { headings, rows, heatMap, shownRows = Infinity } = section;
   // Shading by rank keeps a heat map readable when its values span many powers of ten.
   const ranks = heatMap
     ? rows
@@ -27,7 +29,18 @@ export function drawTable({ headings, rows, heatMap }: TableSection): HTMLElemen
     return made;
   };
   const lines = rows.map((row) => ({ row, node: element("tr", "", ...row.map(drawCell)) }));
-  const body = element("tbody", "", ...lines.map((line) => line.node));
+  const body = element("tbody", "");
+  const more = element("button", "more");
+  const show = () => {
+    const all = host.dataset.all === "yes";
+    body.replaceChildren(...lines.slice(0, all ? Infinity : shownRows).map((line) => line.node));
+    more.textContent = all ? "Show fewer" : `Show all ${rows.length}`;
+  };
+  more.onclick = () => {
+    host.dataset.all = host.dataset.all === "yes" ? "no" : "yes";
+    show();
+  };
+  show();
   const heads = headings.map((heading, c) => {
     const numeric = rows.some((row) => typeof row[c] !== "string");
     const head = element(
@@ -41,13 +54,16 @@ export function drawTable({ headings, rows, heatMap }: TableSection): HTMLElemen
       for (const other of heads) other.ariaSort = null;
       head.ariaSort = descending ? "descending" : "ascending";
       lines.sort((a, b) => (descending ? -1 : 1) * compare(a.row[c], b.row[c]));
-      body.append(...lines.map((line) => line.node));
+      show();
     };
     return head;
   });
-  return element(
-    "div",
-    "scroll",
-    element("table", "", element("thead", "", element("tr", "", ...heads)), body),
-  );
+  const table = element("table", "", element("thead", "", element("tr", "", ...heads)), body);
+  const scroll = element("div", "scroll", table);
+  const cue = element("span", "cue", "Scroll for more →");
+  const look = () => {
+    cue.hidden = scroll.scrollWidth <= scroll.clientWidth + 1;
+  };
+  new ResizeObserver(look).observe(scroll);
+  return [scroll, element("p", "foot", rows.length > shownRows ? more : "", cue)];
 }

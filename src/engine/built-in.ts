@@ -1,0 +1,8 @@
+import { pathToFileURL } from "node:url";
+import { packageFile } from "../support/package-file.js";
+import type { AnyFactory } from "./strategy.js";
+
+/** What `trimtab/strategies` exports. They import the engine, so it can only load them late. */
+export async function builtInFactories(): Promise<AnyFactory[]> {
+  return Object.values(await import(pathToFileURL(packageFile("dist/strategies.js")).href));
+}

@@ -1,0 +1,104 @@
+// The strategies of one paper run. One that fails does not stop the others.
+import { existsSync, statSync } from "node:fs";
+import { basename, join } from "node:path";
+import { labelOf, requireOnline } from "../engine/strategy.js";
+import type { FeedHealth } from "../feeds/feed.js";
+import { SYSTEM } from "../feeds/system.js";
+import { explain } from "../journal/database.js";
+import { isFolder, journalsIn } from "../journal/folder.js";
+import type { DenseBar } from "../market/bar.js";
+import { InputError, messageOf } from "../support/errors.js";
+import { type FeedKind, type PaperSetup, setupOf } from "./options.js";
+import { Seat } from "./seat.js";
+
+// How long a webhook is waited for at the end, and after Ctrl-C.
+const DRAIN_MS = 20_000;
+const HURRIED_MS = 2000;
+
+export class Desk {
+  readonly seats: Seat[] = [];
+  readonly inFolder: boolean;
+  /** Warnings from before there was a journal to keep them in. */
+  private readonly early: string[] = [];
+
+  constructor(readonly options: PaperSetup) {
+    this.inFolder = [options.strategy].flat().length > 1 || isFolder(options.db);
+  }
+
+  /** Nothing is traded unless every journal can be had. */
+  open(feed: FeedKind): void {
+    const { options, inFolder } = this;
+    const { db, environment = SYSTEM } = options;
+    const strategies = [options.strategy].flat().map(requireOnline);
+    if (strategies.length === 0) throw new InputError("Give at least one strategy.");
+    if (inFolder && existsSync(db) && !statSync(db).isDirectory())
+      throw new InputError(`Several strategies need a folder for their journals; ${db} is a file.`);
+    const paths = strategies.map((strategy) =>
+      inFolder ? join(db, `${labelOf(strategy).replace(/[^\p{L}\p{N}.=+-]/gu, "_")}.db`) : db,
+    );
+    const twice = paths.find((path, k) => paths.indexOf(path) < k);
+    if (twice) throw new InputError(`Two strategies would share ${twice}. Give each its own name.`);
+    for (const [k, strategy] of strategies.entries()) {
+      const setup = setupOf(options, strategy, feed);
+      const prefix = inFolder ? `${labelOf(strategy)}: ` : "";
+      try {
+        const seat = new Seat(paths[k], strategy, setup, options, prefix, environment.clock.now);
+        this.seats.push(seat);
+        seat.load();
+      } catch (error) {
+        throw explain(paths[k], error);
+      }
+    }
+    const idle = inFolder ? journalsIn(db).filter((path) => !paths.includes(path)) : [];
+    if (idle.length > 0)
+      options.onNotice?.(
+        `warning: ${idle.map((path) => basename(path)).join(", ")} in ${db} will stand still. Leave out -s to resume all.`,
+      );
+    this.each((seat) => seat.resume());
+  }
+
+  get active(): Seat[] {
+    return this.seats.filter((seat) => seat.active);
+  }
+
+  each(work: (seat: Seat) => void, seats = this.active): void {
+    for (const seat of seats) {
+      try {
+        work(seat);
+      } catch (thrown) {
+        const error = explain(seat.claim.path, thrown);
+        seat.fail(messageOf(error), this.inFolder);
+        if (!this.inFolder) throw error;
+      }
+    }
+  }
+
+  /** Starts the journals that are missing, and turns every seat to these symbols. */
+  seat(
+    name: string,
+    symbols: readonly string[],
+    warmup: () => readonly DenseBar[],
+    feed: FeedHealth,
+  ) {
+    const fresh = this.active.filter((seat) => !seat.account);
+    const bars = fresh.length > 0 ? warmup() : [];
+    this.each((seat) => {
+      seat.create(name, symbols, bars, { ...feed, missedPeriods: 0 });
+      for (const text of this.early) seat.record("warning", text);
+    }, fresh);
+    this.early.length = 0;
+    this.each((seat) => seat.follow(symbols));
+  }
+
+  /** A warning about the feed, which concerns all. */
+  readonly warn = (text: string): void => {
+    if (this.active.some((seat) => !seat.account)) this.early.push(text);
+    this.each((seat) => seat.record("warning", text));
+    this.options.onNotice?.(`warning: ${text}`);
+  };
+
+  async close(): Promise<void> {
+    const patienceMs = this.options.signal.aborted ? HURRIED_MS : DRAIN_MS;
+    await Promise.all(this.seats.map((seat) => seat.close(patienceMs)));
+  }
+}

@@ -1,0 +1,181 @@
+// One strategy at the desk: its journal, and who hears of what it commits.
+import type { Strategy } from "../engine/strategy.js";
+import type { Cursor, Position } from "../feeds/bar-events.js";
+import type { FeedHealth } from "../feeds/feed.js";
+import type { Alert, Setup } from "../journal/records.js";
+import { type Journal, JournalClaim } from "../journal/writer.js";
+import { type DenseBar, sparseBar } from "../market/bar.js";
+import { Columns } from "./columns.js";
+import { alertNotice, orderNotice, stampOf } from "./notices.js";
+import type { PaperSetup } from "./options.js";
+import { type News, PaperAccount } from "./paper-account.js";
+import { Webhook } from "./webhook.js";
+
+export class Seat {
+  account: PaperAccount | undefined;
+  /** Where it stood when this process began. */
+  position: Position | undefined;
+  failure: string | undefined;
+  readonly claim: JournalClaim;
+  private journal: Journal | undefined;
+  private columns = new Columns([], []);
+  private webhook: Webhook | undefined;
+  /** The last order that `onCommit` has heard of. */
+  private heard = { period: 0, number: 0 };
+
+  constructor(
+    path: string,
+    readonly strategy: Strategy,
+    readonly setup: Setup,
+    private readonly options: PaperSetup,
+    /** What its lines of the log begin with. */
+    private readonly prefix: string,
+    private readonly now: () => number,
+  ) {
+    this.claim = new JournalClaim(path, setup);
+  }
+
+  get active(): boolean {
+    return this.failure === undefined && this.account?.engine.stopped !== "ruin";
+  }
+
+  /** Opens the journal that is there, if any. */
+  load(): void {
+    this.journal = this.claim.resume();
+  }
+
+  resume(): void {
+    const { journal, options, claim } = this;
+    if (!journal) return;
+    this.listen(journal);
+    const account = new PaperAccount(journal, this.strategy, this.setup.settings);
+    this.account = account;
+    this.position = account.position(this.now());
+    options.onNotice?.(`Resuming ${claim.path} after period ${account.state.summary.periods}.`);
+    if (account.divergedAt !== undefined)
+      this.log(
+        `from period ${account.divergedAt} on, the strategy now decides otherwise than it did. The journal's orders stand.`,
+      );
+    options.onOpen?.(this);
+  }
+
+  create(name: string, symbols: readonly string[], warmup: readonly DenseBar[], feed: FeedHealth) {
+    const { strategy, claim, setup } = this;
+    this.account = PaperAccount.create(
+      claim,
+      { name, symbols },
+      strategy,
+      setup.settings,
+      warmup,
+      feed,
+    );
+    this.journal = this.account.journal;
+    this.position = this.account.position(this.now());
+    this.listen(this.journal);
+    this.options.onOpen?.(this);
+  }
+
+  /** Takes bars over these symbols from now on. Those that are new to it are listings. */
+  follow(symbols: readonly string[]): void {
+    const { account } = this;
+    if (!account) return;
+    const fresh = symbols.filter((symbol) => !account.journal.symbols.includes(symbol));
+    if (fresh.length > 0) {
+      account.addSymbols(fresh);
+      this.position = account.position(this.now());
+      this.options.onNotice?.(`${this.prefix}New to this run: ${fresh.join(", ")}.`);
+    }
+    this.columns = new Columns(symbols, account.journal.symbols);
+  }
+
+  take(given: DenseBar, missed: boolean, cursor: Cursor, news: News): void {
+    const { account, options, columns } = this;
+    if (!account) return;
+    const before = account.engine.stopped;
+    const bar = columns.bar(given);
+    const step = account.take(bar, missed, { ...news, cursor: columns.cursor(cursor) });
+    const { journal, state } = account;
+    if (step) {
+      const { symbols } = journal;
+      this.webhook?.wake();
+      options.onStep?.(step, missed, this);
+      options.onEvent?.({ ...step, symbols, summary: state.summary, missed, db: this.claim.path });
+      if (options.onCommit) {
+        const { period, time, wealth } = step.closed;
+        const { prices } = sparseBar(symbols, bar);
+        const stamp = stampOf(journal, "bar", period);
+        options.onCommit({ type: "bar", ...stamp, period, time, prices, missed, wealth });
+        for (const { order, number } of journal.ordersAfter(this.heard, -1)) {
+          this.heard = { period: order.period, number };
+          options.onCommit(orderNotice(journal, order, number));
+        }
+      }
+    }
+    for (const text of account.raised.splice(0)) this.warn(text);
+    if (account.engine.stopped !== before) this.log(`${state.summary.warnings.at(-1)}`);
+    if (account.stopAlert) this.announce(account.stopAlert);
+    account.stopAlert = undefined;
+  }
+
+  note({ cursor, ...news }: News): void {
+    this.account?.note({ ...news, ...(cursor && { cursor: this.columns.cursor(cursor) }) });
+  }
+
+  tryNote(news: News): void {
+    try {
+      this.note(news);
+    } catch {}
+  }
+
+  warn(text: string): void {
+    this.record("warning", text);
+    this.log(text);
+  }
+
+  record(kind: Alert["kind"], message: string): void {
+    const alert = this.journal?.addAlert({ time: this.now(), kind, message });
+    if (alert) this.announce(alert);
+  }
+
+  /** Says that the feed is lost or back, unless that was the last thing said. */
+  recordFeed(connected: boolean, message: string): void {
+    if (this.journal?.feedLost() === connected)
+      this.record(connected ? "feed-back" : "feed-lost", message);
+  }
+
+  /** Its last commit stands, and the others carry on. */
+  fail(message: string, aloud: boolean): void {
+    this.failure = `${this.prefix}${message}`;
+    if (aloud) this.options.onNotice?.(`error: ${this.failure}`);
+    try {
+      this.record("stopped", `The strategy failed, and trades no more: ${message}`);
+      if (this.account) this.account.note({ failure: message });
+      else this.journal?.saveState({ ...this.journal.state(), failure: message });
+    } catch {
+      // It may be the journal that failed.
+    }
+  }
+
+  async close(patienceMs: number): Promise<void> {
+    await this.webhook?.close(patienceMs);
+    this.claim.close();
+  }
+
+  private listen(journal: Journal): void {
+    const { webhook } = this.options;
+    this.heard = journal.latest();
+    if (webhook !== undefined)
+      this.webhook = new Webhook(webhook, journal, (text) => this.warn(text));
+    else if (journal.hasWebhook())
+      this.log("This run had a --webhook. Its orders are kept until it is given again.");
+  }
+
+  private announce(alert: Alert): void {
+    if (this.journal) this.options.onCommit?.(alertNotice(this.journal, alert));
+    if (alert.kind !== "warning") this.webhook?.wake();
+  }
+
+  private log(text: string): void {
+    this.options.onNotice?.(`warning: ${this.prefix}${text}`);
+  }
+}

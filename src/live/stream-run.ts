@@ -1,0 +1,225 @@
+// A desk on a live feed: its events become bars, and each bar a committed step for every seat.
+import { filter, fromEvent, lastValueFrom, Subject, takeUntil, tap } from "rxjs";
+import { type BarEvent, type LiveEvent, oldestPrice, type Position } from "../feeds/bar-events.js";
+import type { FeedChoice } from "../feeds/choose.js";
+import { connect } from "../feeds/connection.js";
+import type { Environment } from "../feeds/environment.js";
+import { type Feed, type FeedEvent, type FeedHealth, freshHealth } from "../feeds/feed.js";
+import { clockGrid, type Grid } from "../feeds/grid.js";
+import { prepare } from "../feeds/prepare.js";
+import { DEFAULT_MAX_SPREAD } from "../feeds/quote-book.js";
+import { SessionGrid } from "../feeds/sessions.js";
+import { SYSTEM } from "../feeds/system.js";
+import { ticksToBars } from "../feeds/ticks-to-bars.js";
+import type { Setup } from "../journal/records.js";
+import type { DenseBar } from "../market/bar.js";
+import { InputError } from "../support/errors.js";
+import { parseParam } from "../support/param.js";
+import { Columns } from "./columns.js";
+import type { Desk } from "./desk.js";
+import { PAPER_OPTIONS, type PaperSetup } from "./options.js";
+import { Pacer } from "./pulse.js";
+import type { Seat } from "./seat.js";
+import { warmupBars } from "./warmup.js";
+
+/** How far a seat has come. A replay starts a new one at its first bar, and a venue in the present. */
+function progressOf({ position, account }: Seat, replays: boolean): number {
+  if (!replays) return position?.shownTime || Infinity;
+  if (!position || !account?.started) return -Infinity;
+  return Number.isNaN(position.time) ? (position.cursor.seq ?? -Infinity) : position.time;
+}
+
+export class StreamRun {
+  private readonly options: PaperSetup;
+  private readonly environment: Environment;
+  private readonly health: FeedHealth;
+  private readonly feed: Feed;
+  private readonly setup: Setup;
+  private readonly grid: Grid;
+  /** The feed is picked up where this seat left it. */
+  private readonly leader: Seat;
+  /** Seats that are further on, each with the time or number of the last bar that it has. */
+  private readonly ahead = new Map<Seat, number>();
+  private readonly known: readonly string[] | undefined;
+  private readonly over = new Subject<void>();
+  private pacer: Pacer | undefined;
+  private cancelReview = () => {};
+  private warmup: readonly DenseBar[] = [];
+  private connected = false;
+
+  constructor(
+    private readonly desk: Desk,
+    choice: FeedChoice,
+  ) {
+    const { options, active, warn } = desk;
+    const { environment = SYSTEM } = options;
+    const replays = choice.kind === "url";
+    const progress = (seat: Seat) => progressOf(seat, replays);
+    const leader = active.reduce((a, b) =>
+      progress(b) < progress(a) || (progress(b) === progress(a) && !a.account) ? b : a,
+    );
+    for (const seat of active)
+      if (progress(seat) > progress(leader) && progress(seat) < Infinity)
+        this.ahead.set(seat, progress(seat));
+    const journals = [leader, ...active].flatMap(({ account }) => account?.journal ?? []);
+    const given = leader.setup;
+    const hours = journals.length > 0 ? journals[0].setup.hours : given.hours;
+    if (!hours && given.hours && (options.hours || desk.inFolder))
+      throw new InputError(
+        `${leader.claim.path} was begun at all hours, and carries on so. Leave out --hours, or choose another --db.`,
+      );
+    const symbols = new Set([...journals.flatMap((one) => one.symbols), ...(given.symbols ?? [])]);
+    const periodMs = parseParam(PAPER_OPTIONS.period, given.period, "period") as number;
+    this.known = symbols.size > 0 ? [...symbols] : undefined;
+    this.grid = hours ? new SessionGrid(periodMs, hours) : clockGrid(periodMs);
+    [this.options, this.environment, this.leader, this.setup] = [
+      options,
+      environment,
+      leader,
+      given,
+    ];
+    this.health = { ...freshHealth(), ...leader.account?.state.feed, connected: false };
+    const after = leader.position?.cursor.seq;
+    this.feed = choice.create({ environment, warn, expected: this.known, after });
+  }
+
+  async run(): Promise<void> {
+    const { signal } = this.options;
+    this.desk.each((seat) => seat.note({ feed: this.health, failure: undefined }));
+    this.options.onHealth?.(this.health);
+    try {
+      await this.trade();
+    } catch (error) {
+      if (error !== signal.reason) throw error;
+    } finally {
+      this.cancelReview();
+    }
+    this.health.connected = false;
+    const open = this.desk.seats.filter((seat) => seat.failure === undefined);
+    this.desk.each((seat) => seat.note({ feed: this.health }), open);
+  }
+
+  private async trade(): Promise<void> {
+    const { options, feed, health, environment, setup, grid, desk, leader } = this;
+    const { signal } = options;
+    const established = desk.active.some(({ account }) => account?.started);
+    const context = { feed, grid, environment, warn: desk.warn, signal, health, established };
+    const fetches = desk.active.some(({ account }) => !account) && !options.warmupMarket;
+    const { warmup, ...prepared } = await prepare({
+      ...context,
+      symbols: this.known ?? [],
+      since: oldestPrice(leader.position),
+      warmup: fetches ? (setup.warmup ?? undefined) : undefined,
+    });
+    this.warmup = warmup;
+    const probes = new Subject<void>();
+    const silenceMs =
+      parseParam(PAPER_OPTIONS.staleAfter, options.staleAfter, "staleAfter") ?? undefined;
+    const timing = { silenceMs, ...options.timing };
+    const run = connect(feed, { ...context, probes, timing }).pipe(
+      takeUntil(fromEvent(signal, "abort")),
+      filter((event) => event.kind !== "action" || !this.isRepeated(event)),
+      ticksToBars({
+        ...context,
+        ...prepared,
+        maxJump: setup.maxJump,
+        maxSpread: setup.maxSpread ?? DEFAULT_MAX_SPREAD,
+        pulseMs: options.timing?.pulseMs,
+        start: (symbols) => this.open(symbols),
+        probe: () => probes.next(),
+      }),
+      tap((event) => this.handle(event)),
+      takeUntil(this.over),
+    );
+    await lastValueFrom(run, { defaultValue: null });
+  }
+
+  /** With more symbols a replay has more messages, so the old number leads back before the last bar. */
+  private isRepeated({ time }: Extract<FeedEvent, { kind: "action" }>): boolean {
+    const { position } = this.leader;
+    return position?.cursor.renumbered === true && time <= position.time;
+  }
+
+  private open(symbols: readonly string[]): Position {
+    const { desk, feed, leader, environment, grid } = this;
+    const fresh = desk.active.filter(({ account }) => !account);
+    desk.seat(feed.label, symbols, () => this.warmupOn(symbols), this.health);
+    // A venue's bars up to the end of a newcomer's warm-up may still come, for the others.
+    for (const seat of feed.replays ? [] : fresh)
+      if (seat !== leader) this.ahead.set(seat, seat.position?.shownTime || -Infinity);
+    const { account, position } = leader.account ? leader : (desk.active[0] ?? leader);
+    if (!account || !position) throw new Error("No strategy could be started.");
+    this.pacer = new Pacer(grid, feed.delayMs ?? 0, environment.clock.now(), account.state);
+    this.awaitClose();
+    return new Columns(account.journal.symbols, symbols).position(position);
+  }
+
+  private warmupOn(symbols: readonly string[]): readonly DenseBar[] {
+    const { warmupMarket, onNotice } = this.options;
+    const count = this.setup.warmup ?? undefined;
+    const bars = warmupMarket ? warmupBars(warmupMarket, symbols, count) : this.warmup;
+    this.warmup = [];
+    if (bars.length < (count ?? 0))
+      this.desk.warn(`Only ${bars.length} of ${count} warm-up bars were to be had.`);
+    else if (bars.length > 0) onNotice?.(`Warmed up on ${bars.length} bars.`);
+    return bars;
+  }
+
+  /** A session's last bar may be empty, and the night that follows is no fault. */
+  private awaitClose(): void {
+    const { pacer, grid, environment } = this;
+    if (!pacer || !(grid instanceof SessionGrid)) return;
+    const { clock } = environment;
+    this.cancelReview = clock.after(Math.min(600_000, Math.max(5000, grid.periodMs)), () => {
+      this.awaitClose();
+      // A journal that cannot be written is found out by the next bar.
+      if (pacer.review(clock.now()))
+        for (const seat of this.desk.active) seat.tryNote({ pulse: pacer.pulse });
+    });
+  }
+
+  private handle(event: LiveEvent): void {
+    const { desk, health } = this;
+    if (event.kind === "bar") this.take(event);
+    else if (event.kind === "memo")
+      desk.each(
+        (seat) => !this.ahead.has(seat) && seat.note({ feed: health, cursor: event.cursor }),
+      );
+    else if (event.kind === "ended") desk.each((seat) => seat.note({ feed: health, ended: true }));
+    else this.noteConnection(event);
+    if (!desk.seats.some((seat) => seat.active)) this.over.next();
+  }
+
+  private noteConnection(event: Extract<LiveEvent, { kind: "subscribed" | "disconnected" }>): void {
+    const { desk, options, health, feed } = this;
+    const connected = event.kind === "subscribed";
+    // A feed that has ended need not be there any more.
+    if (!connected && desk.active.every(({ account }) => account?.state.ended)) {
+      this.over.next();
+      return;
+    }
+    const text = connected
+      ? `Connected to ${feed.label}: ${event.symbols.length} symbol${event.symbols.length === 1 ? "" : "s"}.`
+      : `No connection to ${feed.label} (${event.reason}).`;
+    if (!connected)
+      options.onNotice?.(`${text} Trying again in ${(event.retryMs / 1000).toFixed(1)} s.`);
+    else if (!this.connected) options.onNotice?.(text);
+    this.connected = connected;
+    desk.each((seat) => {
+      seat.note({ feed: health, ...(connected && { ended: false, pulse: this.pacer?.pulse }) });
+      seat.recordFeed(connected, text);
+    });
+  }
+
+  private take({ bar, missed, cursor }: BarEvent): void {
+    const { ahead, pacer } = this;
+    const place = Number.isNaN(bar.time) ? (cursor.seq ?? Infinity) : bar.time;
+    pacer?.noteBar(bar.time, this.environment.clock.now(), !this.feed.replays);
+    const news = { feed: this.health, pulse: pacer?.pulse };
+    this.desk.each((seat) => {
+      if (place <= (ahead.get(seat) ?? -Infinity)) return;
+      ahead.delete(seat);
+      seat.take(bar, missed, cursor, news);
+    });
+  }
+}

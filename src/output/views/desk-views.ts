@@ -1,0 +1,170 @@
+// Paper runs as a page: whether all is well, then the money, then the charts.
+import { type Condition, conditionOf } from "../../journal/condition.js";
+import type { JournalReader } from "../../journal/reader.js";
+import type { State } from "../../journal/records.js";
+import { RECENT_ALERTS, RECENT_ORDERS } from "../../journal/snapshot.js";
+import type { Trace } from "../../runner/trace.js";
+import { change, money, percent, span } from "../format.js";
+import type { FactsSection, Page, Section, StatusSection, TableSection } from "../page.js";
+import { settingsSection } from "../pages/run-pages.js";
+import { runCharts, weightsChart } from "./charts.js";
+import { alertsSection, healthSection, ordersSection, positionsSection } from "./journal-views.js";
+import { metricsSection } from "./ranking-table.js";
+import { benchmarkName, marketLabel, settingsLabel } from "./summary-table.js";
+
+export interface PaperRun {
+  readonly journal: JournalReader;
+  readonly state: State;
+  readonly trace: Trace;
+  readonly running: boolean;
+}
+
+export const nameOf = ({ setup }: JournalReader) => setup.launch?.label ?? setup.strategy;
+
+const WORST_FIRST = ["disconnected", "stale", "stopped", "market closed", "live"];
+const GLANCE_ROWS = 4;
+
+export function timingText({ lastBarAt, nextBarAt }: Condition, now: number): string {
+  const last = lastBarAt === null ? "No bar yet" : `Last bar ${span(now - lastBarAt)} ago`;
+  if (nextBarAt === null) return `${last}.`;
+  const late = now - nextBarAt;
+  return `${last}; the next ${late > 1000 ? `is ${span(late)} late` : `in ${span(-late)}`}.`;
+}
+
+function statusSection(runs: readonly PaperRun[], now: number): StatusSection {
+  const rank = ({ state }: Condition) => WORST_FIRST.indexOf(state);
+  const all = runs.map(({ state, running }) => conditionOf(state, running, now));
+  const worst = all.reduce((a, b) => (rank(b) < rank(a) ? b : a));
+  const concerned = runs.filter((_, k) => all[k].reason === worst.reason);
+  const who =
+    concerned.length < runs.length
+      ? `${concerned.map(({ journal }) => nameOf(journal)).join(", ")}: `
+      : "";
+  return {
+    kind: "status",
+    title: worst.state,
+    tone:
+      worst.state === "live"
+        ? "good"
+        : worst.state === "market closed" || runs[0].state.ended
+          ? "calm"
+          : "bad",
+    lines: [who + worst.reason, timingText(worst, now)],
+  };
+}
+
+function wealthFacts({ state: { summary } }: PaperRun): FactsSection {
+  return {
+    kind: "facts",
+    title: "",
+    headline: true,
+    facts: [
+      ["Wealth", money(summary.finalWealth)],
+      ["Return", change(summary.growth)],
+      [benchmarkName(summary), change(summary.marketGrowth)],
+    ],
+  };
+}
+
+export function sideBySide(runs: readonly Omit<PaperRun, "trace">[], now: number): TableSection {
+  const cell = (value: number, format: (value: number) => string) => ({
+    text: format(value),
+    value,
+  });
+  return {
+    kind: "table",
+    title: "Strategies",
+    headings: [
+      "strategy",
+      "wealth",
+      "return",
+      benchmarkName(runs[0].state.summary).toLowerCase(),
+      "state",
+      "drawdown",
+      "costs",
+    ],
+    rows: runs
+      .toSorted((a, b) => b.state.summary.growth - a.state.summary.growth)
+      .map(({ journal, state, state: { summary }, running }) => [
+        nameOf(journal),
+        cell(summary.finalWealth, money),
+        cell(summary.growth, change),
+        cell(summary.marketGrowth, change),
+        conditionOf(state, running, now).state,
+        cell(summary.maxDrawdown, percent),
+        cell(summary.totalCosts, money),
+      ]),
+  };
+}
+
+function latest(runs: readonly PaperRun[]): Section[] {
+  const several = runs.length > 1;
+  const of = (section: TableSection, { journal }: PaperRun): TableSection => ({
+    ...section,
+    title: several ? `${section.title} of ${nameOf(journal)}` : section.title,
+    narrow: true,
+    shownRows: GLANCE_ROWS,
+  });
+  return runs.flatMap((run) => [
+    of(positionsSection(run.state), run),
+    of(ordersSection(run.journal.recentOrders(RECENT_ORDERS)), run),
+  ]);
+}
+
+/** What every journal says of the feed is shown once. */
+function warnings(runs: readonly PaperRun[]): Section {
+  const alerts = runs.flatMap(({ journal }) =>
+    journal.alerts(-RECENT_ALERTS).map((alert) => ({ ...alert, name: nameOf(journal) })),
+  );
+  const shown = alerts.flatMap((alert) => {
+    const same = alerts.filter(
+      ({ message, time }) => message === alert.message && Math.abs(time - alert.time) < 1000,
+    );
+    if (runs.length === 1) return alert;
+    if (same.length < runs.length) return { ...alert, message: `${alert.name}: ${alert.message}` };
+    return same[0] === alert ? alert : [];
+  });
+  return alertsSection(shown.sort((a, b) => a.time - b.time).slice(-RECENT_ALERTS));
+}
+
+export function deskPage(runs: readonly PaperRun[], now: number): Page {
+  const [first] = runs;
+  const { summary, feed, time } = first.state;
+  const summaries = runs.map(({ state }) => state.summary);
+  const names = runs.map(({ journal }) => nameOf(journal));
+  // Runs that began at different times share no axis.
+  const starts = [...new Set(runs.map(({ trace }) => trace.points[0]?.time))];
+  const charts = starts.flatMap((start) =>
+    runCharts(
+      runs.flatMap(({ trace: { points } }, k) =>
+        points[0]?.time === start ? { label: names[k], points } : [],
+      ),
+    ),
+  );
+  const { period, feed: kind } = first.journal.setup;
+  return {
+    title: `${runs.length > 1 ? `${runs.length} strategies` : names[0]} on ${marketLabel(summary)}`,
+    subtitle: `Paper trading, ${summary.periods} periods`,
+    // Those of a run that is going are among its recent ones.
+    warnings: first.running ? [] : [...new Set(summaries.flatMap((one) => one.warnings))],
+    sections: [
+      statusSection(runs, now),
+      runs.length > 1 ? sideBySide(runs, now) : wealthFacts(first),
+      ...(runs.length > 1 ? [warnings(runs), ...latest(runs)] : [...latest(runs), warnings(runs)]),
+      ...charts,
+      ...runs.map(({ journal, trace }, k) =>
+        weightsChart(
+          runs.length > 1 ? `Weights of ${names[k]}` : "Weights",
+          journal.symbols,
+          trace.points,
+        ),
+      ),
+      healthSection(feed, time),
+      metricsSection(summaries, (_, k) => names[k]),
+      settingsSection(summaries, [
+        ["terms", settingsLabel(summary.settings)],
+        ...(kind === "file" ? [] : [["ticks", `make bars of ${period}`] as const]),
+      ]),
+    ],
+  };
+}
