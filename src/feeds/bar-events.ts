@@ -5,6 +5,7 @@ import type { FeedEvent } from "./feed.js";
 import type { ClockMemo } from "./feed-clock.js";
 import type { OpenBar } from "./open-bar.js";
 import type { QuoteBook } from "./quote-book.js";
+import type { CalendarMemo } from "./sessions.js";
 
 /** Where to pick the feed up again after a bar. */
 export interface Cursor {
@@ -17,6 +18,7 @@ export interface Cursor {
   readonly listed?: boolean;
   readonly halted?: readonly number[];
   readonly clock?: ClockMemo;
+  readonly calendar?: CalendarMemo;
 }
 
 /** Where a run stands. */

@@ -25,6 +25,7 @@ const MAX_PERIODS = 50_000;
 // Actions are announced days ahead, so a list of this age is good for any bar.
 const ACTIONS_AGE_MS = DAY_MS / 2;
 const DOUBT_WAIT_MS = 1500;
+const OVERSLEPT_MS = 2000;
 
 export interface FinisherParts extends FeedContext {
   readonly symbols: readonly string[];
@@ -42,6 +43,10 @@ export interface FinisherParts extends FeedContext {
   /** Fetches the venue's actions anew, as of this time. */
   refresh(now: number, patience: Patience): Promise<boolean>;
   cursor(): Cursor;
+  /** Looks whether the machine has slept, as it may have while the venue was being asked. */
+  noticeStall(): void;
+  /** Puts `time` right by the venue's clock, if it needs that and can be. */
+  askTime(patience: Patience): Promise<void>;
 }
 
 export class BarFinisher {
@@ -71,7 +76,7 @@ export class BarFinisher {
     const { time, reference, actions } = this.parts;
     if (event.kind === "gap") return from(this.fillGap(event.until));
     if (event.kind === "ready") return of(this.issue(event.bar, false, event.cursor));
-    if (event.kind === "memo") return of({ ...event, cursor: this.withActions(event.cursor) });
+    if (event.kind === "memo") return of({ ...event, cursor: this.withReference(event.cursor) });
     if (event.kind !== "closed") return of(event);
     const { slot, unsure, prices } = event.bar;
     const plain =
@@ -119,20 +124,33 @@ export class BarFinisher {
     reference.announce(Number.isNaN(this.lastTime) ? bar.time : this.lastTime);
     this.lastTime = bar.time;
     const full = actions.attach(bar, tickTimes);
-    return { kind: "bar", bar: full, missed, cursor: this.withActions(cursor) };
+    return { kind: "bar", bar: full, missed, cursor: this.withReference(cursor) };
   }
 
-  private withActions(cursor: Cursor): Cursor {
+  private withReference(cursor: Cursor): Cursor {
     const { actions, reference, hadActions } = this.parts;
     const listed = hadActions || reference.actions !== undefined;
-    return { ...cursor, pending: actions.pending, ...(listed && { listed }) };
+    const { calendar } = reference;
+    return {
+      ...cursor,
+      pending: actions.pending,
+      ...(listed && { listed }),
+      ...(calendar && { calendar }),
+    };
   }
 
-  private briefly<Result>(work: (patience: Patience) => Promise<Result>): Promise<Result> {
+  private async briefly<Result>(work: (patience: Patience) => Promise<Result>): Promise<Result> {
     const { environment, signal } = this.parts;
-    return within(environment.clock, this.patienceMs, signal, (timed) =>
-      work({ signal: timed, maxWaitMs: 0 }),
-    );
+    const deadline = environment.clock.elapsed() + this.patienceMs;
+    try {
+      return await within(environment.clock, this.patienceMs, signal, (timed) =>
+        work({ signal: timed, maxWaitMs: 0 }),
+      );
+    } catch (error) {
+      // So long after the deadline, it was the machine that slept and not the venue that failed.
+      if (environment.clock.elapsed() > deadline + OVERSLEPT_MS) return this.briefly(work);
+      throw error;
+    }
   }
 
   private async complete({ bar }: Closed): Promise<void> {
@@ -141,21 +159,28 @@ export class BarFinisher {
     if (unsure.size > 0) {
       const wanted = [...unsure].map((asset) => symbols[asset]);
       const [found] =
-        (await this.briefly(async (patience) =>
-          candles?.batch(slot.open, slot.close, wanted, patience),
-        ).catch((error) => {
+        (await this.briefly(async (patience) => {
+          if (time.provisional) await this.parts.askTime(patience);
+          // A wrong date closed it, and its candle is not finished. It is opened again.
+          if (time.provisional && time.recent < slot.close) return [];
+          return candles?.batch(slot.open, slot.close, wanted, patience);
+        }).catch((error) => {
           if (!signal.aborted)
             warn(`An interrupted bar could not be completed: ${messageOf(error)}.`);
         })) ?? [];
       // A price from before a long interruption is probably not the bar's last.
-      const stale = bar.blindMs > lagLimitMs(grid.periodMs);
-      for (const asset of unsure)
+      for (const asset of unsure) {
+        const stale = bar.blindMs[asset] > lagLimitMs(grid.periodMs);
         prices[asset] = found?.prices[asset] || (stale ? Number.NaN : prices[asset]);
+      }
     }
     await this.briefly((patience) =>
       this.checkActions({ time: slot.time, prices }, slot.close, patience),
     ).catch(() => {});
-    if (time.doubtful) await sleep(environment.clock, DOUBT_WAIT_MS, signal).catch(() => {});
+    this.parts.noticeStall();
+    if (!time.doubtful) return;
+    await sleep(environment.clock, DOUBT_WAIT_MS, signal).catch(() => {});
+    this.parts.noticeStall();
   }
 
   /** Brings the actions up to date. If it cannot, what looks like a split stays closed until it can. */
@@ -182,7 +207,7 @@ export class BarFinisher {
 
   /** Without the venue's candles, the next bar spans the gap. */
   private async *fillGap(until: number): AsyncGenerator<LiveEvent> {
-    const { candles, grid, signal, warn, cursor } = this.parts;
+    const { candles, grid, signal, warn, cursor, time, askTime } = this.parts;
     if (!candles || Number.isNaN(this.lastTime) || signal.aborted) return;
     const start = Math.max(grid.endOfBar(this.lastTime), until - MAX_PERIODS * grid.periodMs);
     const backFill = new AbortController();
@@ -192,7 +217,11 @@ export class BarFinisher {
     signal.addEventListener("abort", giveUp);
     if (this.waiting.length > 0) this.limitBackFill(backFill);
     try {
-      for await (const bar of candles.between(start, until, patience)) {
+      // If the gap's end was only inferred, it may be in the future.
+      if (time.provisional) await askTime(patience);
+      const now = time.provisional ? time.recent : until;
+      const end = now < until ? Math.min(now, grid.slotFrom(now).open) : until;
+      for await (const bar of candles.between(start, end, patience)) {
         await this.checkActions(bar, grid.endOfBar(bar.time), patience);
         if (hasPrice(bar.prices)) yield this.issue(bar, true, cursor());
       }

@@ -26,6 +26,8 @@ export interface StreamParts {
   emit(event: RawEvent): void;
   /** Asks for an "alive" event. */
   probe(): void;
+  /** Looks whether the machine has slept, and if so calls `stall`. */
+  noticeStall(): void;
 }
 
 export class BarStream {
@@ -39,9 +41,10 @@ export class BarStream {
   private readonly halted: Map<number, boolean>;
   /** The elapsed time at which the connection was lost, while there is none. */
   private cutAt: number | undefined;
+  private heardAt = 0;
   /** Whether no stamp has come since the last interruption, or the start. */
   private behind = true;
-  /** Whether the next stamp is the first on its connection. */
+  /** Whether the next stamp is the first on its connection, and cannot have waited out a sleep. */
   private afresh = true;
   /** Whether the time has yet to be taken up after an interruption, stamp or no stamp. */
   private unjoined = false;
@@ -55,12 +58,13 @@ export class BarStream {
     this.assets = prices.length;
     this.closedAt = Number.isNaN(time) ? -Infinity : parts.grid.endOfBar(time);
     this.seq = cursor.seq;
-    this.quotes = new QuoteBook(this.assets);
+    this.quotes = new QuoteBook(this.assets, parts.clock);
     this.halted = new Map(cursor.halted?.map((asset) => [asset, true]));
   }
 
   take(event: FeedEvent): void {
-    const { time, replays, emit } = this.parts;
+    const { time, replays, emit, clock } = this.parts;
+    if (event.kind !== "disconnected") this.heardAt = clock.elapsed();
     if (event.kind === "tick") this.tick(event);
     else if (event.kind === "quote") {
       const stamp = event.time ?? (this.behind && !time.paced ? Infinity : time.recent);
@@ -76,13 +80,14 @@ export class BarStream {
       emit({ kind: "memo", cursor: this.cursor() });
     } else if (event.kind === "subscribed") this.reconnected();
     else if (event.kind === "disconnected") {
-      this.cutAt ??= this.parts.clock.elapsed();
+      // A connection may have been dead for some time before that was found out.
+      this.cutAt ??= this.heardAt;
       this.interrupt(0);
     } else if (this.bar) this.close(this.bar);
   }
 
   /** The run heard nothing for a while, though the connection may have lasted. */
-  interrupt(blindMs: number): void {
+  private interrupt(blindMs: number): void {
     this.behind = true;
     this.disarm();
     if (!this.parts.replays) {
@@ -91,6 +96,14 @@ export class BarStream {
       for (const asset of this.halted.keys()) this.halted.set(asset, true);
     }
     this.watch();
+  }
+
+  /** The machine slept, or may have. */
+  stall(ms: number): void {
+    if (this.cutAt === undefined) this.afresh = false;
+    this.parts.time.noteWaking();
+    this.interrupt(ms);
+    this.resync();
   }
 
   /** After a sleep, catches up once the connection has shown that it lasted, and its backlog is read. */
@@ -108,7 +121,7 @@ export class BarStream {
     if (!wanted || !time.known || replays || this.cutAt !== undefined) return;
     const now = time.recent;
     if (this.bar && now >= this.bar.slot.until + GRACE_MS) this.close(this.bar);
-    if (!this.bar && this.behind) this.rejoin(now);
+    if (this.behind) this.rejoin(now);
     this.watch();
   }
 
@@ -145,6 +158,8 @@ export class BarStream {
 
   /** Silence may be a dead connection, or ticks not read yet: the answer to a ping rules out both. */
   private timeUp(): void {
+    // On waking, this timer can come before the pulse.
+    this.parts.noticeStall();
     const { bar } = this;
     const { clock, replays } = this.parts;
     const unanswered = this.probing;
@@ -161,6 +176,7 @@ export class BarStream {
   }
 
   private alive(): void {
+    this.parts.time.noteDrained();
     if (this.probing) {
       this.disarm();
       if (this.bar && this.isDue(this.bar)) this.close(this.bar);
@@ -193,6 +209,7 @@ export class BarStream {
     const gone = time < this.closedAt || (this.bar?.hasTicks && time < this.bar.slot.open);
     if (!gone) {
       this.advance(time);
+      this.reopen(tick.asset);
       this.place(tick);
     } else {
       // A trade outside the hours had no bar to be late for.
@@ -200,6 +217,13 @@ export class BarStream {
       if (time >= open && time < close) health.late++;
     }
     this.seq = tick.seq;
+  }
+
+  /** A trade at any hour shows that a halt is over, if its end could have been missed. */
+  private reopen(asset: number): void {
+    if (this.halted.size === 0 || !this.halted.get(asset)) return;
+    this.halted.delete(asset);
+    this.parts.emit({ kind: "memo", cursor: this.cursor() });
   }
 
   private place({ asset, time, price, bid, ask, condition }: Tick): void {
@@ -218,7 +242,6 @@ export class BarStream {
     if (!guard.accepts(asset, price, replays ? time : slot.time)) health.heldBack++;
     else if (bar.add(asset, time, price, auction)) {
       if (bid !== undefined && ask !== undefined) this.quotes.put(asset, bid, ask, time, Infinity);
-      if (this.halted.size > 0 && this.halted.get(asset)) this.halted.delete(asset);
     }
     if (auction && bar.auctioned) this.close(bar);
     else this.watch();
@@ -255,7 +278,7 @@ export class BarStream {
     const { slot } = bar;
     this.bar = undefined;
     this.disarm();
-    if (this.cutAt !== undefined) bar.blindMs += clock.elapsed() - this.cutAt;
+    if (this.cutAt !== undefined) bar.addBlindness(clock.elapsed() - this.cutAt);
     if (!bar.hasTicks && !bar.unsure) return;
     if (bar.hasTicks || !this.behind) this.closedAt = slot.until;
     for (const asset of this.halted.keys()) {

@@ -23,6 +23,8 @@ export class FeedClock {
   latest = -Infinity;
   /** Whether it is only inferred from the machine's date, with no stamp since the restart. */
   provisional = false;
+  /** Whether the venue has yet to bear out what was inferred. */
+  private unconfirmed = false;
   private heardAt = 0;
   /** The most that a stamp has been ahead of the elapsed time: the reading with the least delay. */
   private lead = -Infinity;
@@ -31,6 +33,7 @@ export class FeedClock {
   /** A step of the machine's date, which may be a sleep that the elapsed time did not count. */
   private step = 0;
   private steppedAt = 0;
+  private wokeAt = -Infinity;
 
   constructor(
     private readonly clock: Clock,
@@ -59,6 +62,11 @@ export class FeedClock {
     return this.step > 0;
   }
 
+  /** Whether the venue's clock is worth asking for. */
+  get unsettled(): boolean {
+    return this.doubtful || (this.provisional && this.unconfirmed);
+  }
+
   get memo(): ClockMemo | undefined {
     return this.known ? { offset: this.recent - this.clock.now(), paced: this.paced } : undefined;
   }
@@ -69,8 +77,10 @@ export class FeedClock {
     return time > this.lead + now + this.step + this.toleranceMs + DRIFT * (now - this.heardAt);
   }
 
-  guess(time: number, paced: boolean): void {
+  /** `realTime` says that the venue's clock can put it right. */
+  guess(time: number, paced: boolean, realTime: boolean): void {
     this.set(time);
+    this.unconfirmed = realTime;
     this.provisional = true;
     this.wasPaced = paced;
   }
@@ -82,7 +92,9 @@ export class FeedClock {
     if (this.provisional) {
       this.pacedFrom = this.wasPaced ? time - PACED_MS : time;
       this.provisional = false;
+      const waited = this.best - time;
       this.set(time);
+      if (!afresh && waited > 0) this.noteStep(waited);
       return;
     }
     if (time < this.latest) return;
@@ -101,14 +113,35 @@ export class FeedClock {
     this.heardAt = now;
   }
 
+  /** The stamp that was just heard had come at this elapsed time, and been held back. */
+  backdate(time: number, cameAt: number): void {
+    if (time !== this.latest) return;
+    this.heardAt = cameAt;
+    this.lead = Math.max(this.lead, time - cameAt);
+  }
+
+  noteWaking(): void {
+    this.wokeAt = this.clock.elapsed();
+  }
+
+  /** The socket has been read out, so a stamp that waited there for a sleep no longer holds time back. */
+  noteDrained(): void {
+    const waited = this.heardAt >= this.wokeAt && this.heardAt - this.wokeAt <= BACKLOG_MS;
+    if (waited && this.paced) this.heardAt = Math.min(this.heardAt, this.latest - this.lead);
+  }
+
   /** The machine's date has leapt ahead of the elapsed time. */
   noteStep(ms: number): void {
     this.step += ms;
     this.steppedAt = this.clock.elapsed();
   }
 
-  /** Settles a step by the venue's clock, if that agrees with either reading. */
+  /** Replaces a guess by the venue's clock, or settles a step if that agrees with either reading. */
   consult(venueTime: number): void {
+    if (this.provisional && this.unconfirmed) {
+      this.unconfirmed = false;
+      this.set(venueTime);
+    }
     const stepped = this.best;
     const [ifSet, ifSlept] = [stepped - this.step, stepped].map((time) =>
       Math.abs(venueTime - time),

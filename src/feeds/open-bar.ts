@@ -7,8 +7,8 @@ export class OpenBar {
   hasTicks = false;
   /** After an interruption, the assets whose last trade may have been missed. */
   unsure: Set<number> | undefined;
-  /** How long the run could not hear the feed. */
-  blindMs = 0;
+  /** For each asset, how long the run could not hear the feed since its last tick. */
+  readonly blindMs: Float64Array;
   private auctions: Set<number> | undefined;
 
   constructor(
@@ -17,6 +17,7 @@ export class OpenBar {
   ) {
     this.prices = new Float64Array(assets).fill(Number.NaN);
     this.times = this.prices.slice();
+    this.blindMs = new Float64Array(assets);
   }
 
   /** Whether every asset has had its closing auction. */
@@ -29,6 +30,7 @@ export class OpenBar {
     if (this.auctions?.has(asset) || (time < this.times[asset] && !auction)) return false;
     this.times[asset] = time;
     this.prices[asset] = price;
+    this.blindMs[asset] = 0;
     this.hasTicks = true;
     this.unsure?.delete(asset);
     if (auction) this.auctions = (this.auctions ?? new Set<number>()).add(asset);
@@ -37,6 +39,10 @@ export class OpenBar {
 
   interrupt(blindMs: number): void {
     this.unsure = new Set([...this.prices.keys()].filter((asset) => !this.auctions?.has(asset)));
-    this.blindMs += blindMs;
+    this.addBlindness(blindMs);
+  }
+
+  addBlindness(ms: number): void {
+    for (let i = 0; i < this.blindMs.length; i++) this.blindMs[i] += ms;
   }
 }

@@ -9,6 +9,7 @@ import type { Feed, FeedContext, Patience } from "./feed.js";
 import type { Grid } from "./grid.js";
 import { Reference } from "./reference.js";
 import { BannedError, RefusedError } from "./rest.js";
+import type { CalendarMemo } from "./sessions.js";
 
 // The longest ban to sit out: for a check, and for the bars to warm up on.
 const CHECK_WAIT_MS = 5000;
@@ -23,6 +24,8 @@ export interface PrepareOptions extends FeedContext {
   readonly established: boolean;
   /** The time of the oldest price that the run has; Infinity if none. */
   readonly since: number;
+  /** What an earlier process of the run kept of the venue's calendar. */
+  readonly calendar?: CalendarMemo;
   /** How many bars to fetch, to warm up on. */
   readonly warmup?: number;
   readonly signal: AbortSignal;
@@ -49,6 +52,7 @@ export async function prepare(options: PrepareOptions): Promise<Prepared> {
       : work({ signal, maxWaitMs: CHECK_WAIT_MS });
 
   const reference = new Reference(feed, symbols, grid, options);
+  if (options.calendar) reference.recallCalendar(options.calendar);
   if (!established) await ask((patience) => verify(options, patience));
   await ask((patience) => reference.loadCalendar(patience));
   const told =

@@ -1,36 +1,47 @@
 import type { Quotes } from "../market/bar.js";
+import type { Clock } from "./environment.js";
 import type { FeedHealth } from "./feed.js";
 import type { Slot } from "./grid.js";
 
 export const DEFAULT_MAX_SPREAD = 0.05;
 const FRESH_MS = 60_000;
+// Messages this close together were sent together.
+const BURST_MS = 1000;
 
 /** The latest quotes, three numbers for each asset: the bid, the ask and the time. */
 export class QuoteBook {
   private readonly current: Float64Array;
   /** Those stamped after the open bar's close, which belong to the next. */
   private readonly next: Float64Array;
-  private unstamped = false;
+  /** The elapsed time at which each quote without a time came. */
+  private readonly unstamped = new Map<number, number>();
 
-  constructor(private readonly assets: number) {
+  constructor(
+    private readonly assets: number,
+    private readonly clock: Clock,
+  ) {
     this.current = new Float64Array(3 * assets).fill(Number.NaN);
     this.next = this.current.slice();
   }
 
-  /** A time of Infinity stands for that of the first stamp to come. */
+  /** A time of Infinity is worked out from the first stamp to come. */
   put(asset: number, bid: number, ask: number, time: number, closesAt: number): void {
     const book = time >= closesAt ? this.next : this.current;
-    this.unstamped ||= time === Infinity;
+    if (time === Infinity) this.unstamped.set(asset, this.clock.elapsed());
     book[3 * asset] = bid;
     book[3 * asset + 1] = ask;
     book[3 * asset + 2] = time;
   }
 
   stamp(time: number): void {
-    if (!this.unstamped) return;
-    this.unstamped = false;
-    for (const book of [this.current, this.next])
-      for (let at = 2; at < book.length; at += 3) if (book[at] === Infinity) book[at] = time;
+    if (this.unstamped.size === 0) return;
+    for (const [asset, cameAt] of this.unstamped) {
+      const age = this.clock.elapsed() - cameAt;
+      for (const book of [this.current, this.next])
+        if (book[3 * asset + 2] === Infinity)
+          book[3 * asset + 2] = age > BURST_MS ? time - age : time;
+    }
+    this.unstamped.clear();
   }
 
   forget(): void {

@@ -4,11 +4,20 @@ import { messageOf } from "../support/errors.js";
 import { DAY_MS } from "../support/time.js";
 import type { Announcements, Feed, FeedContext, Patience } from "./feed.js";
 import type { Grid } from "./grid.js";
-import { dateOf, SessionGrid } from "./sessions.js";
+import {
+  type CalendarMemo,
+  dateOf,
+  packCalendar,
+  SessionGrid,
+  unpackCalendar,
+} from "./sessions.js";
 
 // Alpaca's prices begin in 2016.
 const CALENDAR_FROM = Date.UTC(2015, 0, 1);
 const CALENDAR_AHEAD_MS = 730 * DAY_MS;
+// So much of it is kept in the journal, for a restart at which the venue cannot be asked.
+const KEPT_BEHIND_MS = 7 * DAY_MS;
+const KEPT_AHEAD_MS = 60 * DAY_MS;
 // Actions are listed by the day on which they are processed, which for a dividend is weeks later.
 const ACTIONS_AHEAD_MS = 90 * DAY_MS;
 const ACTIONS_BEHIND_MS = 400 * DAY_MS;
@@ -17,10 +26,10 @@ const NEWS_MS = 7 * DAY_MS;
 export class Reference {
   /** Undefined until they have been fetched. */
   actions: PendingAction[] | undefined;
+  calendar: CalendarMemo | undefined;
   /** The feed's time at the last fetch that succeeded, and the earliest time that it covered. */
   private fetchedAt = -Infinity;
   private coveredFrom = Infinity;
-  private hasCalendar = false;
   private events: Announcements["events"] = [];
   private readonly told = new Set<string>();
 
@@ -36,17 +45,24 @@ export class Reference {
     return !this.feed.announcements || (time >= this.coveredFrom && time <= this.fetchedAt + ageMs);
   }
 
+  recallCalendar(memo: CalendarMemo): void {
+    if (!(this.grid instanceof SessionGrid)) return;
+    this.grid.setCalendar(unpackCalendar(memo), memo.from, memo.to);
+    this.calendar = memo;
+  }
+
   async loadCalendar(patience: Patience): Promise<void> {
     const { feed, grid } = this;
     if (!(grid instanceof SessionGrid) || !feed.sessions) return;
-    const to = dateOf(this.context.environment.clock.now()) + CALENDAR_AHEAD_MS;
+    const today = dateOf(this.context.environment.clock.now());
+    const to = today + CALENDAR_AHEAD_MS;
     try {
       const sessions = await feed.sessions(CALENDAR_FROM, to, patience);
       if (sessions.length === 0) throw new Error("it is empty");
       grid.setCalendar(sessions, CALENDAR_FROM, to);
-      this.hasCalendar = true;
+      this.calendar = packCalendar(sessions, today - KEPT_BEHIND_MS, today + KEPT_AHEAD_MS);
     } catch (error) {
-      if (!this.hasCalendar)
+      if (!this.calendar || this.calendar.to < today)
         this.tell(
           `${feed.label}'s calendar could not be had, so every weekday counts as a session from 09:30 to 16:00 in New York`,
           error,

@@ -18,6 +18,31 @@ export const WEEKDAY: Omit<Session, "date"> = { regular: [570, 960], extended: [
 
 export const dateOf = (time: number) => Math.floor(time / DAY_MS) * DAY_MS;
 
+/** A stretch of a calendar in few bytes: the weekdays that are shut, and the days with other hours. */
+export interface CalendarMemo {
+  readonly from: number;
+  readonly to: number;
+  readonly shut: readonly number[];
+  readonly unusual: readonly Session[];
+}
+
+const isWeekday = (date: number) => new Date(date).getUTCDay() % 6 !== 0;
+const weekdays = (from: number, to: number) =>
+  Array.from({ length: (to - from) / DAY_MS + 1 }, (_, i) => from + i * DAY_MS).filter(isWeekday);
+
+export function packCalendar(sessions: readonly Session[], from: number, to: number): CalendarMemo {
+  const inside = sessions.filter(({ date }) => date >= from && date <= to);
+  const usual = (day: Session) =>
+    isWeekday(day.date) && HOURS.every((hours) => `${day[hours]}` === `${WEEKDAY[hours]}`);
+  const shut = weekdays(from, to).filter((date) => !inside.some((day) => day.date === date));
+  return { from, to, shut, unusual: inside.filter((day) => !usual(day)) };
+}
+
+export function unpackCalendar({ from, to, shut, unusual }: CalendarMemo): Session[] {
+  const open = weekdays(from, to).filter((date) => !shut.includes(date));
+  return [...open.map((date) => ({ date, ...WEEKDAY })), ...unusual];
+}
+
 type Span = { readonly date: number; readonly open: number; readonly close: number };
 
 /** Bars stay aligned to the clock, and the open and the close cut them short. A day is a session. */
@@ -39,6 +64,7 @@ export class SessionGrid implements Grid {
     this.bySession = this.daily && !this.extended;
   }
 
+  /** Of two sessions with one date, the later in the list counts. */
   setCalendar(sessions: readonly Session[], from: number, to: number): void {
     this.calendar = new Map(sessions.map((session) => [session.date, session]));
     this.covered = [from, to];
@@ -85,9 +111,8 @@ export class SessionGrid implements Grid {
 
   private spanOf(date: number): Span | undefined {
     if (this.spans.has(date)) return this.spans.get(date);
-    const weekday = new Date(date).getUTCDay() % 6 !== 0;
     const listed = date >= this.covered[0] && date <= this.covered[1];
-    const minutes = (listed ? this.calendar.get(date) : weekday && WEEKDAY) || undefined;
+    const minutes = (listed ? this.calendar.get(date) : isWeekday(date) && WEEKDAY) || undefined;
     // The clocks change on Sunday night, so noon's offset holds for the whole of any session.
     const offset = zones().tzOffset("America/New_York", new Date(date + 0.7 * DAY_MS));
     const [open, close] = (minutes?.[this.hours] ?? []).map(

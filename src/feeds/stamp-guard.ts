@@ -99,6 +99,8 @@ export class StampGuard {
     if (believed) {
       this.health.heldBack--;
       this.accept(first as Stamped);
+      // Read as if it came only now, it would leave the clock slow and the next stamp in doubt too.
+      if (first.kind !== "bar") this.time.backdate((first as Stamped).time, this.heldAt);
       for (const event of rest) this.take(event);
       return;
     }

@@ -8,7 +8,7 @@ import { BarStream } from "./bar-stream.js";
 import { CandleHistory } from "./candles.js";
 import { within } from "./environment.js";
 import type { Feed, FeedContext, FeedEvent, FeedHealth, Patience } from "./feed.js";
-import { FeedClock } from "./feed-clock.js";
+import { type ClockMemo, FeedClock } from "./feed-clock.js";
 import type { Grid } from "./grid.js";
 import { JumpGuard } from "./jump-guard.js";
 import type { Reference } from "./reference.js";
@@ -98,6 +98,8 @@ class Stages {
   private pulseDate: number;
   private connectedAt = Infinity;
   private refreshAt: number;
+  private askAt = 0;
+  private stalls = 0;
   private cancelPulse: () => void;
 
   constructor(
@@ -118,8 +120,11 @@ class Stages {
       new Map(cursor.suspects),
     );
     const actions = new ActionTracker(symbols, position);
+    const noticeStall = () => {
+      if (!replays && !this.signal.aborted) this.noticeStall();
+    };
     const stream = new BarStream(
-      { grid, clock, time, guard, health, replays, pulseMs, emit, probe },
+      { grid, clock, time, guard, health, replays, pulseMs, emit, probe, noticeStall },
       position,
     );
     [this.time, this.guard, this.actions, this.stream, this.pulseMs] = [
@@ -133,8 +138,7 @@ class Stages {
     this.since = oldestPrice(position);
     guard.expect(actions.pending);
     this.adoptActions();
-    if (cursor.clock && !replays)
-      time.guess(this.inferTime(cursor.clock.offset), cursor.clock.paced);
+    if (cursor.clock && !replays) this.guessTime(cursor.clock);
     const resumedAt = Number.isNaN(position.time) ? -Infinity : grid.endOfBar(position.time);
     this.stamps = new StampGuard(time, clock, grid, health, replays, resumedAt, (event) =>
       this.pass(event),
@@ -151,6 +155,8 @@ class Stages {
         candles: CandleHistory.of(feed, symbols, grid),
         refresh: (now, patience) => this.refresh(now, patience),
         cursor: () => stream.cursor(),
+        noticeStall,
+        askTime: (patience) => this.askTime(patience).catch(() => {}),
       },
       shownTime,
     );
@@ -178,11 +184,25 @@ class Stages {
     this.ended.abort();
   }
 
-  /** Of the two clocks that might tell, the earlier: a bar must never close before its time. */
-  private inferTime(offset: number): number {
-    const { environment, venueOffset } = this.options;
-    const told = Math.abs(offset) < REAL_TIME_MS ? (venueOffset ?? offset) : offset;
-    return environment.clock.now() + Math.min(offset, told);
+  /** The venue's word comes first, since the date may have been set after the journal's offset was. */
+  private guessTime({ offset, paced }: ClockMemo): void {
+    const { environment, venueOffset, feed } = this.options;
+    const realTime = Math.abs(offset) < REAL_TIME_MS && feed.now !== undefined;
+    const likely = realTime ? (venueOffset ?? offset) : offset;
+    this.time.guess(environment.clock.now() + likely, paced, realTime);
+  }
+
+  private async askTime(patience: Patience): Promise<void> {
+    const { feed, environment } = this.options;
+    if (!this.time.unsettled || !feed.now) return;
+    this.askAt = environment.clock.elapsed() + ASK_MS;
+    const { stalls } = this;
+    const venueTime = await feed.now(patience);
+    this.noticeStall();
+    // An answer that has waited out a sleep is old.
+    if (!this.time.unsettled || stalls !== this.stalls) return;
+    this.time.consult(venueTime - (feed.delayMs ?? 0));
+    this.stream.resync();
   }
 
   private pass(event: FeedEvent): void {
@@ -200,7 +220,10 @@ class Stages {
     this.noticeStall();
     this.pulseAt = clock.elapsed();
     this.pulseDate = clock.now();
-    this.time.noteUnbroken(this.connectedAt);
+    // A connection can outlive a sleep, so that is evidence only where there is no better.
+    if (!this.options.feed.now) this.time.noteUnbroken(this.connectedAt);
+    else if (this.time.unsettled && this.pulseAt >= this.askAt)
+      this.inBackground((patience) => this.askTime(patience));
     this.stamps.review();
     this.stream.watch();
     if (this.pulseAt < this.refreshAt || !this.options.feed.announcements) return;
@@ -222,17 +245,12 @@ class Stages {
     this.pulseAt += elapsed;
     this.pulseDate += elapsed + step;
     if (feed.replays) return;
+    this.stalls++;
     if (step >= STALL_MS) {
       this.time.noteStep(step);
-      this.inBackground(async (patience) => {
-        const venueTime = await feed.now?.(patience);
-        if (venueTime === undefined || !this.time.doubtful) return;
-        this.time.consult(venueTime - (feed.delayMs ?? 0));
-        this.stream.resync();
-      });
+      this.inBackground((patience) => this.askTime(patience));
     }
-    this.stream.interrupt(Math.max(late, step));
-    this.stream.resync();
+    this.stream.stall(Math.max(late, step));
   }
 
   private inBackground(work: (patience: Patience) => Promise<void>): void {

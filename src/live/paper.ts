@@ -108,6 +108,7 @@ class PaperRun {
       ...context,
       symbols: account?.journal.symbols ?? setup.symbols ?? [],
       since: oldestPrice(this.position),
+      calendar: this.position?.cursor.calendar,
       warmup: account || options.warmupMarket ? undefined : (setup.warmup ?? undefined),
     });
     this.warmup = warmup;
