@@ -109,6 +109,7 @@ export class StreamRun {
       ...context,
       symbols: this.known ?? [],
       since: oldestPrice(leader.position),
+      calendar: leader.position?.cursor.calendar,
       warmup: fetches ? (setup.warmup ?? undefined) : undefined,
     });
     this.warmup = warmup;
