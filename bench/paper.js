@@ -107,6 +107,26 @@ for (const strategy of ["aolnpm", "ucrp"]) {
   });
 }
 
+const DESK =
+  "aolnpm,ucrp,market,eg,pamr,pamr-1,pamr-2,olmar-1,olmar-2,cwmr-var,cwmr-stdev,tco-1,tco-2";
+const strategies = [
+  ...DESK.split(","),
+  ...[3, 4, 6, 7, 8, 9, 10].map((n) => `olmar-1:window=${n}`),
+];
+const DESK_TICKS = 6_000_000;
+const deskMs = await play(probed(paper("desk", "-s", `${strategies}`), 10_000), async (send) => {
+  for (let seq = 0; seq < DESK_TICKS; seq += 1000)
+    await send(Array.from({ length: 1000 }, (_, k) => tick(seq + k, T0 + 6 * (seq + k))));
+});
+const deskCommits = probe().commitsMs;
+show("20 strategies, 10,000 ticks a bar", DESK_TICKS / (deskMs / 1000), "ticks/s", {
+  atLeast: 300_000,
+});
+show("bar close to the last of 20 commits, p99", quantile(deskCommits, 0.99), "ms", {
+  atMost: 10,
+  note: `median ${median(deskCommits).toFixed(2)} ms`,
+});
+
 await play(paper("long.db"), async (send) => {
   for (let seq = 0; seq <= 100_000; seq++) {
     await send([

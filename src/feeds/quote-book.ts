@@ -60,7 +60,7 @@ export class QuoteBook {
       if (time >= close) continue;
       if (time >= Math.max(open, close - FRESH_MS))
         [bids[i], asks[i]] = [current[at], current[at + 1]];
-      else if (!Number.isNaN(time)) stale.push(i);
+      else if (current[at] > 0 || current[at + 1] > 0) stale.push(i);
       this.promote(at);
     }
     return { quotes: { bids, asks }, stale };

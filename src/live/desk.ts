@@ -33,6 +33,10 @@ export class Desk {
     if (strategies.length === 0) throw new InputError("Give at least one strategy.");
     if (inFolder && existsSync(db) && !statSync(db).isDirectory())
       throw new InputError(`Several strategies need a folder for their journals; ${db} is a file.`);
+    if (inFolder && !existsSync(db) && db.endsWith(".db"))
+      throw new InputError(
+        `Several strategies need a folder for their journals; ${db} names a file.`,
+      );
     const paths = strategies.map((strategy) =>
       inFolder ? join(db, `${labelOf(strategy).replace(/[^\p{L}\p{N}.=+-]/gu, "_")}.db`) : db,
     );

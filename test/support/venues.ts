@@ -98,7 +98,15 @@ export async function venueOf(feed, symbols) {
 export async function paperOn(venue, flags, { cwd = scratch(), env, ...options } = {}) {
   const before = venue.connections;
   const run = start(
-    ["paper", "--db", "p.db", "-s", "ucrp", "--json", ...venue.args, ...words(flags)],
+    [
+      "paper",
+      "--db",
+      "p.db",
+      ...(words(flags).includes("-s") ? [] : ["-s", "ucrp"]),
+      "--json",
+      ...venue.args,
+      ...words(flags),
+    ],
     { cwd, env: { ...KEYS, ...env }, ...options },
   );
   await run.seen(/^Connected/m);

@@ -13,7 +13,7 @@ import { wrap } from "../terminal/table.js";
 import { runCharts } from "./charts.js";
 import { heatMap } from "./heat-map.js";
 import { marketHeading, metricsSection, rankingTable } from "./ranking-table.js";
-import { marketLabel, paramsLabel, settingsLabel } from "./summary-table.js";
+import { isShort, marketLabel, paramsLabel, settingsLabel } from "./summary-table.js";
 
 const SIGNIFICANT = 0.95;
 const RUNS_IN_REPORT = 100;
@@ -59,15 +59,16 @@ function bestFacts({ grid }: SweepPlan, found: MarketFindings): FactsSection {
   const [{ job, summary }] = found.runs;
   const { deflatedSharpe: deflated } = found;
   const verdict = Number(deflated) >= SIGNIFICANT ? "significant" : "not significant";
-  const lucky = found.luckySharpe * Math.sqrt(summary.periodsPerYear);
+  const short = isShort(summary);
+  const lucky = found.luckySharpe * (short ? 1 : Math.sqrt(summary.periodsPerYear));
   return {
     kind: "facts",
     title: `Best of ${plural(found.runs.length, "run")}`,
     facts: [
       ["Setting", gridLabel(grid.axes, job)],
       [
-        "Annual Sharpe",
-        `${fixed(summary.annualSharpe)}; the best would reach ${fixed(lucky)} by luck alone`,
+        short ? "Sharpe a period" : "Annual Sharpe",
+        `${fixed(short ? summary.sharpe : summary.annualSharpe)}; the best would reach ${fixed(lucky)} by luck alone`,
       ],
       ["Deflated Sharpe", `${fixed(deflated, 3)}: ${verdict} at ${percent(SIGNIFICANT, 0)}`],
     ],
@@ -144,9 +145,10 @@ export function sweepPage(view: SweepView): Page {
   const bySharpe = plan.rank === "sharpe";
   const sections = markets.flatMap((found): Section[] => {
     const shown = found.runs.slice(0, RUNS_IN_REPORT);
+    const short = isShort(shown[0].summary);
     const points = found.runs.map(({ job, summary }) => ({
       at: (axis: Axis) => valueOn(axis, job),
-      value: bySharpe ? summary.annualSharpe : summary.growth,
+      value: bySharpe ? (short ? summary.sharpe : summary.annualSharpe) : summary.growth,
     }));
     const metrics = metricsSection(
       shown.map((run) => run.summary),
@@ -155,7 +157,12 @@ export function sweepPage(view: SweepView): Page {
     return [
       { kind: "heading", title: marketHeading(shown[0].summary) },
       bestFacts(plan, found),
-      heatMap(bySharpe ? "annual Sharpe" : "growth", bySharpe ? fixed : figure, axes, points),
+      heatMap(
+        bySharpe ? (short ? "Sharpe a period" : "annual Sharpe") : "growth",
+        bySharpe ? fixed : figure,
+        axes,
+        points,
+      ),
       ...walksOn(view, found).flatMap((walk) => walkSections(plan, walk)),
       { ...metrics, title: `The best ${plural(shown.length, "run")}` },
     ];
