@@ -10,7 +10,7 @@ import { Listings } from "./listings.js";
 import { MarketIndex } from "./market-index.js";
 import { Schedule } from "./schedule.js";
 import type { Settings } from "./settings.js";
-import { labelOf, type Strategy } from "./strategy.js";
+import { labelOf, requireSymbols, type Strategy } from "./strategy.js";
 import type { Source, Summary } from "./summary.js";
 import { Warnings } from "./warnings.js";
 
@@ -51,6 +51,9 @@ export class Engine {
     readonly settings: Settings,
     private readonly opening?: Opening,
   ) {
+    // A stream's symbols are not known yet, and those of a side run are checked by its host.
+    if (source.symbols.length > 0 && source.name)
+      requireSymbols(strategy, source.name, source.symbols);
     const listings = new Listings(source.symbols, settings);
     this.listings = listings;
     this.portfolio = new Portfolio(strategy, settings, listings, this.warnings);

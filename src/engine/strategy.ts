@@ -3,7 +3,7 @@ import type { Random } from "../math/random.js";
 import type { Rates } from "../solvers/rates.js";
 import { InputError } from "../support/errors.js";
 import { type ParamSchema, type ParamValues, parseParams } from "../support/param.js";
-
+import { suggest } from "../support/suggest.js";
 import type { Settings } from "./settings.js";
 
 /** A decision to keep the positions. A strategy without cash invests any in proportion to them. */
@@ -95,6 +95,7 @@ export interface Strategy extends Named {
   readonly lookback: number;
   readonly credit?: Credit;
   readonly sortsAssets?: boolean;
+  readonly requires?: readonly string[];
   /** @internal Hands the account to the strategy chosen for a period, warmed up on `rows`. */
   readonly succession?: { readonly rows: number; choose(period: number): Strategy };
   start(context: Context): Trader;
@@ -127,6 +128,8 @@ export interface Definition<Schema extends ParamSchema> extends About<Schema> {
   readonly holdsCash?: boolean;
   /** Whether to be shown the assets by symbol, so that random draws do not follow the columns. */
   sortsAssets?(params: ParamValues<Schema>): boolean;
+  /** Symbols that it names. A market that lacks one is refused. */
+  requires?(params: ParamValues<Schema>): readonly string[];
   /** Overrides `holdsCash` and `credit`, for a mixture whose members settle them. */
   terms?(params: ParamValues<Schema>): Pick<Strategy, "holdsCash" | "credit">;
   /** Periods of its own history that a newly listed asset needs before the strategy is shown it. */
@@ -178,6 +181,7 @@ export function defineStrategy<Schema extends ParamSchema = NoParams>(
     credit: definition.credit?.(params),
     ...definition.terms?.(params),
     ...(definition.sortsAssets?.(params) && { sortsAssets: true }),
+    ...(definition.requires && { requires: definition.requires(params) }),
     start: (context) => definition.start(context, params),
   }));
 }
@@ -212,5 +216,19 @@ export function requireOnline(strategy: AnyStrategy): Strategy {
   if (!strategy.hindsight) return strategy;
   throw new InputError(
     `${strategy.name} is a hindsight benchmark: it reads the whole history first, so it can only be backtested.`,
+  );
+}
+
+/** @internal Case does not count. */
+export function requireSymbols(
+  strategy: Strategy,
+  source: string,
+  symbols: readonly string[],
+): void {
+  const known = new Set(symbols.map((symbol) => symbol.toLowerCase()));
+  const stray = strategy.requires?.find((symbol) => !known.has(symbol.toLowerCase()));
+  if (stray === undefined) return;
+  throw new InputError(
+    `${strategy.name} names ${stray}, which is not among the assets of ${source}.${suggest(stray, symbols)}`,
   );
 }

@@ -1,10 +1,12 @@
-// What a run tells the outside world. An id is the same whenever its notice is repeated.
+// What a run tells the outside world. A key is the same whenever its notice is repeated.
 import type { Order } from "../engine/step.js";
 import type { JournalReader } from "../journal/reader.js";
 import type { Alert } from "../journal/records.js";
 
 interface Stamp {
   readonly id: string;
+  /** No other notice has it, of this journal or any other. */
+  readonly key: string;
   readonly strategy: string;
 }
 
@@ -22,19 +24,20 @@ export type Notice = Stamp &
       }
   );
 
-export const stampOf = ({ setup }: JournalReader, ...parts: (string | number)[]): Stamp => ({
-  id: [setup.launch?.id, ...parts].join("-"),
+export const stampOf = ({ setup }: JournalReader, id: string): Stamp => ({
+  id,
+  key: `${setup.launch?.id}-${id}`,
   strategy: setup.launch?.label ?? setup.strategy,
 });
 
-export const orderNotice = (journal: JournalReader, order: Order, number: number): Notice => ({
+export const orderNotice = (journal: JournalReader, order: Order): Notice => ({
   type: "order",
-  ...stampOf(journal, "order", order.period, number),
+  ...stampOf(journal, order.id),
   ...order,
 });
 
 export const alertNotice = (journal: JournalReader, { id, ...alert }: Alert): Notice => ({
   type: alert.kind === "warning" ? "warning" : "alert",
-  ...stampOf(journal, "alert", id),
+  ...stampOf(journal, `alert-${id}`),
   ...alert,
 });

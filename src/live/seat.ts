@@ -103,11 +103,11 @@ export class Seat {
       if (options.onCommit) {
         const { period, time, wealth } = step.closed;
         const { prices } = sparseBar(symbols, bar);
-        const stamp = stampOf(journal, "bar", period);
+        const stamp = stampOf(journal, `bar-${period}`);
         options.onCommit({ type: "bar", ...stamp, period, time, prices, missed, wealth });
         for (const { order, number } of journal.ordersAfter(this.heard, -1)) {
           this.heard = { period: order.period, number };
-          options.onCommit(orderNotice(journal, order, number));
+          options.onCommit(orderNotice(journal, order));
         }
       }
     }

@@ -90,7 +90,7 @@ export class Webhook {
     const last = orders.at(-1);
     return {
       events: [
-        ...orders.map(({ order, number }) => orderNotice(journal, order, number)),
+        ...orders.map(({ order }) => orderNotice(journal, order)),
         ...alerts.flatMap((alert) => (alert.kind === "warning" ? [] : alertNotice(journal, alert))),
       ],
       upTo: {

@@ -282,7 +282,7 @@ export const CHECKS = {
     const restartAt = roll.whole(0, market.rows - 1);
     for (const [r, bar] of [...rowsOf(market)].entries()) {
       if (r === restartAt) account = new PaperAccount(account.journal, strategy, settings);
-      account.take(bar, false, {}, health);
+      account.take(bar, false, { feed: health });
     }
     assert.equal(account.divergedAt, undefined);
     assert.deepEqual([...account.journal.orders(1, summary.periods)], orders);

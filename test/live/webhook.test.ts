@@ -36,7 +36,7 @@ it("a receiver that fails, hangs and comes back gets every order, across a kill"
   await until(() => receiver.asked > asked);
   // These are committed while a request hangs.
   feed.client.send(...bars.slice(10, 20));
-  await run.seen(/"type":"bar","id":"\w+-bar-19"/);
+  await run.seen(/"type":"bar","id":"bar-19"/);
   expect(run.output.stderr).not.toMatch(/no answer/);
   feed.client.socket.close();
   await run.seen(/feed-back/);
@@ -46,7 +46,7 @@ it("a receiver that fails, hangs and comes back gets every order, across a kill"
   receiver.mood = "well";
   const last = await cli(line, { cwd });
   const { orders, openOrders } = await readJournal(join(cwd, "p.db"));
-  const heard = [...new Map(receiver.events.map((event) => [event.id, event])).values()];
+  const heard = [...new Map(receiver.events.map((event) => [event.key, event])).values()];
   expect(orders.length).toBeGreaterThan(40);
   expect(heard.filter(({ type }) => type === "order")).toMatchObject([...orders, ...openOrders]);
   expect(heard.flatMap(({ kind }) => kind ?? [])).toEqual(["feed-lost", "feed-back", "stopped"]);
