@@ -1,6 +1,8 @@
 import type { Command } from "commander";
 import { DATASETS } from "../data/datasets.js";
-import { LOAD_OPTIONS, type LoadOptions, loadMarket } from "../data/load.js";
+import { LOAD_OPTIONS, type LoadOptions } from "../data/load.js";
+import { loadAgainst } from "../engine/open-benchmark.js";
+import type { RunOptions } from "../engine/settings.js";
 import type { Market } from "../market/market.js";
 import { marketLabel } from "../output/views/summary-table.js";
 import { InputError } from "../support/errors.js";
@@ -9,15 +11,16 @@ import { note } from "./output.js";
 
 export const DATA_HELP = "a price file or folder, - for standard input, a data set's name, or demo";
 
-export type DataFlags = LoadOptions;
+export type DataFlags = LoadOptions & Pick<RunOptions, "benchmark">;
 
 export const addDataFlags = (command: Command) => addTypedFlags(command, LOAD_OPTIONS);
 
 /** Loads a market and says what was read. */
 export async function openMarket(source: string, flags: DataFlags): Promise<Market> {
-  const market = await loadMarket(
+  const market = await loadAgainst(
     source,
     Object.fromEntries(Object.entries(flags).filter(([name]) => Object.hasOwn(LOAD_OPTIONS, name))),
+    flags.benchmark,
   );
   const caveat = DATASETS.find(({ name }) => name === source)?.caveat;
   note(

@@ -4,7 +4,7 @@ import { RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/setting
 import { THREADS } from "../runner/local.js";
 import { InputError } from "../support/errors.js";
 import { type Param, type ParamSchema, param, parseParam } from "../support/param.js";
-import type { JsonFlag } from "./output.js";
+import { type JsonFlag, warn } from "./output.js";
 
 type OptionName = keyof RunOptions;
 
@@ -86,8 +86,9 @@ export function addStrategyFlags(command: Command): Command {
 /** Adds the run options, less those that would have no effect on this command. */
 export function addRunFlags(command: Command, without: readonly OptionName[] = []): Command {
   for (const [name, declared] of Object.entries(RUN_OPTIONS)) {
-    // --delist-after says all that the command line needs.
-    if (name === "delistWait" || without.includes(name as OptionName)) continue;
+    // --delist-after and --symbols say all that the command line needs.
+    if (name === "delistWait" || name === "tradeBenchmark" || without.includes(name as OptionName))
+      continue;
     command.addOption(checkedFlag(`--${kebab(name)} <value>`, declared));
   }
   return addJsonFlag(command);
@@ -98,7 +99,11 @@ export function runOptionsOf(flags: RunOptions): RunOptions {
   const options = Object.fromEntries(
     Object.entries(flags).filter(([name]) => Object.hasOwn(RUN_OPTIONS, name)),
   );
-  resolveSettings(options);
+  const { inflow, every } = resolveSettings(options);
+  if (inflow > 0 && every !== 1)
+    warn([
+      `--inflow pays in ${inflow} at every bar, whatever --every says. For ${inflow} a month, give --deposit ${inflow}/month.`,
+    ]);
   return options;
 }
 

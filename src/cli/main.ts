@@ -2,6 +2,7 @@
 import { Command, CommanderError } from "commander";
 import manifest from "../../package.json" with { type: "json" };
 import { codeOf, InputError, OperationError } from "../support/errors.js";
+import { noteInvocation } from "./invocation.js";
 import { note } from "./output.js";
 
 type Loader = () => Promise<{ register(command: Command): void }>;
@@ -40,7 +41,8 @@ const COMMANDS: Record<string, [summary: string, load: Loader]> = {
   ],
 };
 
-async function run(words: string[]): Promise<void> {
+async function run(typed: string[]): Promise<void> {
+  let words = typed;
   const program = new Command("trimtab")
     .description("Online portfolio selection: backtests and paper trading with exact costs.")
     .version(manifest.version)
@@ -50,8 +52,14 @@ async function run(words: string[]): Promise<void> {
   const wanted = words[0] === "help" ? words[1] : words[0];
   for (const [name, [summary, load]] of Object.entries(COMMANDS)) {
     const command = program.command(name).description(summary);
-    if (name === wanted) (await load()).register(command);
+    if (name !== wanted) continue;
+    (await load()).register(command);
+    if (command.commands.length > 0) continue;
+    command.option("--config <file>", "flags from a file, which the command line overrides");
+    if (words[0] === name && words.some((word) => word.startsWith("--config")))
+      words = [name, ...(await import("./config.js")).expandConfig(command, words.slice(1))];
   }
+  noteInvocation(words);
   await program.parseAsync(words, { from: "user" });
 }
 

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import type { Page } from "../output/page.js";
 import { claimReport } from "../output/pages/report-file.js";
+import { invocation } from "./invocation.js";
 import { note } from "./output.js";
 
 export interface ReportFlag {
@@ -20,7 +21,11 @@ export function openReport({ report }: ReportFlag): ((page: Page) => void) | und
   const path = report === true ? "report.html" : report;
   const write = claimReport(path);
   return (page) => {
-    write(page);
+    const facts = [["command", invocation()]] as const;
+    write({
+      ...page,
+      sections: [...page.sections, { kind: "facts", title: "To repeat this", facts }],
+    });
     note(`Wrote ${path}`);
   };
 }

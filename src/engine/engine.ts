@@ -1,13 +1,17 @@
 import { type DenseBar, hasPrice } from "../market/bar.js";
 import { InputError } from "../support/errors.js";
+import { formatTime } from "../support/time.js";
 import { Books } from "./account/books.js";
 import { type Ledger, type OpenPosition, Tally } from "./account/ledger.js";
 import { Portfolio } from "./account/portfolio.js";
 import { type Target, TargetQueue } from "./account/target.js";
+import { BenchmarkColumn, findSymbol } from "./benchmark.js";
 import { Advisor } from "./deciding/advisor.js";
 import type { Opening } from "./deciding/host.js";
+import { Flow, undatedFlag } from "./flows.js";
 import { Listings } from "./listings.js";
 import { MarketIndex } from "./market-index.js";
+import { readStart } from "./option-values.js";
 import { Schedule } from "./schedule.js";
 import type { Settings } from "./settings.js";
 import { labelOf, requireSymbols, type Strategy } from "./strategy.js";
@@ -42,6 +46,11 @@ export class Engine {
   private readonly schedule: Schedule;
   private started = false;
   private stopNotice = "";
+  private stoppedAt = 0;
+  private readonly startTime: number;
+  private readonly deposits: Flow | undefined;
+  private readonly withdrawals: Flow | undefined;
+  private column: BenchmarkColumn | undefined;
   /** Delisted holdings, waiting for a bar at which the run can trade. */
   private readonly delisted: number[] = [];
 
@@ -63,11 +72,15 @@ export class Engine {
         : this.portfolio;
     this.portfolios = [...new Set([this.undelayed, this.portfolio])];
     this.ledger = this.portfolio.ledger;
-    this.books = new Books(this.ledger);
+    this.books = new Books(this.ledger, settings);
     this.index = new MarketIndex(listings);
     this.advisor = new Advisor(strategy, settings, listings, this.warnings, opening);
     this.queue = new TargetQueue(source.symbols.length, settings.delay);
     this.schedule = new Schedule(settings.every);
+    const { start, deposit, withdraw } = settings;
+    this.startTime = start === null ? -Infinity : readStart(start);
+    this.deposits = deposit === null ? undefined : new Flow("--deposit", deposit);
+    this.withdrawals = withdraw === null ? undefined : new Flow("--withdraw", withdraw);
   }
 
   /** Makes columns for symbols that were not known at the start. Each lists with its first price. */
@@ -83,8 +96,15 @@ export class Engine {
   /** Shows the strategy a bar from before the run. */
   prime(bar: DenseBar, offset = 0): void {
     if (!hasPrice(bar.prices, offset, this.listings.prices.length)) return;
-    this.listings.read(bar, offset);
+    this.read(bar, offset);
     this.advisor.observe("primed");
+  }
+
+  /** Whether a bar is from before `start`, and so only primes the strategy. */
+  isEarly({ time }: DenseBar): boolean {
+    if (this.started || this.startTime === -Infinity) return false;
+    if (Number.isNaN(time)) throw undatedFlag("--start", "the stream");
+    return time < this.startTime;
   }
 
   /**
@@ -94,9 +114,43 @@ export class Engine {
   step(bar: DenseBar, missed = false, offset = 0): boolean {
     if (this.stopped === "ruin" || !hasPrice(bar.prices, offset, this.listings.prices.length))
       return false;
-    this.listings.read(bar, offset);
-    this.advance(this.index.advance(), missed);
+    if (this.isEarly(bar)) {
+      this.prime(bar, offset);
+      return false;
+    }
+    this.read(bar, offset);
+    this.advance(
+      this.settings.benchmark === null ? this.index.advance() : this.benchmarkReturn(bar),
+      missed,
+    );
     return true;
+  }
+
+  /** A market's bars come with their benchmark's return. A stream's have it among their symbols. */
+  private read(bar: DenseBar, offset = 0): void {
+    const { listings } = this;
+    const { benchmark, tradeBenchmark } = this.settings;
+    if (benchmark === null || bar.marketReturn !== undefined) {
+      listings.read(bar, offset);
+      return;
+    }
+    const named = findSymbol(this.strategy.requires ?? [], benchmark) >= 0;
+    this.column ??= new BenchmarkColumn(benchmark, named || tradeBenchmark === "yes");
+    listings.read(this.column.read(bar, listings.symbols));
+  }
+
+  private benchmarkReturn({ marketReturn, time }: DenseBar): number {
+    const { column, started, settings } = this;
+    if (marketReturn === undefined) {
+      if (!column?.seen)
+        this.warnings.add(`The benchmark ${settings.benchmark} has had no price yet`);
+      return column?.change ?? 1;
+    }
+    if (!started || !Number.isNaN(marketReturn)) return marketReturn;
+    const when = Number.isNaN(time) ? `period ${this.books.periods + 1}` : formatTime(time);
+    throw new InputError(
+      `The benchmark ${settings.benchmark} has no prices around ${when}. Keep to its dates with --from and --to.`,
+    );
   }
 
   /**
@@ -104,7 +158,7 @@ export class Engine {
    * returns whether they lead to the same position.
    */
   redo(bar: DenseBar, missed: boolean, marketReturn: number, next: OpenPosition): boolean {
-    this.listings.read(bar);
+    this.read(bar);
     this.index.advance();
     this.advance(marketReturn, missed);
     return this.ledger.adopt(next);
@@ -113,11 +167,16 @@ export class Engine {
   private advance(marketReturn: number, missed: boolean): void {
     const { portfolios, listings } = this;
     this.decision = undefined;
-    for (let k = 0; k < portfolios.length; k++) portfolios[k].mark();
+    const { cashRate } = this.settings;
+    const cashGain =
+      cashRate === null || !this.started
+        ? 0
+        : (1 + cashRate) ** this.books.yearsTo(listings.time) - 1;
+    for (let k = 0; k < portfolios.length; k++) portfolios[k].mark(cashGain);
     if (!this.started) this.begin();
     else {
       if (listings.changed) this.noteListings();
-      this.closePeriod(marketReturn);
+      this.closePeriod(marketReturn, cashGain);
     }
     if (this.books.wealth > 0) this.openPeriod(missed);
   }
@@ -143,9 +202,9 @@ export class Engine {
     }
   }
 
-  private closePeriod(marketReturn: number): void {
+  private closePeriod(marketReturn: number, cashGain: number): void {
     const { books } = this;
-    books.close(this.listings.time, marketReturn);
+    books.close(this.listings.time, marketReturn, cashGain);
     const { growth, marketGrowth } = books.metrics;
     if (!(books.wealth + growth + marketGrowth < Infinity)) {
       throw new InputError(
@@ -155,7 +214,11 @@ export class Engine {
     if (this.undelayed !== this.portfolio) this.undelayed.ledger.tally.clear();
     this.warnings.close(books.periods);
     const limit = this.settings.maxDrawdown;
-    if (!(books.wealth > 0)) this.stop("ruin", "Wealth reached zero, so the run stopped");
+    if (!(books.wealth > 0))
+      this.stop(
+        "ruin",
+        `${this.ledger.emptied ? "Withdrawals used up the account" : "Wealth reached zero"}, so the run stopped`,
+      );
     else if (limit !== null && !this.stopped && books.metrics.drawdown >= limit) {
       this.stop("drawdown", `The drawdown reached --max-drawdown ${limit}, so trading stopped`);
     }
@@ -163,6 +226,7 @@ export class Engine {
 
   private stop(reason: Summary["stopped"], notice: string): void {
     this.stopped = reason;
+    this.stoppedAt = this.books.periods;
     this.stopNotice = `${notice} after period ${this.books.periods}.`;
   }
 
@@ -172,11 +236,34 @@ export class Engine {
     const { credit } = this.strategy;
     if (inflow > 0 && this.books.periods > 0)
       for (const { ledger } of portfolios) ledger.deposit(inflow);
+    if (this.deposits || this.withdrawals) this.moveMoney(missed);
     if (!this.stopped) {
       this.advisor.observe(missed ? "missed" : "traded");
       if (!missed) this.trade();
-    }
+    } else if (!missed) this.windDown();
     if (credit) for (const { ledger } of portfolios) ledger.accrueInterest(credit.rate);
+  }
+
+  private moveMoney(missed: boolean): void {
+    const { periods } = this.books;
+    const { time } = this.listings;
+    const [paid, taken] = [this.deposits, this.withdrawals].map(
+      (flow) => flow?.due(periods, time) ?? 0,
+    );
+    for (const portfolio of this.portfolios) {
+      if (paid > 0) portfolio.ledger.deposit(paid);
+      portfolio.withdraw(taken, !missed);
+    }
+  }
+
+  /** After a stop, the only trades are those that go to cash or pay for a withdrawal. */
+  private windDown(): void {
+    const { portfolio, delisted } = this;
+    const { onStop, delay } = this.settings;
+    const selling = onStop === "sell" && this.books.periods >= this.stoppedAt + delay;
+    if (selling || this.withdrawals) portfolio.settle(delisted.splice(0));
+    if (selling) portfolio.sellAll();
+    else if (this.withdrawals) portfolio.keepWithinLimits(false);
   }
 
   private trade(): void {

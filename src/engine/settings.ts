@@ -2,6 +2,7 @@ import { CALENDAR_UNITS, type CalendarUnit } from "../market/calendar.js";
 import { InputError } from "../support/errors.js";
 import { type Param, param, parseParams } from "../support/param.js";
 import { delistAfter, delistingRule, delistWait } from "./delisting.js";
+import { flow, lot, start } from "./option-values.js";
 
 /** How a run is costed and traded. The strategy's own parameters are apart from these. */
 export interface RunOptions {
@@ -16,12 +17,27 @@ export interface RunOptions {
   readonly capital?: number;
   /** A deposit at the start of each period after the first. */
   readonly inflow?: number;
+  /** Paid in, or taken out, at the first bar of each calendar period: "500/month". */
+  readonly deposit?: string | null;
+  readonly withdraw?: string | null;
+  /** What cash earns in a year. It is also the risk-free rate. */
+  readonly cashRate?: number | null;
+  /** The date at which trading begins. Earlier rows prime the strategy. */
+  readonly start?: string | null;
+  /** A symbol, a price file or a named set, to take the market's place in every figure. */
+  readonly benchmark?: string | null;
+  /** On a stream, whether the benchmark's symbol may be traded too. */
+  readonly tradeBenchmark?: "yes" | "no";
+  /** For annual figures. By default it follows from the dates, or is 252. */
+  readonly periodsPerYear?: number | null;
   /** Periods between a decision and its fill. */
   readonly delay?: number;
   /** Decide on every nth bar, or on the first bar of each calendar period. */
   readonly every?: number | CalendarUnit;
-  /** Trade whole multiples of this quantity. */
-  readonly lot?: number | null;
+  /** Trade whole multiples of this quantity; or by symbol, with a default last: "BTC=0.0001,1". */
+  readonly lot?: number | string | null;
+  /** "nearest" spends what rounding down leaves on one more lot, where that is nearer the target. */
+  readonly rounding?: "down" | "nearest";
   /** Skip orders worth less than this. */
   readonly minOrder?: number;
   /**
@@ -35,6 +51,8 @@ export interface RunOptions {
   readonly maxWeight?: number | null;
   /** Stop trading for good once the drawdown reaches this. */
   readonly maxDrawdown?: number | null;
+  /** Whether that stop keeps the positions, or goes to cash. */
+  readonly onStop?: "hold" | "sell";
   readonly seed?: number;
 }
 
@@ -73,13 +91,36 @@ export const RUN_OPTIONS = {
     default: 0,
     min: 0,
   }),
+  deposit: flow("pay in this much by the calendar, as in 500/month"),
+  withdraw: flow("take out this much by the calendar, as in 2000/year"),
+  cashRate: param.optionalNumber({
+    description: "what cash earns in a year; also the risk-free rate",
+    above: -1,
+    max: 1,
+  }),
+  start,
+  benchmark: {
+    description: "a symbol, price file or named set to measure against",
+    accepts: "a symbol, a path or a name",
+    default: null as string | null,
+    parse: (given: unknown) => (typeof given === "string" && given !== "" ? given : undefined),
+  },
+  tradeBenchmark: param.choice(["yes", "no"], { description: "", default: "no" }),
+  periodsPerYear: param.optionalNumber({
+    description: "for annual figures (default: from the dates, or 252)",
+    above: 0,
+  }),
   delay: param.integer({
     description: "periods between a decision and its fill",
     default: 0,
     min: 0,
   }),
   every,
-  lot: param.optionalNumber({ description: "trade whole multiples of this quantity", above: 0 }),
+  lot,
+  rounding: param.choice(["down", "nearest"], {
+    description: "down, or nearest: also buy one more lot where that is nearer the target",
+    default: "down",
+  }),
   minOrder: param.number({ description: "skip orders worth less than this", default: 0, min: 0 }),
   delistAfter,
   delistWait,
@@ -93,6 +134,10 @@ export const RUN_OPTIONS = {
     above: 0,
     below: 1,
   }),
+  onStop: param.choice(["hold", "sell"], {
+    description: "what --max-drawdown does with the positions: hold or sell",
+    default: "hold",
+  }),
   seed: param.integer({ description: "seed for every random method", default: 1 }),
 } satisfies Record<keyof RunOptions, Param<unknown>>;
 
@@ -103,6 +148,10 @@ export function resolveSettings(options: RunOptions): Settings {
       "--cost has no effect beside both --buy-cost and --sell-cost. Leave it out.",
     );
   }
+  if (rest.rounding !== "down" && rest.lot === null)
+    throw new InputError("--rounding has no effect without --lot.");
+  if (rest.onStop !== "hold" && rest.maxDrawdown === null)
+    throw new InputError("--on-stop has no effect without --max-drawdown.");
   return {
     buyCost: buyCost ?? cost,
     sellCost: sellCost ?? cost,

@@ -1,6 +1,6 @@
 // What a listener is told about each bar. These objects are built only when someone listens.
 import { timeOrNull } from "../support/time.js";
-import type { Side } from "./account/ledger.js";
+import type { EntryListener, Side } from "./account/ledger.js";
 import type { Engine } from "./engine.js";
 
 /**
@@ -50,7 +50,7 @@ export interface Allocation {
 /** What one bar did: it closed a period and opened the next. */
 export interface Step {
   readonly closed: Equity;
-  /** The splits and dividends with which the period closed, if there were any. */
+  /** The splits, dividends and interest on cash with which the period closed, if there were any. */
   readonly actions?: readonly Order[];
   readonly opened: Allocation;
 }
@@ -96,33 +96,27 @@ export function recordSteps(engine: Engine): () => Step {
   const { books, ledger, listings } = engine;
   const orders: Order[] = [];
   const actions: Order[] = [];
-  ledger.onEntry = (asset, side, quantity, price, fee) => {
-    const symbol = asset < 0 ? "CASH" : listings.symbols[asset];
-    (side === "split" || side === "dividend" ? actions : orders).push(
-      orderOf({
-        period: books.periods + 1,
-        time: timeOrNull(listings.time),
-        symbol,
-        side,
-        quantity,
-        price,
-        fee,
-      }),
-    );
-  };
+  const lineTo =
+    (lines: Order[]): EntryListener =>
+    (asset, side, quantity, price, fee) => {
+      const symbol = asset < 0 ? "CASH" : listings.symbols[asset];
+      (side === "split" || side === "dividend" ? actions : lines).push(
+        orderOf({
+          period: books.periods + 1,
+          time: timeOrNull(listings.time),
+          symbol,
+          side,
+          quantity,
+          price,
+          fee,
+        }),
+      );
+    };
+  ledger.onEntry = lineTo(orders);
+  ledger.onEarned = (amount) => lineTo(actions)(-1, "interest", 0, 1, -amount);
   return () => {
     return {
-      closed: {
-        period: books.periods,
-        time: timeOrNull(books.time),
-        wealth: books.wealth,
-        cash: books.cash,
-        deposit: books.last.deposit,
-        costs: books.last.costs,
-        turnover: books.turnover,
-        periodReturn: books.periodReturn,
-        marketReturn: books.marketReturn,
-      },
+      closed: equityOf(engine),
       ...(actions.length > 0 && { actions: actions.splice(0) }),
       opened: {
         period: books.periods + 1,
@@ -132,5 +126,19 @@ export function recordSteps(engine: Engine): () => Step {
         orders: orders.splice(0),
       },
     };
+  };
+}
+
+export function equityOf({ books }: Engine): Equity {
+  return {
+    period: books.periods,
+    time: timeOrNull(books.time),
+    wealth: books.wealth,
+    cash: books.cash,
+    deposit: books.last.deposit,
+    costs: books.last.costs,
+    turnover: books.turnover,
+    periodReturn: books.periodReturn,
+    marketReturn: books.marketReturn,
   };
 }

@@ -20,6 +20,11 @@ export interface Summary extends Performance {
   readonly finalWealth: number;
   /** Inflows and top-ups, without the starting capital. */
   readonly deposits: number;
+  readonly withdrawals: number;
+  /** The annual rate at which the capital, the flows and the final wealth balance. */
+  readonly moneyWeightedReturn: number | null;
+  /** Earned at the cash rate. It counts as a return. */
+  readonly cashInterest: number;
   /** Paid into cash, where prices come with their actions. They count as returns. */
   readonly dividends: number;
   /** The sum of the four below. */

@@ -14,10 +14,10 @@ export class Columns {
 
   bar(bar: DenseBar): DenseBar {
     if (this.same) return bar;
-    const { time, prices, quotes } = bar;
+    const { prices, quotes } = bar;
     const actions = this.moved(bar.actions);
     return {
-      time,
+      ...bar,
       prices: this.values(prices),
       quotes: quotes && { bids: this.values(quotes.bids), asks: this.values(quotes.asks) },
       actions: actions?.length ? actions : undefined,

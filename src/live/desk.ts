@@ -1,6 +1,8 @@
 // The strategies of one paper run. One that fails does not stop the others.
 import { existsSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
+import { findSymbol } from "../engine/benchmark.js";
+import { requireLotSymbols } from "../engine/option-values.js";
 import { labelOf, requireOnline } from "../engine/strategy.js";
 import type { FeedHealth } from "../feeds/feed.js";
 import { SYSTEM } from "../feeds/system.js";
@@ -84,6 +86,13 @@ export class Desk {
     warmup: () => readonly DenseBar[],
     feed: FeedHealth,
   ) {
+    const feedHasIt = this.seats[0].setup.feed !== "file";
+    const { benchmark, lot } = this.seats[0].setup.settings;
+    if (benchmark && feedHasIt && findSymbol(symbols, benchmark) < 0)
+      throw new InputError(
+        `On a feed, --benchmark is one of its symbols, and ${name} has no ${benchmark}.`,
+      );
+    requireLotSymbols(lot, name, [...symbols, benchmark ?? ""]);
     const fresh = this.active.filter((seat) => !seat.account);
     const bars = fresh.length > 0 ? warmup() : [];
     this.each((seat) => {

@@ -83,7 +83,7 @@ export interface PaperSetup extends PaperOptions {
   readonly signal: AbortSignal;
   readonly environment?: Environment;
   readonly timing?: Timing;
-  openMarket?(source: string, options: LoadOptions): Promise<Market>;
+  openMarket?(source: string, options: LoadOptions, benchmark?: string | null): Promise<Market>;
   recipeOf?(strategy: Strategy): Recipe;
   /** Is handed the counters that the feed keeps up to date. */
   onHealth?(health: FeedHealth): void;

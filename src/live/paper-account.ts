@@ -120,8 +120,11 @@ export class PaperAccount {
   take(bar: DenseBar, missed: boolean, news: News): Step | undefined {
     const { engine, journal } = this;
     if (!hasPrice(bar.prices)) return undefined;
+    const early = engine.isEarly(bar);
+    // A replay that is resumed before its start sends those bars again.
+    if (early && bar.time <= this.lastTime) return undefined;
     this.lastTime = bar.time;
-    if (missed && !this.started) {
+    if (early || (missed && !this.started)) {
       journal.appendWarmup(bar);
       engine.prime(bar);
       return undefined;

@@ -1,7 +1,8 @@
 // A paper run: strategies at a desk, on a feed or a file.
 import { existsSync } from "node:fs";
 import { DATASETS } from "../data/datasets.js";
-import { loadMarket } from "../data/load.js";
+import { findSymbol, tradedMarket } from "../engine/benchmark.js";
+import { loadAgainst, withBenchmark } from "../engine/open-benchmark.js";
 import { chooseFeed, requireUrl, VENUES } from "../feeds/choose.js";
 import type { Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
@@ -28,7 +29,7 @@ export const isFileFeed = (feed: string) =>
     DATASETS.some(({ name }) => name === feed));
 
 async function marketOf(options: PaperSetup): Promise<Market | undefined> {
-  const { feed, symbols, period, data, openMarket = loadMarket } = options;
+  const { feed, symbols, period, data, benchmark, openMarket = loadAgainst } = options;
   if (typeof feed === "string" && !isFileFeed(feed)) {
     if (Object.keys(data ?? {}).length > 0)
       throw new InputError("The flags for reading prices have no effect unless --feed is a file.");
@@ -37,20 +38,40 @@ async function marketOf(options: PaperSetup): Promise<Market | undefined> {
   for (const [key, flag] of Object.entries(FOR_STREAMS))
     if (Reflect.get(options, key) !== undefined)
       throw new InputError(`${flag} has no effect when --feed is a file.`);
-  if (typeof feed !== "string") return feed;
-  return openMarket(feed, {
-    ...(symbols && { assets: symbols }),
-    ...(period && { period }),
-    ...data,
-  });
+  if (typeof feed !== "string") return withBenchmark(feed, benchmark);
+  return openMarket(
+    feed,
+    {
+      ...(symbols && { assets: symbols }),
+      ...(period && { period }),
+      ...data,
+    },
+    benchmark,
+  );
+}
+
+/** On a feed, the benchmark is one more symbol, which is traded only if it was asked for. */
+function withBenchmarkSymbol(options: PaperSetup, market: Market | undefined): PaperSetup {
+  const { benchmark, symbols, tradeBenchmark } = options;
+  if (!benchmark) return options;
+  if (market) return { ...options, tradeBenchmark: "yes" };
+  if (!symbols || tradeBenchmark) return options;
+  return findSymbol(symbols, benchmark) >= 0
+    ? { ...options, tradeBenchmark: "yes" }
+    : { ...options, symbols: [...symbols, benchmark] };
 }
 
 /** Runs until the feed ends or the signal aborts. Where there are several, a strategy may fail. */
 export async function paperTrade(
-  options: PaperSetup,
+  given: PaperSetup,
 ): Promise<{ journals: string[]; failures: string[]; inFolder: boolean }> {
-  requireUrl(options.webhook, "--webhook", "http");
-  const market = await marketOf(options);
+  requireUrl(given.webhook, "--webhook", "http");
+  const read = await marketOf(given);
+  // A desk shares its symbols, so one strategy that names the benchmark has it traded by all.
+  const strategies = [given.strategy].flat();
+  const requires = strategies.flatMap((strategy) => strategy?.requires ?? []);
+  const market = read && tradedMarket(read, { ...strategies[0], requires });
+  const options = withBenchmarkSymbol(given, market);
   const choice = market ? undefined : chooseFeed({ ...options, feed: `${options.feed}` });
   const desk = new Desk(options);
   try {

@@ -21,6 +21,8 @@ export interface DenseBar {
   readonly prices: Float64Array;
   readonly quotes?: Quotes;
   readonly actions?: readonly Adjustment[];
+  /** A benchmark's return since the bar before. */
+  readonly marketReturn?: number;
 }
 
 export interface Quotes {

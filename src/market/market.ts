@@ -24,6 +24,15 @@ export interface Market {
   readonly warnings: readonly string[];
   /** Splits and dividends, where the prices are not adjusted for them. */
   readonly actions?: readonly CorporateAction[];
+  /** Whether the symbols were chosen by name. */
+  readonly chosen?: boolean;
+  readonly benchmark?: {
+    readonly name: string;
+    /** For each row, its return since the row before; null where it has no prices. */
+    readonly returns: readonly (number | null)[];
+    /** Its own column, where that is not to be traded. */
+    readonly untraded?: string;
+  };
   /** The rows in time order. A block's buffers may be reused for the next block. */
   blocks(): Iterable<Block>;
 }
@@ -103,7 +112,9 @@ export function badPrice(place: string, symbol: string, shown: unknown): InputEr
 }
 
 export type MarketFacts = Pick<Market, "name" | "symbols"> &
-  Partial<Pick<Market, "synthetic" | "warnings" | "description" | "actions">>;
+  Partial<
+    Pick<Market, "synthetic" | "warnings" | "description" | "actions" | "chosen" | "benchmark">
+  >;
 
 /** Wraps one block whose prices are known to be sound. */
 export function marketOf(facts: MarketFacts, block: Block): Market {
@@ -138,8 +149,43 @@ export function sliceRows(market: Market, first: number, last: number): Market {
       start += times.length;
     }
   }
-  return { ...market, rows: last - first + 1, blocks };
+  const { benchmark } = market;
+  return {
+    ...market,
+    ...(benchmark && { benchmark: { ...benchmark, returns: benchmark.returns.slice(first) } }),
+    rows: last - first + 1,
+    blocks,
+  };
 }
+
+/** Rows that are left without a price go too, and the benchmark's returns span them. */
+export function withoutSymbol(market: Market, symbol: string): Market {
+  const symbols = market.symbols.filter((other) => other !== symbol);
+  const [gone, width] = [market.symbols.indexOf(symbol), symbols.length];
+  const block = {
+    times: new Float64Array(market.rows),
+    prices: new Float64Array(market.rows * width),
+  };
+  const returns: (number | null)[] = [];
+  let [row, carried] = [0, 1];
+  for (const { time, prices, marketReturn = 1 } of rowsOf(market)) {
+    block.times[row] = time;
+    block.prices.set(
+      prices.filter((_, i) => i !== gone),
+      row * width,
+    );
+    carried *= marketReturn;
+    if (!hasPrice(block.prices, row++ * width, width)) continue;
+    returns.push(Number.isNaN(carried) ? null : carried);
+    carried = 1;
+  }
+  const benchmark = market.benchmark && { name: market.benchmark.name, returns };
+  return marketOf({ ...market, symbols, benchmark }, withoutEmptyRows(block, width));
+}
+
+/** NaN where the benchmark has no prices, and undefined without one. */
+export const benchmarkReturn = ({ benchmark }: Market, row: number) =>
+  benchmark && (benchmark.returns[row] ?? Number.NaN);
 
 /** Every row in one block, in memory that threads can share. */
 export function wholeTable(market: Market): Block {
@@ -159,10 +205,16 @@ export function wholeTable(market: Market): Block {
 export function* rowsOf(market: Market): Generator<DenseBar> {
   const width = market.symbols.length;
   const calendar = actionsOf(market);
+  let row = 0;
   for (const block of market.blocks()) {
     for (const [r, time] of block.times.entries()) {
       const prices = block.prices.subarray(r * width, (r + 1) * width);
-      yield { time, prices, actions: calendar?.due(time, prices) };
+      yield {
+        time,
+        prices,
+        actions: calendar?.due(time, prices),
+        marketReturn: benchmarkReturn(market, row++),
+      };
     }
   }
 }

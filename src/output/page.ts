@@ -39,6 +39,8 @@ export interface TableSection {
   readonly rows: readonly (readonly TableCell[])[];
   /** Shades each numeric cell by its value, and keeps the order of the rows. */
   readonly heatMap?: boolean;
+  /** A heat map is blue above this value, and red below. */
+  readonly neutral?: number;
   /** Shares its line with another section, where the screen is wide enough. */
   readonly narrow?: boolean;
   /** The other rows wait behind a button. */

@@ -90,7 +90,7 @@ export async function runComparison(
   const strategies = [chosen ?? []].flat();
   if (strategies.length === 0) throw new InputError("Give at least one strategy to compare.");
   for (const strategy of strategies) if (!strategy?.hindsight) requireOnline(strategy);
-  const markets = await marketsOf(given);
+  const markets = await marketsOf(given, run);
   for (const market of markets) checkRun(market, run);
   if (options.stress) markets.forEach(checkStress);
   const entries = markets.flatMap((_, market) =>

@@ -1,6 +1,7 @@
 // The orders that take a real portfolio to a strategy's next target.
 
 import type { Holdings as HoldingsRead } from "../data/holdings/read.js";
+import { tradedMarket } from "../engine/benchmark.js";
 import { Engine } from "../engine/engine.js";
 import { TRADING } from "../engine/listings.js";
 import { type RunOptions, resolveSettings, type Settings } from "../engine/settings.js";
@@ -14,7 +15,19 @@ import { DAY_MS, formatTime } from "../support/time.js";
 import { marketsOf, runOptionsIn } from "./work.js";
 
 /** One decision on given holdings has no use for these. */
-export const IDLE_OPTIONS = ["capital", "inflow", "delay", "every", "maxDrawdown"] as const;
+export const IDLE_OPTIONS = [
+  "capital",
+  "inflow",
+  "delay",
+  "every",
+  "maxDrawdown",
+  "onStop",
+  "deposit",
+  "withdraw",
+  "cashRate",
+  "start",
+  "periodsPerYear",
+] as const;
 
 type Holdings = Omit<HoldingsRead, "description" | "tables">;
 
@@ -52,7 +65,7 @@ export async function ordersNow(
   const idle = IDLE_OPTIONS.find((name) => name in run);
   if (idle) throw new InputError(`${idle} has no effect on ordersNow.`);
   const given = options?.holdings;
-  const [prices] = await marketsOf(market);
+  const [prices] = await marketsOf(market, run);
   const held = typeof given === "string" ? await holdingsIn(given, prices) : holdingsOf(given);
   return ordersFor(prices, requireOnline(strategy), resolveSettings(run), held, Date.now());
 }
@@ -76,12 +89,15 @@ function holdingsOf(given: Readonly<Record<string, number>> | undefined): Holdin
 }
 
 export function ordersFor(
-  market: Market,
+  given: Market,
   strategy: Strategy,
   settings: Settings,
   held: Holdings,
   now: number,
 ): OrderList {
+  // A benchmark that is held has to be valued, and so stays.
+  const requires = [...(strategy.requires ?? []), ...held.quantities.keys()];
+  const market = tradedMarket(given, { ...strategy, requires }, settings.benchmark);
   const quantities = quantitiesOf(market, held);
   if (held.cash < 0 && !strategy.credit?.limit)
     throw new InputError(`${held.name}: CASH is negative, and ${strategy.name} does not borrow.`);

@@ -1,7 +1,9 @@
 // What doing a job comes to, on whichever thread.
 import { replayThrough } from "../engine/backtest.js";
-import { recordSteps, type Step } from "../engine/step.js";
+import { tradedMarket } from "../engine/benchmark.js";
+import { type Allocation, equityOf, ordersUpTo, recordSteps, type Step } from "../engine/step.js";
 import type { AnyStrategy } from "../engine/strategy.js";
+import { type Sheet, TearSheet } from "../engine/tear-sheet.js";
 import { type Market, sliceRows } from "../market/market.js";
 import type { Finished, Job, Outcome } from "../runner/job.js";
 import { Trace } from "../runner/trace.js";
@@ -11,7 +13,7 @@ import { stressTest } from "./stress.js";
 /** Where a run's steps are written. */
 export interface Recorder {
   add(step: Step): void;
-  commit(): void;
+  commit(sheet: Sheet): void;
   discard(): void;
 }
 
@@ -23,27 +25,39 @@ export interface Hooks {
 
 /** One backtest, with whatever the job asks to be kept. */
 export function perform(
-  market: Market,
+  given: Market,
   strategy: AnyStrategy,
   job: Omit<Job, "market" | "strategy" | "params">,
   { record, onBar }: Hooks = {},
 ): Finished {
+  const market = tradedMarket(given, strategy, job.options.benchmark);
   const files = job.out === undefined ? undefined : record?.(job.out, market);
   const trace = job.trace ? new Trace() : undefined;
+  const course = files || trace || job.yearly ? new TearSheet(job.trace === true) : undefined;
+  let prices: ArrayLike<number> = [];
+  let opened: Allocation | undefined;
   try {
     const summary = replayThrough(market, strategy, job.options, (engine) => {
       const describe = files || trace ? recordSteps(engine) : undefined;
       return () => {
         onBar?.(engine.books.periods);
-        if (!describe) return;
+        if (!describe) return course?.add(equityOf(engine));
         const step = describe();
+        course?.add(step.closed, ordersUpTo(step, opened));
+        [opened, prices] = [step.opened, engine.listings.prices];
         files?.add(step);
         trace?.add(step);
       };
     });
-    files?.commit();
+    const sheet = course?.finish((symbol) => prices[market.symbols.indexOf(symbol)], summary);
+    if (sheet) files?.commit(sheet);
     const stress = job.stress ? stressTest(market, strategy, job.options) : undefined;
-    return { summary, stress, trace: trace?.points };
+    return {
+      summary,
+      stress,
+      sheet,
+      ...(trace && { trace: trace.points, symbols: market.symbols }),
+    };
   } finally {
     files?.discard();
   }
@@ -57,7 +71,14 @@ export const failed = (error: unknown): Outcome => ({
 /** Reports a failure instead of throwing it, so that the other jobs carry on. */
 export function attempt(market: Market, make: () => AnyStrategy, job: Job, hooks?: Hooks): Outcome {
   try {
-    return perform(job.rows ? sliceRows(market, ...job.rows) : market, make(), job, hooks);
+    if (!job.rows) return perform(market, make(), job, hooks);
+    // Rows to train on may lie before the start.
+    return perform(
+      sliceRows(market, ...job.rows),
+      make(),
+      { ...job, options: { ...job.options, start: null } },
+      hooks,
+    );
   } catch (error) {
     return failed(error);
   }

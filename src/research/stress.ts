@@ -1,7 +1,7 @@
 // Would a result survive higher costs, later fills and another stretch of history?
 
 import { defined } from "../engine/account/metrics.js";
-import { checkRun, replayThrough } from "../engine/backtest.js";
+import { checkRun, replayThrough, startRow } from "../engine/backtest.js";
 import type { RunOptions } from "../engine/settings.js";
 import type { AnyStrategy, Context, Strategy } from "../engine/strategy.js";
 import { type Market, sliceRows } from "../market/market.js";
@@ -30,7 +30,7 @@ export async function stress(
   options: RunOptions & WorkOptions = {},
 ): Promise<Stress> {
   const run = runOptionsIn(options, "stress", []);
-  const [market] = await marketsOf(source);
+  const [market] = await marketsOf(source, run);
   checkRun(market, run);
   checkStress(market);
   let done = 0;
@@ -70,7 +70,7 @@ export function stressTest(
   // Lots, thresholds and stops make any strategy's result jump with the cost.
   const jumpy = costAware || options.lot || options.minOrder || options.maxDrawdown;
   const delay = Number(options.delay ?? 0) + 1;
-  const middle = Math.floor((market.rows - 1) / 2);
+  const middle = Math.floor((startRow(market, options) + market.rows - 1) / 2);
   return {
     breakEvenCost: breakEvenCost(lead, !jumpy),
     costCurve: CHARTED_COSTS.map((cost) => ({ cost, growth: atCost(cost).growth })),

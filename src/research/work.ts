@@ -1,6 +1,7 @@
 // What all long work has in common.
 
 import { loadMarket } from "../data/load.js";
+import { withBenchmark } from "../engine/open-benchmark.js";
 import { RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/settings.js";
 import type { Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
@@ -16,10 +17,15 @@ export interface WorkOptions {
 /** A market, or what `loadMarket` takes; or several. */
 export type Markets = Market | string | readonly (Market | string)[];
 
-export async function marketsOf(given: Markets): Promise<Market[]> {
+export async function marketsOf(given: Markets, { benchmark }: RunOptions = {}): Promise<Market[]> {
   const markets: Market[] = [];
   for (const market of [given].flat())
-    markets.push(typeof market === "string" ? await loadMarket(market) : market);
+    markets.push(
+      await withBenchmark(
+        typeof market === "string" ? await loadMarket(market) : market,
+        benchmark,
+      ),
+    );
   if (markets.length === 0) throw new InputError("Give at least one market.");
   // Results are told apart by their market's name.
   return markets.map((market, k) => {

@@ -1,6 +1,7 @@
 // One backtest as plain data, so that it can run on this thread, on another, or on another machine.
 import type { RunOptions } from "../engine/settings.js";
 import type { Summary } from "../engine/summary.js";
+import type { Sheet } from "../engine/tear-sheet.js";
 import type { Rows } from "../market/market.js";
 import type { Stress } from "./stress-figures.js";
 import type { TracePoint } from "./trace.js";
@@ -16,6 +17,8 @@ export interface Job {
   readonly rows?: Rows;
   readonly stress?: boolean;
   readonly trace?: boolean;
+  /** Keep the calendar returns, which a trace and files have anyway. */
+  readonly yearly?: boolean;
   /** A folder for the run's CSV files. */
   readonly out?: string;
 }
@@ -24,6 +27,9 @@ export interface Finished {
   readonly summary: Summary;
   readonly stress?: Stress;
   readonly trace?: readonly TracePoint[];
+  /** Those of the trace's weights. */
+  readonly symbols?: readonly string[];
+  readonly sheet?: Sheet;
 }
 
 /** A run as --json prints it. */

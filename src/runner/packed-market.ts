@@ -9,8 +9,11 @@ export interface PackedMarket {
 }
 
 export function packMarket(market: Market): PackedMarket {
-  const { name, symbols, synthetic, warnings, actions } = market;
-  return { facts: { name, symbols, synthetic, warnings, actions }, block: wholeTable(market) };
+  const { name, symbols, synthetic, warnings, actions, chosen, benchmark } = market;
+  return {
+    facts: { name, symbols, synthetic, warnings, actions, chosen, benchmark },
+    block: wholeTable(market),
+  };
 }
 
 const bytesOf = (values: Float64Array) =>

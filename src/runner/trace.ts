@@ -9,6 +9,7 @@ export interface TracePoint {
   periods: number;
   /** At the end. */
   wealth: number;
+  paidIn: number;
   growth: number;
   market: number;
   costs: number;
@@ -37,6 +38,7 @@ export class Trace {
       time: closed.time,
       periods: 1,
       wealth: closed.wealth,
+      paidIn: last ? last.paidIn + closed.deposit : closed.wealth,
       growth,
       market: (last?.market ?? 1) * closed.marketReturn,
       costs: (last?.costs ?? 0) + closed.costs,

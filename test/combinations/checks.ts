@@ -7,6 +7,7 @@ import { ensemble } from "trimtab/strategies";
 import { memorySource } from "../../src/data/bytes/source.js";
 import { readSources } from "../../src/data/prices/read-market.js";
 import { resolveSettings } from "../../src/engine/settings.js";
+import { TearSheet } from "../../src/engine/tear-sheet.js";
 import { freshHealth } from "../../src/feeds/feed.js";
 import { Journal, startJournal } from "../../src/journal/writer.js";
 import { PaperAccount } from "../../src/live/paper-account.js";
@@ -88,10 +89,11 @@ export const CHECKS = {
     const rows = pricedRows(table).slice(0, summary.periods + 1);
     const lastPrice = (symbol) =>
       rows.map((row) => row[table.symbols.indexOf(symbol)]).findLast((price) => price !== null);
-    const money = summary.settings.capital + summary.deposits;
+    const money = summary.settings.capital + summary.deposits - summary.withdrawals;
+    const scale = summary.settings.capital + summary.deposits;
     const { wealth, positions } = rebuild(parsed, money, lastPrice);
-    near(wealth / money, summary.finalWealth / money, 1e-9, "wealth");
-    assert([...positions.values()].every((quantity) => quantity > -1e-9 * money));
+    near(wealth / scale, summary.finalWealth / scale, 1e-9, "wealth");
+    assert([...positions.values()].every((quantity) => quantity > -1e-9 * scale));
     assert.equal(new Set(lines.map(([id]) => id)).size, lines.length);
     assert.doesNotMatch(summary.warnings.join(), / gave /);
     return true;
@@ -122,10 +124,12 @@ export const CHECKS = {
       for (const { symbol, side, value, period } of opened.orders) {
         const i = table.symbols.indexOf(symbol);
         const place = `${side} ${symbol} in period ${period}`;
-        if (side === "sell" && rows[r][i] !== null) assert(value > fee, `${place} is small`);
+        if (side === "sell" && rows[r][i] !== null && !summary.settings.withdraw)
+          assert(value > fee, `${place} is small`);
         if (side !== "buy") continue;
         assert(rows[r][i] !== null && value > fee, `${place} is closed or small`);
-        const wanted = target && whole ? target.get(symbol) : Infinity;
+        const wanted =
+          target && whole && summary.settings.rounding === "down" ? target.get(symbol) : Infinity;
         const most = Math.min(wanted, maxWeight ?? Infinity);
         // Premiums on what rounding left unsold come out of the wealth that it was sized on.
         const slack =
@@ -138,6 +142,64 @@ export const CHECKS = {
     return true;
   },
 
+  "profits sum to the change in wealth less the flows, and months multiply to the growth"(
+    { table },
+    { steps, orders, summary, lastPrices },
+  ) {
+    const course = new TearSheet(false);
+    for (const { closed } of steps) course.add(closed);
+    course.book(orders);
+    const sheet = course.finish((symbol) => lastPrices[table.symbols.indexOf(symbol)], summary);
+    const paid = summary.settings.capital + summary.deposits;
+    const profit = sheet.profits.reduce((total, [, amount]) => total + amount, 0);
+    near(
+      (paid + profit) / paid,
+      (summary.finalWealth + summary.withdrawals) / paid,
+      1e-9,
+      "profit",
+    );
+    near(sheet.drawdowns[0]?.depth ?? 0, summary.maxDrawdown, 1e-9, "the worst drawdown");
+    for (const rows of table.times ? [sheet.yearly, sheet.monthly] : [])
+      near(
+        rows.reduce((total, row) => total * (1 + row.return), 1),
+        summary.growth,
+        1e-10,
+        "growth",
+      );
+    return true;
+  },
+
+  async "a benchmark is not traded, and with a start equals a stream's"(draw) {
+    const { table, strategy, framing } = draw;
+    const options = { ...draw.options, ...framing, lot: draw.options.lot && 1 };
+    const others = {
+      symbols: table.symbols.slice(1),
+      prices: table.prices.map((row) => row.slice(1)),
+    };
+    const whole = table.prices.every((row, r) => row[0] && others.prices[r].some(Boolean));
+    if (
+      framing.benchmark
+        ? !whole
+        : !framing.start || !table.prices.at(-2).some(Boolean) || !table.prices.at(-1).some(Boolean)
+    )
+      return false;
+    const { summary, orders, steps } = await run({ ...draw, options });
+    if (framing.start) assert(steps[0].closed.time >= Date.parse(framing.start));
+    if (framing.benchmark) {
+      const actions = table.actions?.filter(({ symbol }) => symbol !== "A0");
+      const without = {
+        table: { ...table, ...others, actions },
+        options: { ...options, benchmark: null },
+      };
+      assert.deepEqual(orders, (await run({ ...draw, ...without })).orders);
+    }
+    if (strategy.hindsight) return true;
+    const last = await lastValueFrom(replay(createMarket(table)).pipe(trade(strategy, options)));
+    near(last.summary.growth, summary.growth, 1e-9, "growth");
+    near(last.summary.marketGrowth, summary.marketGrowth, 1e-9, "the benchmark");
+    return true;
+  },
+
   async "decisions are the same at every delay"(draw, { decisions }) {
     // An ensemble reads the delay in its members' wealth.
     if (draw.strategy.name === "ensemble") return false;
@@ -145,7 +207,8 @@ export const CHECKS = {
     const other = await run({ ...draw, options: { ...draw.options, delay } });
     // A drawdown can stop either run first.
     const both = Math.min(decisions.size, other.decisions.size);
-    if (!draw.options.maxDrawdown) assert.equal(decisions.size, other.decisions.size);
+    if (!draw.options.maxDrawdown && !draw.options.withdraw)
+      assert.equal(decisions.size, other.decisions.size);
     assert.deepEqual([...other.decisions].slice(0, both), [...decisions].slice(0, both));
     return true;
   },
@@ -170,10 +233,17 @@ export const CHECKS = {
     const chosen = all.filter(
       (i) => roll.chance(0.6) && table.prices.filter((row) => row[i] !== null).length > 5,
     );
-    if (chosen.length === 0 || table.times?.[1] % 86_400_000 > 0) return false;
+    if (
+      chosen.length === 0 ||
+      (typeof options.lot === "string" && chosen[0] > 0) ||
+      table.times?.[1] % 86_400_000 > 0
+    )
+      return false;
+    // Prices that split every few rows pass for volumes.
+    const layout = table.actions && "wide";
     const result = async (columns, assets) => {
       const files = [memorySource("prices.csv", Buffer.from(csvOf(table, columns)))];
-      const market = await readSources("prices.csv", { files, skipped: [] }, { assets });
+      const market = await readSources("prices.csv", { files, skipped: [] }, { assets, layout });
       return backtest(market, strategy, { ...options, history: true });
     };
     const picked = await result(
@@ -218,7 +288,7 @@ export const CHECKS = {
     const unsplit = {
       ...draw,
       table: { ...draw.table, actions },
-      options: { ...draw.options, lot: null },
+      options: { ...draw.options, lot: null, rounding: "down" },
     };
     const { summary } = await run(unsplit);
     const adjusted = await run({ ...unsplit, table: totalReturn(unsplit.table) });
@@ -234,6 +304,7 @@ export const CHECKS = {
       .filter((i) => listedAt(i) >= 0)
       .sort((a, b) => listedAt(a) - listedAt(b));
     const symbols = order.map((i) => table.symbols[i]);
+    if (typeof options.lot === "string" && !symbols.includes("A0")) return false;
     const actions = table.actions?.filter(({ symbol }) => symbols.includes(symbol));
     const market = createMarket({
       ...table,
@@ -286,7 +357,8 @@ export const CHECKS = {
     }
     assert.equal(account.divergedAt, undefined);
     assert.deepEqual([...account.journal.orders(1, summary.periods)], orders);
-    assert.deepEqual(account.state.summary, summary);
+    const warnings = summary.warnings.filter((text) => !text.includes("--periods-per-year"));
+    assert.deepEqual(account.state.summary, { ...summary, warnings });
     account.journal.close();
     return true;
   },

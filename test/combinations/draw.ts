@@ -19,7 +19,16 @@ export const OPTIONS = {
   inflow: [1, 200],
   delay: [1, 2, 5],
   every: [2, 7, "day", "week", "month"],
-  lot: [0.1, 1, 10],
+  deposit: ["100/week", "5/day"],
+  withdraw: ["40/week", "900/day"],
+  cashRate: [0.04, 0.9],
+  start: ["2024-01-23"],
+  benchmark: ["A0"],
+  tradeBenchmark: ["no"],
+  periodsPerYear: [52],
+  lot: [0.1, 1, 10, "A0=5,0.5", "a0=2"],
+  rounding: ["nearest"],
+  onStop: ["sell"],
   minOrder: [20, 400],
   delistAfter: [1, 3, 10, "4d", "never"],
   delistWait: ["2d"],
@@ -98,6 +107,9 @@ function drawOptions({ pick, chance }, dated) {
   if (typeof options.delistAfter === "string" || !dated) delete options.delistWait;
   if (!dated && typeof options.every === "string") options.every = 3;
   if (!dated && options.delistAfter === "4d") options.delistAfter = 4;
+  if (!dated) for (const name of ["deposit", "withdraw", "start"]) delete options[name];
+  if (!options.lot) delete options.rounding;
+  if (!options.maxDrawdown) delete options.onStop;
   return options;
 }
 
@@ -107,5 +119,8 @@ export function draw(seed) {
   while (createMarket(table).rows < 6) table = drawTable(seed, roll);
   const factory = roll.pick([...FACTORIES, ensemble, forgetful]);
   const strategy = factory(roll.pick(PARAMS[factory.about?.name] ?? [{}]));
-  return { seed, roll, table, strategy, options: drawOptions(roll, table.times !== undefined) };
+  const options = drawOptions(roll, table.times !== undefined);
+  // Most checks count rows and columns, so one of their own takes these two.
+  const { start, benchmark, ...plain } = options;
+  return { seed, roll, table, strategy, options: plain, framing: { start, benchmark } };
 }

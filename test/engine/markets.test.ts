@@ -14,8 +14,7 @@ const days = (rows, step = 1) => rows.map((_, r) => Date.UTC(2024, 0, 1 + r * st
 const run = (prices, strategy, options, times) =>
   backtest(marketFrom(prices, times), strategy, { history: true, cost: 0, ...options });
 const cwd = fixture("cases/engine");
-const LATER = /--rounding|--deposit|--start|--on-stop/;
-const TOPICS = ["closed", "delay"];
+const TOPICS = ["closed", "delay", "flows"];
 
 function spying(decide, extra) {
   const shown = [];
@@ -30,9 +29,7 @@ function spying(decide, extra) {
 }
 
 describe("cases worked by hand", () => {
-  const cases = readJson("cases/engine/expected.json").filter(
-    ({ key, command }) => key && !LATER.test(command),
-  );
+  const cases = readJson("cases/engine/expected.json").filter(({ key }) => key);
   it.each(cases)("$topic: $why", async ({ command, key, expect: expected }) => {
     const result = await cliJson(command, { cwd });
     expectClose(

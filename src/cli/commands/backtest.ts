@@ -3,6 +3,7 @@ import { recordFiles } from "../../output/csv/run-files.js";
 import { runPage } from "../../output/pages/run-pages.js";
 import { Progress } from "../../output/terminal/progress.js";
 import { sectionText } from "../../output/terminal/section-text.js";
+import { yearlyTable } from "../../output/views/sheet-views.js";
 import { isStressed, stressFacts } from "../../output/views/stress-views.js";
 import { summaryTable } from "../../output/views/summary-table.js";
 import { perform } from "../../research/perform.js";
@@ -29,7 +30,7 @@ interface Flags extends RunFlags, DataFlags, ReportFlag {
 export function register(command: Command): void {
   addDataFlags(addRunFlags(addStrategyFlags(command.argument("<data>", DATA_HELP))));
   addReportFlag(addStressFlag(command))
-    .option("--out <dir>", "write orders.csv, equity.csv and weights.csv")
+    .option("--out <dir>", "write the orders, equity, weights and tear sheet as CSV")
     .addHelpText("after", examples("backtest demo -s aolnpm -p step=0.001 --cost 5bp --delay 1"))
     .action(run);
 }
@@ -41,7 +42,13 @@ async function run(data: string, flags: Flags): Promise<void> {
   const market = await openMarket(data, flags);
   if (flags.stress) checkStress(market);
   const progress = new Progress("Backtest");
-  const job = { options, out: flags.out, stress: flags.stress, trace: report !== undefined };
+  const job = {
+    options,
+    out: flags.out,
+    stress: flags.stress,
+    trace: report !== undefined,
+    yearly: !flags.json,
+  };
   const finished = perform(market, strategy, job, {
     record: recordFiles,
     onBar: progress.visible ? (periods) => progress.update(periods, market.rows) : undefined,
@@ -50,9 +57,14 @@ async function run(data: string, flags: Flags): Promise<void> {
   const { summary } = finished;
   warn(summary.warnings);
   const stress = isStressed(finished) ? `\n\n${sectionText(stressFacts(finished))}` : "";
-  print(flags, runJson(finished), () => summaryTable(summary) + stress);
+  const years = yearlyTable([{ label: summary.strategy, sheet: finished.sheet }], summary);
+  print(
+    flags,
+    runJson(finished),
+    () => [summaryTable(summary), ...years.map(sectionText)].join("\n\n") + stress,
+  );
   const { buyCost, sellCost, fee } = summary.settings;
   if (!flags.stress && buyCost + sellCost + fee === 0)
     note("This run paid no costs, which flatters it. --stress finds the cost that it could bear.");
-  report?.(runPage(finished, market.symbols));
+  report?.(runPage(finished));
 }

@@ -8,10 +8,11 @@ import { PAPER_OPTIONS, type PaperOptions, type PaperSetup } from "../../live/op
 import { paperTrade } from "../../live/paper.js";
 import { recall } from "../../live/recall.js";
 import { JOURNAL_TABLES } from "../../output/csv/journal-csv.js";
+import { writeSheet } from "../../output/csv/sheet-csv.js";
 import { writeOutput } from "../../output/output-file.js";
 import { journalsPage } from "../../output/pages/journal-report.js";
 import { sectionText } from "../../output/terminal/section-text.js";
-import { healthSection } from "../../output/views/journal-views.js";
+import { healthSection, sheetOf } from "../../output/views/journal-views.js";
 import { rankingTable } from "../../output/views/ranking-table.js";
 import { summaryTable } from "../../output/views/summary-table.js";
 import { isModulePath, knownOrigin, paramsOf as paramsGiven } from "../../runner/origin.js";
@@ -67,7 +68,7 @@ export function register(command: Command): void {
     );
   addTypedFlags(command, PAPER_OPTIONS);
   addReportFlag(addTypedFlags(addRunFlags(addParamFlag(command)), READING))
-    .option("--out <dir>", "write orders.csv, equity.csv and weights.csv on exit")
+    .option("--out <dir>", "write the orders, equity, weights and tear sheet as CSV on exit")
     .addHelpText(
       "after",
       "\nNo real order is ever sent. Alpaca's keys come from APCA_API_KEY_ID and APCA_API_SECRET_KEY.",
@@ -119,7 +120,7 @@ async function optionsOf(flags: Flags): Promise<PaperSetup> {
     webhook: flags.webhook ?? (process.env.TRIMTAB_WEBHOOK || undefined),
     warmupMarket: warmupFile === undefined ? undefined : await openMarket(warmupFile, {}),
     signal,
-    openMarket,
+    openMarket: (source, reading, benchmark) => openMarket(source, { ...reading, benchmark }),
     recipeOf,
     onNotice: note,
     onStep: stepLogger([strategy].flat().length > 1),
@@ -134,6 +135,7 @@ const resultOf = (path: string, out: string | undefined) =>
     const { summary, feed, time } = journal.state();
     for (const name of out === undefined ? [] : (["orders", "equity", "weights"] as const))
       writeOutput(join(`${out}`, `${name}.csv`), JOURNAL_TABLES[name](journal));
+    if (out !== undefined) writeSheet(out, sheetOf(journal));
     return { time, json: { ...summary, feed, alerts: journal.alerts(-RECENT_ALERTS) } };
   });
 

@@ -31,6 +31,7 @@ function view({ name, store, selection }: Reading, columns: readonly number[]): 
     rows: store.rows,
     dated,
     synthetic: false,
+    ...(selection.choosesAssets && { chosen: true }),
     description: "",
     warnings: [],
     *blocks() {

@@ -1,6 +1,8 @@
 import { DAY_MS } from "../../support/time.js";
+import type { Settings } from "../settings.js";
 import { type Ledger, Tally } from "./ledger.js";
-import { defined, Metrics } from "./metrics.js";
+import { defined, Metrics, UNDATED_PERIODS_PER_YEAR } from "./metrics.js";
+import { MoneyWeighted } from "./money-weighted.js";
 
 /** The record of completed periods: totals, performance, and the last period's own figures. */
 export class Books {
@@ -14,11 +16,15 @@ export class Books {
   readonly last = new Tally();
   readonly metrics = new Metrics();
   private readonly totals = new Tally();
+  private readonly flows = new MoneyWeighted();
   private totalTurnover = 0;
   private startTime = Number.NaN;
   time = Number.NaN;
 
-  constructor(private readonly ledger: Ledger) {
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly settings: Pick<Settings, "periodsPerYear">,
+  ) {
     this.wealth = this.cash = ledger.cash;
   }
 
@@ -26,21 +32,39 @@ export class Books {
     this.startTime = this.time = time;
     this.wealth = this.ledger.wealth;
     this.cash = this.ledger.cash;
+    this.flows.add(0, this.wealth);
+  }
+
+  /** The length of the period under way, if it ends at `time`. Money counts 365 days to a year. */
+  yearsTo(time: number): number {
+    return Number.isNaN(time) ? 1 / this.undatedRate : (time - this.time) / (365 * DAY_MS);
+  }
+
+  private get undatedRate(): number {
+    return this.settings.periodsPerYear ?? UNDATED_PERIODS_PER_YEAR;
+  }
+
+  private get years(): number {
+    const { time, startTime, periods } = this;
+    return Number.isNaN(time) ? periods / this.undatedRate : (time - startTime) / (365 * DAY_MS);
   }
 
   /** Closes the period under way on a ledger that has just been revalued. */
-  close(time: number, marketReturn: number): void {
+  close(time: number, marketReturn: number, riskFree: number): void {
     const { tally, wealth, cash } = this.ledger;
-    const stake = this.wealth + tally.deposit;
+    // A withdrawal that empties the account comes after its sales, or their costs would be a total loss.
+    const taken = this.ledger.emptied ? tally.withdrawal : 0;
+    const stake = this.wealth + tally.deposit + taken;
+    if (tally.deposit !== 0) this.flows.add(this.years, tally.deposit);
     this.periods++;
     this.time = time;
     this.wealth = wealth;
     this.cash = cash;
-    this.periodReturn = Math.max(0, wealth / stake);
+    this.periodReturn = Math.max(0, (wealth + taken) / stake);
     this.marketReturn = marketReturn;
     this.turnover = tally.traded / stake;
     this.totalTurnover += this.turnover;
-    this.metrics.add(this.periodReturn, marketReturn);
+    this.metrics.add(this.periodReturn, marketReturn, riskFree);
     this.totals.add(tally);
     this.last.clear();
     this.last.add(tally);
@@ -48,11 +72,13 @@ export class Books {
   }
 
   figures() {
-    const { deposit, costs, fees, spread, premiums, interest, orders } = this.totals;
+    const { deposit, withdrawal, costs, fees, spread, premiums, interest, orders } = this.totals;
     return {
       days: defined((this.time - this.startTime) / DAY_MS),
       finalWealth: this.wealth,
-      deposits: deposit,
+      deposits: deposit + withdrawal,
+      withdrawals: withdrawal,
+      cashInterest: this.ledger.cashInterest,
       dividends: this.ledger.dividends,
       totalCosts: costs,
       fees,
@@ -61,7 +87,8 @@ export class Books {
       interest,
       orders,
       turnover: defined(this.totalTurnover / this.periods),
-      ...this.metrics.performance(this.time - this.startTime),
+      ...this.metrics.performance(this.time - this.startTime, this.settings.periodsPerYear),
+      moneyWeightedReturn: defined(this.flows.rate(this.years, this.wealth)),
     };
   }
 }

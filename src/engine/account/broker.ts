@@ -1,5 +1,6 @@
 import { sum } from "../../math/vector.js";
-import type { Listings } from "../listings.js";
+import { type Listings, TRADING } from "../listings.js";
+import { lotsOf } from "../option-values.js";
 import type { Settings } from "../settings.js";
 import type { Warnings } from "../warnings.js";
 import type { Ledger } from "./ledger.js";
@@ -9,6 +10,7 @@ import type { Target } from "./target.js";
 import { Tariff } from "./tariff.js";
 
 const PREMIUM_STEPS = 8;
+const MOST_IDLE = 0.05;
 
 type Plan = "nothing" | "exact" | "rounded" | "unaffordable";
 
@@ -17,6 +19,7 @@ export class Broker {
   private readonly tariff: Tariff;
   private readonly sizing: Sizing;
   private readonly linear: boolean;
+  private readonly lots: Float64Array;
 
   constructor(
     private readonly settings: Settings,
@@ -28,6 +31,7 @@ export class Broker {
     this.tariff = new Tariff(settings, listings.prices);
     this.sizing = new Sizing(listings.symbols.length, this.tariff);
     this.linear = settings.costModel === "linear";
+    this.lots = lotsOf(settings.lot, listings.symbols);
   }
 
   /** The assets that the last target held or wanted, and that had no price. */
@@ -53,6 +57,26 @@ export class Broker {
     );
   }
 
+  /** What selling every open holding would raise. */
+  saleValue(): number {
+    this.tariff.quote(this.listings.quotes);
+    return this.openHoldings().reduce((total, { value, charge }) => total + value - charge, 0);
+  }
+
+  sellOut(): void {
+    for (const { asset, charge } of this.openHoldings())
+      this.ledger.fill(asset, -this.ledger.quantities[asset], this.tariff.bids[asset], charge);
+  }
+
+  private openHoldings() {
+    const { ledger, tariff, listings } = this;
+    return [...ledger.quantities].flatMap((quantity, asset) => {
+      if (quantity === 0 || listings.states[asset] !== TRADING) return [];
+      const value = quantity * tariff.bids[asset];
+      return { asset, value, charge: Math.min(value, tariff.sellRate * value + tariff.fee) };
+    });
+  }
+
   /** Trades to `target`, and pays the premiums that came with `funding` on the shares then held. */
   fill(target: Target, funding?: Target): void {
     const { ledger } = this;
@@ -68,7 +92,12 @@ export class Broker {
     } else if (plan !== "nothing") {
       if (plan === "unaffordable")
         this.warnings.add("Costs would have taken all the wealth, so orders were skipped");
-      fillRounded(this.sizing, ledger, this.tariff, this.listings, this.settings, floor);
+      const terms = { ...this.settings, lots: this.lots, floor, borrows: target.cash < 0 };
+      const idle = fillRounded(this.sizing, ledger, this.tariff, this.listings, terms);
+      if (this.settings.lot !== null && idle > MOST_IDLE)
+        this.warnings.add(
+          `Rounding to lots left over 5% of wealth idle${this.settings.rounding === "down" ? "; --rounding nearest may leave less" : ""}`,
+        );
     }
     // Fills that sum to the cash available can still overshoot it by a rounding error.
     if (ledger.cash < floor && (solvent || floor - ledger.cash < DUST * ledger.wealth))
@@ -97,7 +126,13 @@ export class Broker {
     const select = () =>
       sizing.select(target, ledger.values, ledger.cash - reserve, this.listings.states);
     if (!select()) return "nothing";
-    const rounded = settings.lot !== null || settings.minOrder > 0;
+    // With fees, sales that must pay for a withdrawal are best taken one by one.
+    const rounded =
+      settings.lot !== null ||
+      settings.minOrder > 0 ||
+      (settings.fee > 0 &&
+        settings.withdraw !== null &&
+        ledger.cash < -this.creditLimit * ledger.wealth);
     if (!rounded) {
       const net = sizing.solve(settings.fee, this.linear);
       if (settings.fee === 0 || sizing.skipSmallOrders(net, this.linear)) {

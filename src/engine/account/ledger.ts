@@ -1,11 +1,13 @@
 import type { Adjustment } from "../../market/actions.js";
 import { wider } from "../../math/vector.js";
 
-type TallyAmounts = Omit<Tally, "costs" | "clear" | "add">;
+type TallyAmounts = Omit<Tally, "costs" | "clear" | "add" | "withdrawal">;
 
 /** The money that moved in one period. */
 export class Tally {
+  /** Less withdrawals. */
   deposit = 0;
+  withdrawal = 0;
   fees = 0;
   /** What crossing the bid–ask spread cost, against the bar's price. */
   spread = 0;
@@ -21,10 +23,11 @@ export class Tally {
 
   clear(): void {
     this.deposit = this.fees = this.spread = this.premiums = this.interest = 0;
-    this.traded = this.orders = 0;
+    this.traded = this.orders = this.withdrawal = 0;
   }
 
-  add(other: TallyAmounts): void {
+  add(other: TallyAmounts & Partial<Tally>): void {
+    this.withdrawal += other.withdrawal ?? 0;
     this.deposit += other.deposit;
     this.fees += other.fees;
     this.spread += other.spread;
@@ -64,9 +67,13 @@ export class Ledger {
   invested = 0;
   /** All that have been paid in the run. */
   dividends = 0;
+  cashInterest = 0;
+  /** Whether a withdrawal took all that it had. */
+  emptied = false;
   /** The period under way. */
   readonly tally = new Tally();
   onEntry: EntryListener | undefined;
+  onEarned: ((amount: number) => void) | undefined;
 
   constructor(
     public cash: number,
@@ -102,8 +109,11 @@ export class Ledger {
     for (let i = 0; i < quantities.length; i++) same &&= quantities[i] === this.quantities[i];
     this.quantities.set(quantities);
     this.cash = cash;
+    // A journal has only the net flow.
+    const { withdrawal } = this.tally;
     this.tally.clear();
     this.tally.add(tally);
+    this.tally.withdrawal = withdrawal;
     return same;
   }
 
@@ -111,6 +121,19 @@ export class Ledger {
     this.cash += amount;
     this.wealth += amount;
     this.tally.deposit += amount;
+  }
+
+  withdraw(amount: number): void {
+    this.deposit(-amount);
+    this.tally.withdrawal += amount;
+  }
+
+  /** It is a line of the ledger like interest paid, with a negative fee. */
+  earnInterest(gain: number): void {
+    const earned = this.cash * gain;
+    this.cash += earned;
+    this.cashInterest += earned;
+    this.onEarned?.(earned);
   }
 
   /** Books a fill: a purchase if `quantity` is positive, and otherwise a sale. */

@@ -2,7 +2,7 @@ import { RunningMoments } from "../../math/running-moments.js";
 import { DAY_MS } from "../../support/time.js";
 
 const YEAR_MS = 365.25 * DAY_MS;
-const UNDATED_PERIODS_PER_YEAR = 252;
+export const UNDATED_PERIODS_PER_YEAR = 252;
 // Returns that differ by less are equal but for rounding, and a ratio over that would be noise.
 const NOISE = 1e-14;
 
@@ -36,13 +36,16 @@ export class Metrics {
   private maxDrawdown = 0;
   private downside = 0;
   private readonly gains = new RunningMoments();
+  private aboveCash: RunningMoments | undefined;
   private readonly excess = new RunningMoments();
 
-  add(periodReturn: number, marketReturn: number): void {
+  add(periodReturn: number, marketReturn: number, riskFree = 0): void {
     const gain = periodReturn - 1;
     this.gains.add(gain);
+    if (riskFree !== 0) this.aboveCash ??= new RunningMoments();
+    this.aboveCash?.add(gain - riskFree);
     this.excess.add(periodReturn - marketReturn);
-    const loss = Math.min(gain, 0);
+    const loss = Math.min(gain - riskFree, 0);
     this.downside += loss * loss;
     this.growth *= periodReturn;
     this.marketGrowth *= marketReturn;
@@ -52,11 +55,13 @@ export class Metrics {
   }
 
   /** `spanMs` is the time that the periods cover, or NaN without dates. */
-  performance(spanMs: number): Performance {
+  performance(spanMs: number, given: number | null = null): Performance {
     const { gains, excess, growth, marketGrowth, maxDrawdown } = this;
     const periods = gains.count;
-    const periodsPerYear = spanMs > 0 ? (periods * YEAR_MS) / spanMs : UNDATED_PERIODS_PER_YEAR;
-    const sharpe = ratio(gains.mean, gains.deviation);
+    const periodsPerYear =
+      given ?? (spanMs > 0 ? (periods * YEAR_MS) / spanMs : UNDATED_PERIODS_PER_YEAR);
+    const { mean, deviation } = this.aboveCash ?? gains;
+    const sharpe = ratio(mean, deviation);
     const annualReturn = growth ** (periodsPerYear / periods) - 1;
     return {
       growth,
@@ -64,7 +69,7 @@ export class Metrics {
       meanExcessReturn: periods > 0 ? excess.mean : null,
       sharpe: defined(sharpe),
       informationRatio: defined(ratio(excess.mean, excess.deviation)),
-      downsideRatio: defined(ratio(gains.mean, Math.sqrt(this.downside / periods))),
+      downsideRatio: defined(ratio(mean, Math.sqrt(this.downside / periods))),
       maxDrawdown,
       periodsPerYear,
       annualReturn: defined(annualReturn),

@@ -13,6 +13,8 @@ export class Portfolio {
   readonly ledger: Ledger;
   /** The last target that it was brought to, as capped. */
   aim: Target | undefined;
+  /** Withdrawals that wait for assets to open. */
+  private owed = 0;
   private broker: Broker;
   private readonly standing: StandingTarget;
   /** For a target that is altered or made up here: a decision is shared, and stays as it was. */
@@ -46,12 +48,37 @@ export class Portfolio {
   }
 
   /** Ends a period: interest, splits and dividends, and the new prices. */
-  mark(): void {
+  mark(cashGain: number): void {
     const { ledger } = this;
     const { actions } = this.listings;
     ledger.payInterest();
+    if (cashGain !== 0 && ledger.cash > DUST * ledger.wealth) ledger.earnInterest(cashGain);
     if (actions) for (const action of actions) ledger.adjust(action);
     ledger.revalue();
+  }
+
+  /** Takes out what cash and open assets can pay. The sales follow with the bar's other trades. */
+  withdraw(amount: number, canSell: boolean): void {
+    const { ledger, broker } = this;
+    this.owed += amount;
+    if (this.owed === 0) return;
+    const { states } = this.listings;
+    const within = ledger.cash + (canSell ? broker.saleValue() : 0);
+    const allOpen =
+      canSell && ledger.values.every((value, i) => value === 0 || states[i] === TRADING);
+    if (this.owed < within * (1 - 1e-9)) {
+      ledger.withdraw(this.owed);
+      this.owed = 0;
+    } else if (allOpen) {
+      broker.sellOut();
+      ledger.withdraw(Math.max(0, ledger.cash));
+      ledger.revalue();
+      this.ledger.emptied = true;
+    }
+  }
+
+  sellAll(): void {
+    if (this.ledger.invested > 0 && !this.ledger.emptied) this.broker.fill(this.proportions(1));
   }
 
   /** Comes before a decision: sells what has been delisted, and takes it out of what stands. */
@@ -69,6 +96,7 @@ export class Portfolio {
   /** Acts on the decision that is due, if any, on what stands, and on debt beyond its limit. */
   fill(due: Target | undefined): void {
     const { standing, broker } = this;
+    if (this.ledger.emptied) return;
     if (due?.kind === "weights") {
       if (due.deposit > 0) this.ledger.deposit(due.deposit);
       if (due.premiums) due.sharePremiums ??= broker.premiumsByShare(due, due.premiums);
@@ -128,7 +156,7 @@ export class Portfolio {
   }
 
   /** Repays excess debt at any bar, and trims to the weight cap at a decision to hold. */
-  private keepWithinLimits(holding: boolean): void {
+  keepWithinLimits(holding: boolean): void {
     const { values, cash, wealth, invested } = this.ledger;
     const { maxWeight } = this.settings;
     const { states } = this.listings;

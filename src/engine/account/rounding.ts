@@ -22,27 +22,35 @@ interface Trade {
   quantity: number;
 }
 
-/** Fills the sized trades, sales first, leaving at least `floor` in cash. */
+interface Terms extends Pick<Settings, "minOrder" | "rounding" | "maxWeight"> {
+  /** For each asset; 0 for none. */
+  readonly lots: Float64Array;
+  /** The least cash to leave, and whether the target means to be in debt. */
+  readonly floor: number;
+  readonly borrows: boolean;
+}
+
+/** Fills the sized trades, sales first. Returns the share of wealth that they failed to invest. */
 export function fillRounded(
   sizing: Sizing,
   ledger: Ledger,
   { fee, bids, asks, buyRate, sellRate }: Tariff,
   { prices, symbols }: Listings,
-  { lot, minOrder }: Settings,
-  floor: number,
-): void {
+  { lots, minOrder, rounding, maxWeight, floor, borrows }: Terms,
+): number {
   const wealth = sizing.free + sizing.fixed;
   const dust = DUST * wealth;
-  const down = (quantity: number) =>
-    lot ? tidy(Math.floor((quantity / lot) * LOT_SLACK) * lot) : quantity;
-  const up = (quantity: number) => (lot ? tidy(Math.ceil(quantity / lot) * lot) : quantity);
+  const down = (asset: number, quantity: number) =>
+    lots[asset] ? tidy(Math.floor((quantity / lots[asset]) * LOT_SLACK) * lots[asset]) : quantity;
+  const up = (asset: number, quantity: number) =>
+    lots[asset] ? tidy(Math.ceil(quantity / lots[asset]) * lots[asset]) : quantity;
   const worthwhile = (value: number) => value >= minOrder - dust && value > fee + dust;
   const unitCost = (asset: number) => asks[asset] * (1 + buyRate);
   const book = (trades: Trade[], sign: number, at: Float64Array, rate: number) => {
     for (const { asset, quantity } of trades) {
       if (!(quantity > 0)) continue;
       ledger.fill(asset, sign * quantity, at[asset], rate * (quantity * at[asset]) + fee);
-      if (lot) ledger.quantities[asset] = tidy(ledger.quantities[asset]);
+      if (lots[asset]) ledger.quantities[asset] = tidy(ledger.quantities[asset]);
     }
   };
   /** Furthest from its target first, so that the order of the columns decides nothing. */
@@ -56,14 +64,22 @@ export function fillRounded(
     });
   };
 
-  const buys: Trade[] = [];
+  let buys: Trade[] = [];
+  const tooSmall: Trade[] = [];
   const sales: Trade[] = [];
   for (let k = 0; k < sizing.count; k++) {
     const asset = sizing.assets[k];
     const ideal = sizing.amounts[k] / prices[asset];
     if (ideal < 0) sales.push({ k, asset, ideal: -ideal, quantity: 0 });
-    else if (worthwhile(down(ideal) * asks[asset]))
-      buys.push({ k, asset, ideal: down(ideal), quantity: 0 });
+    else {
+      const whole = down(asset, ideal);
+      (worthwhile(whole * asks[asset]) ? buys : tooSmall).push({
+        k,
+        asset,
+        ideal: whole,
+        quantity: 0,
+      });
+    }
   }
 
   let spare = ledger.cash - floor;
@@ -73,7 +89,7 @@ export function fillRounded(
     const position = ledger.quantities[asset];
     // A sale that must raise cash is rounded up and never skipped as small.
     const pressed = spare < -dust;
-    const rounded = Math.min(position, pressed ? up(ideal) : down(ideal));
+    const rounded = Math.min(position, pressed ? up(asset, ideal) : down(asset, ideal));
     const quantity = sizing.weights[sale.k] === 0 ? position : rounded;
     const proceeds = quantity * bids[asset] * (1 - sellRate) - fee;
     if (!(proceeds > 0 && (pressed || worthwhile(quantity * bids[asset])))) continue;
@@ -81,6 +97,20 @@ export function fillRounded(
     spare += proceeds;
     net -= quantity * prices[asset] - proceeds;
   }
+  // Sales that are each too small for their fee can leave a debt, which larger ones then repay.
+  for (const trade of spare < -dust ? inTurn([...sales, ...buys, ...tooSmall]).reverse() : []) {
+    const { asset, quantity } = trade;
+    const unit = bids[asset] * (1 - sellRate);
+    const charge = quantity > 0 ? 0 : fee;
+    const more = Math.min(ledger.quantities[asset] - quantity, up(asset, (charge - spare) / unit));
+    if (spare >= -dust || !(more * unit > charge)) continue;
+    trade.quantity =
+      more === ledger.quantities[asset] - quantity ? ledger.quantities[asset] : quantity + more;
+    spare += more * unit - charge;
+    net -= more * (prices[asset] - unit) + charge;
+    if (!sales.includes(trade)) sales.push(trade);
+  }
+  buys = buys.filter((buy) => buy.quantity === 0);
   book(sales, -1, bids, sellRate);
 
   // Every purchase shrinks alike to fit the cash; what rounding leaves over is then spent in turn.
@@ -90,7 +120,7 @@ export function fillRounded(
   const grow = (buy: Trade, share: number) => {
     const cost = unitCost(buy.asset);
     const available = spare + (buy.quantity > 0 ? buy.quantity * cost + fee : 0);
-    const quantity = down(Math.min(buy.ideal * share, (available - fee) / cost));
+    const quantity = down(buy.asset, Math.min(buy.ideal * share, (available - fee) / cost));
     if (quantity <= buy.quantity || !worthwhile(quantity * asks[buy.asset])) return;
     buy.quantity = quantity;
     spare = available - quantity * cost - fee;
@@ -105,8 +135,41 @@ export function fillRounded(
     const { k, asset } = buy;
     const room = sizing.weights[k] * (net + sizing.fixed) - sizing.held[k];
     if (buy.quantity * prices[asset] <= room + dust) continue;
-    const quantity = down(room / prices[asset]);
+    const quantity = down(asset, room / prices[asset]);
     buy.quantity = worthwhile(quantity * asks[asset]) ? quantity : 0;
   }
+  if (rounding === "nearest") {
+    buys.push(...tooSmall.filter((buy) => buy.quantity === 0));
+    const outlay = (asset: number, quantity: number) =>
+      quantity && quantity * unitCost(asset) + fee;
+    spare = ledger.cash - (borrows ? floor : Math.max(0, floor));
+    for (const { asset, quantity } of buys) spare -= outlay(asset, quantity);
+    for (const buy of inTurn(buys)) {
+      const { k, asset, quantity } = buy;
+      const more = tidy(quantity + lots[asset]);
+      const extra = outlay(asset, more) - outlay(asset, quantity);
+      const nearer = sizing.amounts[k] > ((quantity + more) / 2) * prices[asset] + TIE * wealth;
+      const left = net + sizing.fixed - (extra - lots[asset] * prices[asset]);
+      const capped = sizing.held[k] + more * prices[asset] > (maxWeight ?? Infinity) * left + dust;
+      if (
+        !lots[asset] ||
+        !nearer ||
+        capped ||
+        extra > spare + dust ||
+        !worthwhile(more * asks[asset])
+      )
+        continue;
+      buy.quantity = more;
+      spare -= extra;
+      net = left - sizing.fixed;
+    }
+  }
   book(buys, 1, asks, buyRate);
+
+  let idle = 0;
+  for (let k = 0; k < sizing.count; k++) {
+    const asset = sizing.assets[k];
+    idle += sizing.held[k] + sizing.amounts[k] - ledger.quantities[asset] * prices[asset];
+  }
+  return idle / wealth;
 }

@@ -129,8 +129,9 @@ export class Advisor {
     const amounts = roster.whole ? view.values : this.relatives;
     const invested = roster.whole ? view.invested : roster.pick(view.values, amounts);
     // With every holding gone, even a strategy that holds no cash has nothing else.
-    const cash =
-      this.strategy.holdsCash || (invested === 0 && portfolio.hasInvested) ? view.cash : 0;
+    const counts = this.strategy.holdsCash || (invested === 0 && portfolio.hasInvested);
+    // Without credit, a withdrawal that cash does not cover is shown as sold in proportion.
+    const cash = counts && (view.cash >= 0 || this.strategy.credit?.limit) ? view.cash : 0;
     const scale = invested + cash > 0 ? 1 / (invested + cash) : 0;
     for (let k = 0; k < holdings.length; k++) holdings[k] = amounts[k] * scale;
     this.account.cash = cash * scale;

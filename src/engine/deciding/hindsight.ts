@@ -5,13 +5,13 @@ import { Listings } from "../listings.js";
 import type { History } from "../strategy.js";
 
 /** Every period's relatives, for the benchmarks that read the future. */
-export function historyOf(market: Market, rule: DelistingRule): History {
+export function historyOf(market: Market, rule: DelistingRule, firstRow = 0): History {
   const listings = new Listings(market.symbols, rule);
   const relatives: Float64Array[] = [];
   for (const bar of rowsOf(market)) {
     if (!hasPrice(bar.prices)) continue;
     listings.read(bar);
-    if (listings.bar === 0) continue;
+    if (listings.bar <= firstRow) continue;
     const row = listings.relatives.slice();
     for (const asset of listings.left) if (listings.prices[asset] === 0) row[asset] = 0;
     relatives.push(row);

@@ -97,7 +97,7 @@ export function shadow(strategy: Strategy, context: Context): KeptShadow {
 
   function side(): SideRun {
     if (state.side) return state.side;
-    const settings = resolveSettings(context.settings);
+    const settings = resolveSettings({ ...context.settings, start: null, benchmark: null });
     state.side =
       host && members
         ? new SideRun(

@@ -1,5 +1,6 @@
 import { basename, join } from "node:path";
 import { type Allocation, ordersUpTo, type Step } from "../../engine/step.js";
+import type { Sheet } from "../../engine/tear-sheet.js";
 import { OutputFile } from "../output-file.js";
 import {
   EQUITY_HEADER,
@@ -9,6 +10,7 @@ import {
   weightsHeader,
   weightsLine,
 } from "./csv.js";
+import { writeSheet } from "./sheet-csv.js";
 
 const RUN_FILES = ["orders.csv", "equity.csv", "weights.csv"];
 
@@ -18,14 +20,17 @@ export function folderNames(paths: readonly string[]): string[] {
   return names.map((name, k) => (names.indexOf(name) < k ? `${name}-${k + 1}` : name));
 }
 
-/** Streams a run to orders.csv, equity.csv and weights.csv. */
+/** Streams a run to orders.csv, equity.csv and weights.csv, and ends with its tear sheet. */
 export class RunFiles {
   private readonly orders: OutputFile;
   private readonly equity: OutputFile;
   private readonly weights: OutputFile;
   private opened: Allocation | undefined;
 
-  constructor(folder: string, symbols: readonly string[]) {
+  constructor(
+    private readonly folder: string,
+    symbols: readonly string[],
+  ) {
     [this.orders, this.equity, this.weights] = RUN_FILES.map(
       (name) => new OutputFile(join(folder, name)),
     );
@@ -48,7 +53,8 @@ export class RunFiles {
     for (const file of [this.orders, this.equity, this.weights]) file.discard();
   }
 
-  commit(): void {
+  commit(sheet: Sheet): void {
+    writeSheet(this.folder, sheet);
     if (this.opened) this.weights.write(weightsLine(this.opened));
     for (const file of [this.orders, this.equity, this.weights]) file.commit();
   }

@@ -2,7 +2,7 @@ import { isLocked } from "../../journal/database.js";
 import { withJournals } from "../../journal/reader.js";
 import type { Page } from "../page.js";
 import { deskPage } from "../views/desk-views.js";
-import { traceOf } from "../views/journal-views.js";
+import { sheetOf, traceOf } from "../views/journal-views.js";
 
 export function journalsPage(paths: readonly string[]): Promise<Page> {
   return withJournals(paths, (journals) => {
@@ -10,6 +10,7 @@ export function journalsPage(paths: readonly string[]): Promise<Page> {
       journal,
       state: journal.state(),
       trace: traceOf(journal),
+      sheet: sheetOf(journal),
       running: isLocked(paths[k]),
     }));
     return deskPage(runs, Date.now());

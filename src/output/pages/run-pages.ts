@@ -8,8 +8,15 @@ import { figure, fixed, money, percent } from "../format.js";
 import type { FactsSection, Page, Section } from "../page.js";
 import { runCharts, weightsChart } from "../views/charts.js";
 import { marketHeading, metricsSection, strategyLabel } from "../views/ranking-table.js";
+import { balanceChart, sheetSections, yearlyTable } from "../views/sheet-views.js";
 import { stressSections } from "../views/stress-views.js";
-import { isShort, marketLabel, paramsLabel, settingsLabel } from "../views/summary-table.js";
+import {
+  benchmarkName,
+  isShort,
+  marketLabel,
+  paramsLabel,
+  settingsLabel,
+} from "../views/summary-table.js";
 
 const LINES_SHOWN = 6;
 const WEIGHTS_SHOWN = 3;
@@ -21,8 +28,13 @@ function headline(summary: Summary): FactsSection {
     headline: true,
     facts: [
       ["Final wealth", money(summary.finalWealth)],
+      ...(summary.deposits + summary.withdrawals > 0
+        ? ([
+            ["Paid in", money(summary.settings.capital + summary.deposits - summary.withdrawals)],
+          ] as const)
+        : []),
       ["Growth", `×${figure(summary.growth)}`],
-      ["Market growth", `×${figure(summary.marketGrowth)}`],
+      [`${benchmarkName(summary)} growth`, `×${figure(summary.marketGrowth)}`],
       ...(isShort(summary)
         ? []
         : ([
@@ -56,12 +68,8 @@ export function settingsSection(
   };
 }
 
-export function runPage(
-  run: Finished,
-  symbols: readonly string[],
-  more: readonly Section[] = [],
-): Page {
-  const { summary, trace = [] } = run;
+export function runPage(run: Finished): Page {
+  const { summary, trace = [], symbols = [], sheet } = run;
   const label = summary.hindsight ? `${summary.strategy} (hindsight)` : summary.strategy;
   return {
     title: `${label} on ${marketLabel(summary)}`,
@@ -69,9 +77,10 @@ export function runPage(
     warnings: summary.warnings,
     sections: [
       headline(summary),
-      ...runCharts([{ label, points: trace }]),
+      ...runCharts([{ label, points: trace }], summary.settings.benchmark),
+      balanceChart(trace),
       weightsChart("Weights", symbols, trace),
-      ...more,
+      ...sheetSections(sheet, summary),
       ...stressSections([run]),
       metricsSection([summary]),
       settingsSection([summary]),
@@ -94,8 +103,6 @@ export function comparisonWarnings({ markets, groups }: Comparison): string[] {
 
 export function comparisonPage(comparison: Comparison): Page {
   const { groups: markets, failures } = comparison;
-  const symbolsOf = (data: string) =>
-    comparison.markets.find(({ name }) => name === data)?.symbols ?? [];
   const warnings = [...failures.map(({ error }) => error), ...comparisonWarnings(comparison)];
   const summaries = markets.flat().map((run) => run.summary);
   const sections = markets.flatMap((runs): Section[] => [
@@ -105,6 +112,10 @@ export function comparisonPage(comparison: Comparison): Page {
       note: runs.length > LINES_SHOWN ? "Pick a name in a legend to show or hide it." : undefined,
     },
     metricsSection(runs.map((run) => run.summary)),
+    ...yearlyTable(
+      runs.map(({ summary, sheet }) => ({ label: strategyLabel(summary), sheet })),
+      runs[0].summary,
+    ),
     ...stressSections(runs, LINES_SHOWN),
     ...runCharts(
       runs.map(({ summary, trace = [] }, rank) => ({
@@ -112,11 +123,12 @@ export function comparisonPage(comparison: Comparison): Page {
         points: trace,
         hidden: rank >= LINES_SHOWN,
       })),
+      runs[0].summary.settings.benchmark,
     ),
     ...runs
       .slice(0, WEIGHTS_SHOWN)
-      .map(({ summary, trace = [] }) =>
-        weightsChart(`Weights of ${strategyLabel(summary)}`, symbolsOf(summary.data), trace),
+      .map(({ summary, trace = [], symbols = [] }) =>
+        weightsChart(`Weights of ${strategyLabel(summary)}`, symbols, trace),
       ),
   ]);
   return {

@@ -1,4 +1,6 @@
 import type { BacktestResult } from "../../engine/backtest.js";
+import { ordersUpTo } from "../../engine/step.js";
+import { TearSheet } from "../../engine/tear-sheet.js";
 import type { ComparedRun, Comparison } from "../../research/compare.js";
 import { studyOf } from "../../research/studies.js";
 import type { SweepResult, SweepStudy } from "../../research/sweep/sweep.js";
@@ -20,8 +22,17 @@ async function pageOf(result: Reportable): Promise<Page> {
   if ("path" in result) return trackPage(result);
   if ("steps" in result && result.steps && result.symbols) {
     const trace = new Trace();
-    for (const step of result.steps) trace.add(step);
-    return runPage({ summary: result.summary, trace: trace.points }, result.symbols);
+    const { steps, symbols, summary } = result;
+    const course = new TearSheet(true);
+    for (const [k, step] of steps.entries()) {
+      trace.add(step);
+      course.add(step.closed, ordersUpTo(step, steps[k - 1]?.opened));
+    }
+    const sheet = course.finish(
+      (symbol) => result.lastPrices?.[symbols.indexOf(symbol)] ?? 0,
+      summary,
+    );
+    return runPage({ summary, trace: trace.points, symbols, sheet });
   }
   throw new InputError(
     "writeReport takes the very result of compare, sweep, walkForward or track, or of backtest with { history: true }.",

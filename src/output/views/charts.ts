@@ -12,14 +12,14 @@ export interface TracedRun {
   readonly hidden?: boolean;
 }
 
-function axisOf(points: readonly TracePoint[]): Axis {
+export function axisOf(points: readonly Pick<TracePoint, "period" | "time">[]): Axis {
   return points[0]?.time === null
     ? { label: "period", unit: "figure", values: points.map((point) => point.period) }
     : { label: "time (UTC)", unit: "time", values: points.map((point) => point.time ?? 0) };
 }
 
 /** Wealth against the market, drawdown, turnover and costs. */
-export function runCharts(runs: readonly TracedRun[]): ChartSection[] {
+export function runCharts(runs: readonly TracedRun[], benchmark?: string | null): ChartSection[] {
   const periodsOf = (run: TracedRun) => run.points.at(-1)?.period ?? 0;
   const longest = runs.reduce((a, b) => (periodsOf(b) > periodsOf(a) ? b : a)).points;
   const lines = (
@@ -43,7 +43,7 @@ export function runCharts(runs: readonly TracedRun[]): ChartSection[] {
     style: runs.length === 1 ? "area" : undefined,
   } as const;
   const market = {
-    label: "market, cost-free",
+    label: `${benchmark ?? "market"}, cost-free`,
     values: longest.map((point) => point.market),
     reference: true,
   };

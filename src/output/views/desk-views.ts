@@ -1,4 +1,6 @@
 // Paper runs as a page: whether all is well, then the money, then the charts.
+
+import type { Sheet } from "../../engine/tear-sheet.js";
 import { type Condition, conditionOf } from "../../journal/condition.js";
 import type { JournalReader } from "../../journal/reader.js";
 import type { State } from "../../journal/records.js";
@@ -10,12 +12,15 @@ import { settingsSection } from "../pages/run-pages.js";
 import { runCharts, weightsChart } from "./charts.js";
 import { alertsSection, healthSection, ordersSection, positionsSection } from "./journal-views.js";
 import { metricsSection } from "./ranking-table.js";
+import { balanceChart, sheetSections } from "./sheet-views.js";
 import { benchmarkName, marketLabel, settingsLabel } from "./summary-table.js";
 
 export interface PaperRun {
   readonly journal: JournalReader;
   readonly state: State;
   readonly trace: Trace;
+  /** For a report; the dashboard does without. */
+  readonly sheet?: Sheet;
   readonly running: boolean;
 }
 
@@ -139,6 +144,7 @@ export function deskPage(runs: readonly PaperRun[], now: number): Page {
       runs.flatMap(({ trace: { points } }, k) =>
         points[0]?.time === start ? { label: names[k], points } : [],
       ),
+      summary.settings.benchmark,
     ),
   );
   const { period, feed: kind } = first.journal.setup;
@@ -159,6 +165,9 @@ export function deskPage(runs: readonly PaperRun[], now: number): Page {
           trace.points,
         ),
       ),
+      ...(runs.length === 1 && first.sheet
+        ? [balanceChart(first.trace.points), ...sheetSections(first.sheet, summary)]
+        : []),
       healthSection(feed, time),
       metricsSection(summaries, (_, k) => names[k]),
       settingsSection(summaries, [

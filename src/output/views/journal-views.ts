@@ -1,5 +1,6 @@
 // A paper run as people read it: positions, orders and the feed's health.
 import type { Order } from "../../engine/step.js";
+import { type Sheet, TearSheet } from "../../engine/tear-sheet.js";
 import type { FeedHealth } from "../../feeds/feed.js";
 import type { JournalReader } from "../../journal/reader.js";
 import type { Alert, State } from "../../journal/records.js";
@@ -93,4 +94,17 @@ export function traceOf(journal: JournalReader): Trace {
   const trace = new Trace();
   for (const step of journal.allocations()) trace.add(step);
   return trace;
+}
+
+export function sheetOf(journal: JournalReader): Sheet {
+  const sheet = new TearSheet(true);
+  const marks = new Map<string, number>();
+  for (const { bar, closed } of journal.steps()) {
+    for (const [i, price] of bar.prices.entries())
+      if (price >= 0) marks.set(journal.symbols[i], price);
+    sheet.add(closed);
+  }
+  const { summary } = journal.state();
+  sheet.book(journal.orders(1, summary.periods));
+  return sheet.finish((symbol) => marks.get(symbol) ?? 0, summary);
 }

@@ -43,7 +43,7 @@ export const strategyLabel = ({ strategy, label = strategy, hindsight }: Summary
   hindsight ? `${label} *` : label;
 
 export const marketHeading = (summary: Summary) =>
-  `${marketLabel(summary)}: ${plural(summary.periods, "period")}, ${plural(summary.assets, "asset")}, market growth ${figure(summary.marketGrowth)}`;
+  `${marketLabel(summary)}: ${plural(summary.periods, "period")}, ${plural(summary.assets, "asset")}, ${summary.settings.benchmark ?? "market"} growth ${figure(summary.marketGrowth)}`;
 
 type Label = (summary: Summary, index: number) => string;
 

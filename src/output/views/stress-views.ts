@@ -15,6 +15,8 @@ interface Stressed {
 
 export const isStressed = (run: Finished): run is Stressed => run.stress !== undefined;
 
+const benchmarkOf = ({ summary }: Stressed) => summary.settings.benchmark ?? "the market";
+
 const annualAlpha = ({ summary, stress }: Stressed) =>
   stress.alpha === null || isShort(summary) ? null : stress.alpha * summary.periodsPerYear;
 
@@ -24,7 +26,7 @@ const breakEven = ({ breakEvenCost: cost }: Stress) =>
 export function stressFacts(run: Stressed): FactsSection {
   const { breakEvenCost, late, halves, beta, tStatistic } = run.stress;
   const against = ({ growth, marketGrowth }: (typeof halves)[number]) =>
-    `×${figure(growth)}, against the market's ×${figure(marketGrowth)}`;
+    `×${figure(growth)}, against ${benchmarkOf(run)}'s ×${figure(marketGrowth)}`;
   return {
     kind: "facts",
     title: "Stress",
@@ -32,7 +34,7 @@ export function stressFacts(run: Stressed): FactsSection {
       [
         "Break-even cost",
         breakEvenCost === 0
-          ? "none: it does not beat the market even without costs"
+          ? `none: it does not beat ${benchmarkOf(run)} even without costs`
           : `${breakEven(run.stress)} a side`,
       ],
       [`Filled ${plural(late.delay, "period")} late`, against(late)],
@@ -54,7 +56,7 @@ export function stressTable(runs: readonly Stressed[]): TableSection {
   return {
     kind: "table",
     title: "Stress",
-    note: `Break-even is the lowest cost a side at which the market is not beaten. Late is the growth with fills one period later. The market grew ×${first} in the first half and ×${second} in the second. Alpha is for a year.`,
+    note: `Break-even is the lowest cost a side at which ${benchmarkOf(runs[0])} is not beaten. It grew ×${first} in the first half and ×${second} in the second. Late is the growth with fills one period later. Alpha is for a year.`,
     headings: ["strategy", "break-even", "late", "1st half", "2nd half", "alpha", "t", "beta"],
     rows: runs.map((run) => [
       strategyLabel(run.summary),
@@ -81,7 +83,11 @@ function costChart(runs: readonly Stressed[], shown: number): ChartSection {
         values: stress.costCurve.map(({ growth }) => growth),
         hidden: rank >= shown,
       })),
-      { label: "market, cost-free", values: costs.map(() => marketGrowth), reference: true },
+      {
+        label: `${runs[0].summary.settings.benchmark ?? "market"}, cost-free`,
+        values: costs.map(() => marketGrowth),
+        reference: true,
+      },
     ],
     unit: "figure",
     style: "log",

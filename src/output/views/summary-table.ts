@@ -6,7 +6,7 @@ import { table } from "../terminal/table.js";
 export const marketLabel = ({ data, synthetic }: Pick<Summary, "data" | "synthetic">) =>
   synthetic ? `${data} (synthetic)` : data;
 
-export const benchmarkName = (_: Summary) => "Market";
+export const benchmarkName = ({ settings }: Summary) => settings.benchmark ?? "Market";
 
 const SHORTEST_DAYS = 30;
 
@@ -33,12 +33,18 @@ export function settingsLabel(settings: Settings): string {
     settings.fee > 0 && `fee ${settings.fee}`,
     `capital ${money(settings.capital)}`,
     settings.inflow > 0 && `inflow ${settings.inflow}`,
+    settings.deposit && `deposit ${settings.deposit}`,
+    settings.withdraw && `withdraw ${settings.withdraw}`,
+    settings.cashRate && `cash earns ${rate(settings.cashRate)}`,
+    settings.start && `from ${settings.start}`,
     settings.delay > 0 && `filled ${plural(settings.delay, "period")} late`,
     every !== 1 && `every ${typeof every === "number" ? plural(every, "bar") : every}`,
-    settings.lot !== null && `lots of ${settings.lot}`,
+    settings.lot !== null &&
+      `lots of ${settings.lot}${settings.rounding === "nearest" ? " to the nearest" : ""}`,
     settings.minOrder > 0 && `orders from ${settings.minOrder}`,
     settings.maxWeight !== null && `weights up to ${rate(settings.maxWeight)}`,
-    settings.maxDrawdown !== null && `stop at a drawdown of ${rate(settings.maxDrawdown)}`,
+    settings.maxDrawdown !== null &&
+      `${settings.onStop === "sell" ? "sell" : "stop"} at a drawdown of ${rate(settings.maxDrawdown)}`,
   ]
     .filter(Boolean)
     .join(", ");
@@ -56,10 +62,15 @@ export function summaryTable(summary: Summary): string {
     table([
       ["Final wealth", money(summary.finalWealth)],
       ...unlessZero("Deposits", summary.deposits),
+      ...unlessZero("Withdrawals", summary.withdrawals),
+      ...unlessZero("Interest on cash", summary.cashInterest),
       ...unlessZero("Dividends", summary.dividends),
       ["Growth", `×${figure(summary.growth)}`],
-      ["Market growth", `×${figure(summary.marketGrowth)}`],
+      [`${benchmarkName(summary)} growth`, `×${figure(summary.marketGrowth)}`],
       ...annual("Annual return", percent(summary.annualReturn)),
+      ...(summary.deposits + summary.withdrawals > 0
+        ? annual("Money-weighted, a year", percent(summary.moneyWeightedReturn))
+        : []),
       ...annual("Annual volatility", percent(summary.annualVolatility)),
       ...annual("Annual Sharpe", fixed(summary.annualSharpe)),
       ["Max drawdown", percent(summary.maxDrawdown)],

@@ -1,4 +1,4 @@
-import { checkRun } from "../../engine/backtest.js";
+import { checkRun, startRow } from "../../engine/backtest.js";
 import type { RunOptions } from "../../engine/settings.js";
 import { type About, type AnyStrategy, requireOnline } from "../../engine/strategy.js";
 import type { Summary } from "../../engine/summary.js";
@@ -141,7 +141,7 @@ export async function runSweep(
     const markets = await source.open();
     const folds = markets.map((market) => {
       for (const scenario of grid.scenarios) checkRun(market, scenario);
-      return walkForward ? foldsOf(market, train, test) : [];
+      return walkForward ? foldsOf(market, train, test, startRow(market, run)) : [];
     });
     const plan = { strategy: factory.about.name, origin, grid, rank, folds };
     const analysis = { plan, markets, make };
@@ -199,7 +199,7 @@ export async function sweep(
   const axes = Object.entries(grid ?? {});
   if (axes.length === 0)
     throw new InputError("A sweep needs a grid, such as { window: [3, 5, 10] }.");
-  const source = { count: [markets].flat().length, open: () => marketsOf(markets) };
+  const source = { count: [markets].flat().length, open: () => marketsOf(markets, options) };
   const study = await runSweep(source, factory, axes, options);
   if (study.findings.length === 0)
     throw new InputError(`Every run failed: ${study.failures[0].error}`);

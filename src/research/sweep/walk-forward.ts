@@ -10,16 +10,17 @@ export interface Fold {
   readonly test: Rows;
 }
 
-/** `train` and `test` count periods. The last fold may be short. */
-export function foldsOf(market: Market, train: number, test: number): Fold[] {
+/** `train` and `test` count periods. No fold trades before row `from`, and the last may be short. */
+export function foldsOf(market: Market, train: number, test: number, from = 0): Fold[] {
   const last = market.rows - 1;
+  const first = Math.max(train, from);
   if (last <= train) {
     throw new InputError(
       `--walk-forward trains on ${train} periods, and ${market.name} has only ${last}, which leaves none to trade. Give a shorter --train.`,
     );
   }
-  return Array.from({ length: Math.ceil((last - train) / test) }, (_, k) => {
-    const start = train + k * test;
+  return Array.from({ length: Math.ceil((last - first) / test) }, (_, k) => {
+    const start = first + k * test;
     return { train: [start - train, start], test: [start, Math.min(last, start + test)] };
   });
 }
@@ -34,7 +35,7 @@ export function switching(
   [{ train, test }]: readonly Fold[],
   lookback: number,
 ): Strategy {
-  const { name, credit, sortsAssets } = choices[0];
+  const { name, credit, sortsAssets, requires } = choices[0];
   const choose = (period: number) =>
     choices[Math.min(Math.floor((period - 1) / (test[1] - test[0])), choices.length - 1)];
   return {
@@ -45,6 +46,7 @@ export function switching(
     credit,
     lookback,
     sortsAssets,
+    requires,
     succession: { rows: train[1] - train[0] + 1, choose },
     // Until the first choice takes over, at the first decision.
     start: () => ({ keeps: [], decide: () => HOLD }),

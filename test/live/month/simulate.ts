@@ -1,5 +1,5 @@
 // One seed's month, from the first start to the last stop.
-import { readJournal } from "../../../src/journal/reader.js";
+import { withJournal } from "../../../src/journal/reader.js";
 import { alpaca } from "./alpaca.js";
 import { binance } from "./binance.js";
 import { coinbase } from "./coinbase.js";
@@ -29,7 +29,7 @@ export async function simulate(seed, folder) {
   runner.stop();
   await Promise.all(runner.runs);
 
-  const journal = await readJournal(runner.db, (reader) => ({
+  const journal = await withJournal(runner.db, (reader) => ({
     symbols: reader.symbols,
     warmup: [...reader.warmup()],
     steps: [...reader.steps()],

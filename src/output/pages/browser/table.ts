@@ -11,7 +11,7 @@ function compare(a: TableCell, b: TableCell): number {
 
 /** `host` outlives a refresh, and so remembers whether the reader has asked for every row. */
 export function drawTable(section: TableSection, host: HTMLElement): HTMLElement[] {
-  const { headings, rows, heatMap, shownRows = Infinity } = section;
+  const { headings, rows, heatMap, shownRows = Infinity, neutral = -Infinity } = section;
   // Shading by rank keeps a heat map readable when its values span many powers of ten.
   const ranks = heatMap
     ? rows
@@ -24,7 +24,11 @@ export function drawTable(section: TableSection, host: HTMLElement): HTMLElement
     const made = element("td", typeof cell === "string" ? "" : "number", textOf(cell));
     const value = numberOf(cell);
     if (heatMap && value !== null) {
-      made.style.background = `rgb(47 125 225 / ${(0.75 * (ranks.indexOf(value) + 1)) / ranks.length})`;
+      const below = value < neutral;
+      const side = ranks.filter((other) => other < neutral === below);
+      const rank = below ? side.length - side.indexOf(value) : side.indexOf(value) + 1;
+      const strength = value === neutral ? 0 : (0.65 * rank) / side.length;
+      made.style.background = `rgb(${below ? "209 73 91" : "47 125 225"} / ${strength})`;
     }
     return made;
   };

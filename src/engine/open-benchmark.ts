@@ -1,0 +1,36 @@
+// Finds what --benchmark names: a symbol first, and then a file or a named set.
+import { existsSync } from "node:fs";
+import { DATASETS } from "../data/datasets.js";
+import { type LoadOptions, loadMarket } from "../data/load.js";
+import type { Market } from "../market/market.js";
+import { InputError } from "../support/errors.js";
+import { against, findSymbol } from "./benchmark.js";
+
+const isSource = (name: string) =>
+  name === "demo" || DATASETS.some((set) => set.name === name) || existsSync(name);
+
+export async function withBenchmark(market: Market, name?: string | null): Promise<Market> {
+  if (!name || typeof market?.blocks !== "function" || market.benchmark?.name === name)
+    return market;
+  const elsewhere = findSymbol(market.symbols, name) < 0 && isSource(name);
+  return against(market, name, elsewhere ? await loadMarket(name) : undefined);
+}
+
+/** Also reads the benchmark's symbol where `assets` leaves it out. */
+export async function loadAgainst(source: string, options: LoadOptions, name?: string | null) {
+  const assets = `${options.assets ?? ""}`.split(",").map((symbol) => symbol.trim());
+  if (
+    name &&
+    options.assets &&
+    findSymbol(assets, name) < 0 &&
+    !(source === "-" && isSource(name))
+  ) {
+    try {
+      const market = await loadMarket(source, { ...options, assets: [...assets, name] });
+      return against({ ...market, chosen: false }, name);
+    } catch (error) {
+      if (!(error instanceof InputError && isSource(name))) throw error;
+    }
+  }
+  return withBenchmark(await loadMarket(source, options), name);
+}
