@@ -13,6 +13,7 @@ const PARTS = [
   "reading",
   "models",
   "planning",
+  "allocators",
   "sweep",
 ];
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : PARTS;

@@ -2,7 +2,7 @@
 import { defineStrategy, keep, param } from "trimtab";
 
 export default defineStrategy({
-  name: "momentum",
+  name: "trend",
   description: "Holds the assets with the strongest recent trend, in equal weights",
   params: {
     halfLife: param.number({

@@ -1,4 +1,11 @@
 // Every built-in strategy that stands alone, and so can be a member of an ensemble.
+export { fixed } from "./allocation/fixed.js";
+export { hrp } from "./allocation/hrp.js";
+export { inverseVolatility } from "./allocation/inverse-volatility.js";
+export { minCvar } from "./allocation/min-cvar.js";
+export { minVariance } from "./allocation/min-variance.js";
+export { momentum } from "./allocation/momentum.js";
+export { riskParity } from "./allocation/risk-parity.js";
 export { bcrp } from "./benchmarks/bcrp.js";
 export { bestStock } from "./benchmarks/best-stock.js";
 export { market } from "./benchmarks/market.js";

@@ -4,8 +4,21 @@ import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
 import { BUILT_IN, findStrategy, makeStrategy } from "./catalogue.js";
 
-// Mixtures and planning models are no baselines, and run only when they are asked for.
-const NOT_BASELINES = ["ensemble", "tv-mvps", "insurance", "tabu-rebalance", "dynamic-var"];
+// Mixtures, allocators and planning models are no baselines, and run only when they are asked for.
+const NOT_BASELINES = [
+  "ensemble",
+  "tv-mvps",
+  "insurance",
+  "tabu-rebalance",
+  "dynamic-var",
+  "fixed",
+  "hrp",
+  "inverse-volatility",
+  "min-cvar",
+  "min-variance",
+  "momentum",
+  "risk-parity",
+];
 
 /** `key=value` goes to every strategy that has that parameter, and `name.key=value` to one. */
 export async function selectStrategies(

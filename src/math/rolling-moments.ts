@@ -27,12 +27,15 @@ export class RollingMoments {
     const { rows } = this;
     if (rows.full) this.accumulate(rows.ago(rows.length - 1), -1);
     rows.push(row);
-    if (this.pushed++ % rows.capacity !== 0) {
-      this.accumulate(row, 1);
-      return;
-    }
     // Summing afresh once a window keeps rounding error from building up, at the same cost overall.
-    this.origin.set(row);
+    if (this.pushed++ % rows.capacity === 0) this.refresh();
+    else this.accumulate(row, 1);
+  }
+
+  /** Sums the rows afresh. */
+  refresh(): void {
+    const { rows } = this;
+    this.origin.set(rows.ago(0));
     this.sums.fill(0);
     this.products.fill(0);
     for (let age = 0; age < rows.length; age++) this.accumulate(rows.ago(age), 1);

@@ -53,7 +53,14 @@ export function momentEstimator(
       rolling.mean(means);
       rolling.covariance(covariance);
       if (moments === "prices") highsOf(rolling.rows, units);
-      else if (shrinkage === "ledoit-wolf") shrink(rolling, means, covariance);
+      else if (shrinkage === "ledoit-wolf") {
+        const { rows } = rolling;
+        shrink(
+          Array.from({ length: rows.length }, (_, age) => rows.ago(age)),
+          means,
+          covariance,
+        );
+      }
       for (let i = 0; i < assets; i++) {
         means[i] /= units[i];
         for (let j = 0; j < assets; j++)
@@ -74,20 +81,23 @@ export function highsOf(rows: RollingMoments["rows"], out: Float64Array): Float6
 }
 
 /** Towards a multiple of the identity, by the intensity of Ledoit and Wolf (2004). */
-function shrink(
-  { rows, width }: RollingMoments,
+export function shrink(
+  rows: readonly Float64Array[],
   means: Float64Array,
   covariance: Float64Array,
 ): void {
-  const count = rows.length;
+  const [count, width] = [rows.length, means.length];
   const level = means.reduce((total, _, i) => total + covariance[i * width + i], 0) / width;
   // Their estimator divides by n, not n − 1.
   const bias = ((count - 1) / count) ** 2;
   const squares = bias * covariance.reduce((total, value) => total + value * value, 0);
   const distance = squares - bias * width * level ** 2;
   let fourths = 0;
-  for (let age = 0; age < count; age++)
-    fourths += rows.ago(age).reduce((total, value, i) => total + (value - means[i]) ** 2, 0) ** 2;
+  for (const row of rows) {
+    let squared = 0;
+    for (let i = 0; i < width; i++) squared += (row[i] - means[i]) ** 2;
+    fourths += squared ** 2;
+  }
   const intensity =
     distance > 0 ? Math.min(1, Math.max(0, fourths / count - squares) / count / distance) : 0;
   for (let at = 0; at < covariance.length; at++) {

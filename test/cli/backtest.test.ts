@@ -43,7 +43,7 @@ it("runs a user's strategy, in TypeScript or JavaScript, from a folder with noth
     "tuned.mjs": `import { tcie } from "trimtab/strategies"; export default tcie({ alpha: 0.3 });`,
   });
   expect(await cliJson("backtest p.csv -s ./mine.ts -p top=1", { cwd })).toMatchObject({
-    strategy: "momentum",
+    strategy: "trend",
     params: { top: 1 },
   });
   expect((await cliJson("backtest p.csv -s first.js --cost 0", { cwd })).finalWealth).toBe(12_000);

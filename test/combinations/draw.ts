@@ -51,6 +51,13 @@ const PARAMS = {
     { window: 8, stages: 1, effort: 0.002 },
     { window: 8, stages: 1, effort: 0.002, creditLimit: 0.5 },
   ],
+  fixed: [{}, { band: 0.02 }],
+  "inverse-volatility": [{ window: 6 }],
+  "min-variance": [{ window: 6 }, { window: 8, shrinkage: "none" }],
+  "risk-parity": [{ window: 3 }, { window: 8 }],
+  hrp: [{ window: 6 }, { window: 6, distance: "direct" }],
+  "min-cvar": [{ window: 8 }, { window: 8, confidence: 0.7 }],
+  momentum: [{ window: 6, skip: 1, top: 2 }],
   "dynamic-var": [{ window: 8, stages: 1, stageLength: 9, effort: 0.002 }],
 };
 

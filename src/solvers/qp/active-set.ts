@@ -28,7 +28,8 @@ export class ActiveSetQp {
   private readonly floors: Float64Array;
   private readonly ceilings: Float64Array;
   private readonly gradient: Float64Array;
-  private readonly slopes: Float64Array;
+  /** After an optimal solve, the reduced costs: that of a slack is the price of its row. */
+  readonly slopes: Float64Array;
   private readonly basicStep: Float64Array;
   private readonly free: number[] = [];
   private readonly tableau: Tableau;
