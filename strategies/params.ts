@@ -25,3 +25,36 @@ export const reversionThreshold = param.number({
   default: 0.5,
   min: 0,
 });
+
+export const aimedReturn = (epsilon: number) =>
+  param.number({ description: "the forecast return to aim for (ε)", default: epsilon, min: 0 });
+
+export const stepLength = (epsilon: number) =>
+  param.number({ description: "the length of each step (ε)", default: epsilon, min: 0 });
+
+export const leaderWindow = param.integer({
+  description: "periods to look back over; 0 for all",
+  default: 0,
+  min: 0,
+});
+
+export const patternWindow = param.integer({
+  description: "periods in the longest pattern",
+  default: 5,
+  min: 1,
+  max: 250,
+});
+
+export const patternLevels = param.integer({
+  description: "experts for each length of pattern",
+  default: 10,
+  min: 1,
+  max: 250,
+});
+
+export const leastCorrelation = param.number({
+  description: "the least correlation that counts as a match (ρ)",
+  default: 0.1,
+  min: -1,
+  max: 1,
+});

@@ -4,17 +4,14 @@ import {
   type KeptForecast,
   keep,
   l1Median,
-  param,
   passiveAggressiveStep,
   sma,
   type Trader,
   uniform,
 } from "trimtab";
-import { decay, priceWindow } from "../params.js";
+import { aimedReturn, decay, priceWindow } from "../params.js";
 
 const source = "Li and Hoi (2012), On-line portfolio selection with moving average reversion";
-const threshold = (epsilon: number) =>
-  param.number({ description: "the forecast return to aim for (ε)", default: epsilon, min: 0 });
 
 /** Moves as little as it can towards a forecast return of ε, once `wait` periods have passed. */
 function reversion(forecast: KeptForecast, epsilon: number, wait = 0): Trader {
@@ -35,7 +32,7 @@ export const olmar1 = defineStrategy({
   name: "olmar-1",
   description: "Bets on a return to the simple moving average",
   source,
-  params: { window: priceWindow(), epsilon: threshold(10) },
+  params: { window: priceWindow(), epsilon: aimedReturn(10) },
   start: ({ assets }, { window, epsilon }) => reversion(sma(assets, window), epsilon, 1),
 });
 
@@ -43,7 +40,7 @@ export const olmar2 = defineStrategy({
   name: "olmar-2",
   description: "Bets on a return to the exponential moving average",
   source,
-  params: { alpha: decay(), epsilon: threshold(10) },
+  params: { alpha: decay(), epsilon: aimedReturn(10) },
   start: ({ assets }, { alpha, epsilon }) => reversion(ema(assets, alpha), epsilon),
 });
 
@@ -52,6 +49,6 @@ export const rmr = defineStrategy({
   description: "Bets on a return to the L1 median of recent prices",
   source:
     "Huang, Zhou, Li, Hoi and Zhou (2016), Robust median reversion strategy for online portfolio selection",
-  params: { window: priceWindow(), epsilon: threshold(5) },
+  params: { window: priceWindow(), epsilon: aimedReturn(5) },
   start: ({ assets }, { window, epsilon }) => reversion(l1Median(assets, window), epsilon),
 });

@@ -1,4 +1,5 @@
 import { defineStrategy, HOLD, maximizeLogGrowth, param, uniform } from "trimtab";
+import { leastCorrelation } from "../params.js";
 import { SimilarPeriods } from "./similar-periods.js";
 
 export const corn = defineStrategy({
@@ -8,12 +9,7 @@ export const corn = defineStrategy({
     "Li, Hoi and Gopalkrishnan (2011), CORN: correlation-driven nonparametric learning approach for portfolio selection",
   params: {
     window: param.integer({ description: "periods in a pattern", default: 5, min: 1 }),
-    rho: param.number({
-      description: "the least correlation that counts as a match (ρ)",
-      default: 0.1,
-      min: -1,
-      max: 1,
-    }),
+    rho: leastCorrelation,
   },
   start({ assets, warn }, { window, rho }) {
     const history = new SimilarPeriods(assets, window);
