@@ -5,6 +5,7 @@ import { fileURLToPath } from "node:url";
 
 const PARTS = [
   "engine",
+  "baselines",
   "startup",
   "scaling",
   "listings",

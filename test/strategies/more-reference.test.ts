@@ -5,8 +5,10 @@ import { fixture, readCsv } from "../support/files.js";
 import { expectClose, named } from "../support/markets.js";
 import { withDatasets } from "../support/needs.js";
 
+const LIGHT = "sp m0 best-so-far egm soft-bayes wmamr rprt gwr ppt aictr spolc".split(" ");
+
 const isQuick = ({ data, strategy, every }) =>
-  data === "djia" || (every > 1 && strategy !== "min-cvar");
+  data === "djia" || LIGHT.includes(strategy) || (every > 1 && strategy !== "min-cvar");
 
 const ROWS = readCsv(fixture("reference/more-backtests.csv")).filter(
   (row) => named(row.strategy) && (process.env.TRIMTAB_TEST_LONG || isQuick(row)),
