@@ -24,6 +24,11 @@ export { type ForecastEvent, forecasts } from "./engine/streams/forecasts.js";
 export { replay, type TradeEvent, type TradeOptions, trade } from "./engine/streams/trade.js";
 export type { Summary } from "./engine/summary.js";
 export { aolma } from "./forecast/aolma.js";
+export {
+  type CalibratedForecast,
+  type CalibrationOptions,
+  calibrate,
+} from "./forecast/calibrate.js";
 export { ema } from "./forecast/ema.js";
 export type { Forecast, KeptForecast } from "./forecast/forecast.js";
 export { l1Median } from "./forecast/l1-median.js";
@@ -38,7 +43,6 @@ export { addScaled, dot, normalize, uniform } from "./math/vector.js";
 export { Window } from "./math/window.js";
 export { highestFinalWealth } from "./models/dynamic-var/model.js";
 export { insurancePremiums } from "./models/insurance/problem.js";
-
 export { meanVarianceSolver } from "./models/mean-variance.js";
 export { momentEstimator } from "./models/moments.js";
 export { type OptimizeOptions, type Optimum, optimize } from "./models/optimize.js";
@@ -52,6 +56,7 @@ export { maximizeLogGrowth } from "./solvers/log-optimal.js";
 export { maximizeNetProfit } from "./solvers/net-profit.js";
 export { absoluteDeviation, maximizeNetProfitLp } from "./solvers/net-profit-lp.js";
 export { passiveAggressiveStep } from "./solvers/passive-aggressive.js";
+export { maximizePenalisedProfit } from "./solvers/penalised-profit.js";
 export { type SimplexQp, simplexQp } from "./solvers/simplex-qp.js";
 export { worstReturnSolver } from "./solvers/worst-return.js";
 export { InputError } from "./support/errors.js";

@@ -11,6 +11,7 @@ export { bestStock } from "./benchmarks/best-stock.js";
 export { market } from "./benchmarks/market.js";
 export { ucrp } from "./benchmarks/ucrp.js";
 export { aolnpm } from "./cost-aware/aolnpm.js";
+export { calibrated } from "./cost-aware/calibrated.js";
 export { tcie, tcir } from "./cost-aware/tci.js";
 export { tco1, tco2 } from "./cost-aware/tco.js";
 export { anticor1, anticor2 } from "./follow-the-loser/anticor.js";

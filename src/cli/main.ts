@@ -34,6 +34,10 @@ const COMMANDS: Record<string, [summary: string, load: Loader]> = {
     "Recompute published tables, ours beside theirs",
     () => import("./commands/reproduce.js"),
   ],
+  survives: [
+    "Show what costs, delay and impact leave of each strategy",
+    () => import("./commands/survives.js"),
+  ],
   strategies: ["List the strategies, or explain one", () => import("./commands/strategies.js")],
   data: [
     "Download prices, and list or fetch the named data sets",

@@ -1,6 +1,7 @@
 import type { DenseBar } from "../market/bar.js";
 import { actionsOf, benchmarkReturn, type Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
+import { noVolumes, volumesFor } from "./account/impact.js";
 import { tradedMarket } from "./benchmark.js";
 import { historyOf } from "./deciding/hindsight.js";
 import { requireDatesFor } from "./delisting.js";
@@ -81,6 +82,7 @@ export function checkRun(market: Market, options: RunOptions): void {
       `${market.name} has ${market.rows === 1 ? "one row" : "no rows"} of prices; a backtest needs two dates or more.`,
     );
   }
+  if (Number(options.impact) > 0 && !options.adv && !market.volumes) throw noVolumes(market.name);
   if (options.start && market.dated && startRow(market, options) > market.rows - 2)
     throw new InputError(`${market.name} has no period from --start ${options.start} on.`);
   if (market.dated) return;
@@ -119,6 +121,7 @@ export function replayThrough(
   const afterStep = watcher?.(engine);
   const width = market.symbols.length;
   const calendar = actionsOf(market);
+  const volumes = volumesFor(market, settings);
   let row = 0;
   for (const { times, prices } of market.blocks()) {
     // One object for the whole block: a view of each row would cost a tenth of its step.
@@ -127,11 +130,13 @@ export function replayThrough(
       prices,
       quotes: undefined,
       actions: undefined as DenseBar["actions"],
+      volumes: undefined as Float64Array | undefined,
       marketReturn: undefined as number | undefined,
     };
     for (let r = 0; r < times.length && engine.stopped !== "ruin"; r++) {
       bar.time = times[r];
       if (calendar) bar.actions = calendar.due(bar.time, prices, r * width);
+      if (volumes) bar.volumes = volumes(row);
       if (market.benchmark) bar.marketReturn = benchmarkReturn(market, row);
       if (row++ < warmUpRows) engine.prime(bar, r * width);
       else if (engine.step(bar, false, r * width)) afterStep?.();

@@ -2,6 +2,7 @@ import { type DenseBar, hasPrice } from "../market/bar.js";
 import { InputError } from "../support/errors.js";
 import { formatTime } from "../support/time.js";
 import { Books } from "./account/books.js";
+import { Impact } from "./account/impact.js";
 import { type Ledger, type OpenPosition, Tally } from "./account/ledger.js";
 import { Portfolio } from "./account/portfolio.js";
 import { type Target, TargetQueue } from "./account/target.js";
@@ -46,6 +47,7 @@ export class Engine {
   private readonly schedule: Schedule;
   private started = false;
   private stopNotice = "";
+  private readonly impact: Impact | undefined;
   private stoppedAt = 0;
   private readonly startTime: number;
   private readonly deposits: Flow | undefined;
@@ -65,10 +67,12 @@ export class Engine {
       requireSymbols(strategy, source.name, source.symbols);
     const listings = new Listings(source.symbols, settings);
     this.listings = listings;
-    this.portfolio = new Portfolio(strategy, settings, listings, this.warnings);
+    this.impact =
+      settings.impact > 0 ? new Impact(settings.impact, settings.adv, listings) : undefined;
+    this.portfolio = new Portfolio(strategy, settings, listings, this.warnings, this.impact);
     this.undelayed =
       settings.delay > 0
-        ? new Portfolio(strategy, { ...settings, delay: 0 }, listings, new Warnings())
+        ? new Portfolio(strategy, { ...settings, delay: 0 }, listings, new Warnings(), this.impact)
         : this.portfolio;
     this.portfolios = [...new Set([this.undelayed, this.portfolio])];
     this.ledger = this.portfolio.ledger;
@@ -130,13 +134,13 @@ export class Engine {
   private read(bar: DenseBar, offset = 0): void {
     const { listings } = this;
     const { benchmark, tradeBenchmark } = this.settings;
-    if (benchmark === null || bar.marketReturn !== undefined) {
-      listings.read(bar, offset);
-      return;
+    if (benchmark === null || bar.marketReturn !== undefined) listings.read(bar, offset);
+    else {
+      const named = findSymbol(this.strategy.requires ?? [], benchmark) >= 0;
+      this.column ??= new BenchmarkColumn(benchmark, named || tradeBenchmark === "yes");
+      listings.read(this.column.read(bar, listings.symbols));
     }
-    const named = findSymbol(this.strategy.requires ?? [], benchmark) >= 0;
-    this.column ??= new BenchmarkColumn(benchmark, named || tradeBenchmark === "yes");
-    listings.read(this.column.read(bar, listings.symbols));
+    this.impact?.observe();
   }
 
   private benchmarkReturn({ marketReturn, time }: DenseBar): number {

@@ -31,6 +31,7 @@ export class Listings {
   time = Number.NaN;
   quotes: DenseBar["quotes"];
   actions: DenseBar["actions"];
+  volumes: DenseBar["volumes"];
 
   /** For a closed asset, the bar and the time of its last price. */
   private pricedAt: Int32Array;
@@ -104,6 +105,7 @@ export class Listings {
     this.time = bar.time;
     this.quotes = bar.quotes;
     this.actions = bar.actions;
+    this.volumes = bar.volumes;
     if (bar.actions || this.factors) this.adjust(bar.actions ?? []);
     for (let k = 0; k < this.joined.length; k++)
       this.listPrices[this.joined[k]] = this.adjusted[this.joined[k]];
@@ -111,11 +113,11 @@ export class Listings {
 
   /** The latest bar again, with its prices written to `prices`. */
   lastBar(prices: Float64Array): DenseBar {
-    const { time, quotes, actions, states } = this;
+    const { time, quotes, actions, volumes, states } = this;
     for (let i = 0; i < prices.length; i++)
       prices[i] = states[i] === TRADING ? this.prices[i] : Number.NaN;
     for (const asset of this.left) if (this.prices[asset] === 0) prices[asset] = 0;
-    return { time, prices, quotes, actions };
+    return { time, prices, quotes, actions, volumes };
   }
 
   private miss(i: number, time: number): void {

@@ -13,6 +13,10 @@ export interface RunOptions {
   /** A fixed amount for each order. */
   readonly fee?: number;
   readonly costModel?: "exact" | "linear";
+  /** Trading a value q costs a further `impact·σ·q·√(q/V)`. About 1 is usual. */
+  readonly impact?: number;
+  /** V for every asset: the value that it trades in a bar. By default, from the file's volumes. */
+  readonly adv?: number | null;
   /** Starting cash. Default 10,000. */
   readonly capital?: number;
   /** A deposit at the start of each period after the first. */
@@ -85,6 +89,15 @@ export const RUN_OPTIONS = {
     description: "exact, or linear: the papers' approximation",
     default: "exact",
   }),
+  impact: param.number({
+    description: "market impact by the square-root law; about 1 is usual",
+    default: 0,
+    min: 0,
+  }),
+  adv: param.optionalNumber({
+    description: "for --impact, the value that each asset trades in a bar",
+    above: 0,
+  }),
   capital: param.number({ description: "starting cash", default: 10_000, above: 0 }),
   inflow: param.number({
     description: "deposit at the start of each period after the first",
@@ -148,6 +161,8 @@ export function resolveSettings(options: RunOptions): Settings {
       "--cost has no effect beside both --buy-cost and --sell-cost. Leave it out.",
     );
   }
+  if (rest.adv !== null && options.impact === undefined)
+    throw new InputError("--adv has no effect without --impact.");
   if (rest.rounding !== "down" && rest.lot === null)
     throw new InputError("--rounding has no effect without --lot.");
   if (rest.onStop !== "hold" && rest.maxDrawdown === null)

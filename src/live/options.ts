@@ -130,6 +130,8 @@ export function setupOf(
   { kind, symbols, hours }: FeedKind,
 ): Setup {
   const { name, params } = strategy;
+  if (Number(options.impact) > 0 && !options.adv)
+    throw new InputError("A paper run keeps no volumes, so --impact needs --adv.");
   const run = Object.entries(options).filter(([key]) => Object.hasOwn(RUN_OPTIONS, key));
   return {
     feed: kind,

@@ -21,6 +21,8 @@ export interface DenseBar {
   readonly prices: Float64Array;
   readonly quotes?: Quotes;
   readonly actions?: readonly Adjustment[];
+  /** In shares, and only for a run with market impact. */
+  readonly volumes?: Float64Array;
   /** A benchmark's return since the bar before. */
   readonly marketReturn?: number;
 }

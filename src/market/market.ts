@@ -1,4 +1,5 @@
 import { InputError } from "../support/errors.js";
+import { once } from "../support/lazy.js";
 import { formatTime } from "../support/time.js";
 import { ActionCalendar, type CorporateAction, checkAction } from "./actions.js";
 import { type DenseBar, hasPrice } from "./bar.js";
@@ -33,6 +34,8 @@ export interface Market {
     /** Its own column, where that is not to be traded. */
     readonly untraded?: string;
   };
+  /** Row after row, the shares traded; NaN where that is not known. */
+  volumes?(): Float64Array;
   /** The rows in time order. A block's buffers may be reused for the next block. */
   blocks(): Iterable<Block>;
 }
@@ -149,9 +152,10 @@ export function sliceRows(market: Market, first: number, last: number): Market {
       start += times.length;
     }
   }
-  const { benchmark } = market;
+  const { benchmark, volumes } = market;
   return {
     ...market,
+    ...(volumes && { volumes: () => volumes().subarray(first * width, (last + 1) * width) }),
     ...(benchmark && { benchmark: { ...benchmark, returns: benchmark.returns.slice(first) } }),
     rows: last - first + 1,
     blocks,
@@ -167,6 +171,7 @@ export function withoutSymbol(market: Market, symbol: string): Market {
     prices: new Float64Array(market.rows * width),
   };
   const returns: (number | null)[] = [];
+  const kept = new Set<number>();
   let [row, carried] = [0, 1];
   for (const { time, prices, marketReturn = 1 } of rowsOf(market)) {
     block.times[row] = time;
@@ -176,11 +181,16 @@ export function withoutSymbol(market: Market, symbol: string): Market {
     );
     carried *= marketReturn;
     if (!hasPrice(block.prices, row++ * width, width)) continue;
+    kept.add(row - 1);
     returns.push(Number.isNaN(carried) ? null : carried);
     carried = 1;
   }
   const benchmark = market.benchmark && { name: market.benchmark.name, returns };
-  return marketOf({ ...market, symbols, benchmark }, withoutEmptyRows(block, width));
+  const all = market.volumes;
+  const isKept = (_: number, at: number) =>
+    at % (width + 1) !== gone && kept.has(Math.floor(at / (width + 1)));
+  const volumes = all && once(() => all().filter(isKept));
+  return marketOf({ ...market, symbols, benchmark, volumes }, withoutEmptyRows(block, width));
 }
 
 /** NaN where the benchmark has no prices, and undefined without one. */

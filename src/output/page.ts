@@ -26,6 +26,8 @@ export interface ChartSection {
   readonly unit: Unit;
   readonly style?: "log" | "stacked" | "area" | "points";
   readonly wide?: boolean;
+  /** A log scale goes no lower. */
+  readonly floor?: number;
 }
 
 /** Text, or text with the number that it sorts by. */

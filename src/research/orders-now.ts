@@ -1,6 +1,7 @@
 // The orders that take a real portfolio to a strategy's next target.
 
 import type { Holdings as HoldingsRead } from "../data/holdings/read.js";
+import { volumesFor } from "../engine/account/impact.js";
 import { tradedMarket } from "../engine/benchmark.js";
 import { Engine } from "../engine/engine.js";
 import { TRADING } from "../engine/listings.js";
@@ -106,7 +107,9 @@ export function ordersFor(
   const { symbols } = market;
   const describe = recordSteps(engine);
   let [time, spacing, row] = [Number.NaN, 0, 0];
-  for (const bar of rowsOf(market)) {
+  const volumes = volumesFor(market, settings);
+  for (const plain of rowsOf(market)) {
+    const bar = { ...plain, volumes: volumes?.(row) };
     if (++row < market.rows) engine.prime(bar);
     else engine.step(bar);
     [time, spacing] = [bar.time, bar.time - time || 0];

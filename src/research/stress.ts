@@ -8,6 +8,7 @@ import { type Market, sliceRows } from "../market/market.js";
 import type { Regression, Rerun, Stress } from "../runner/stress-figures.js";
 import { InputError } from "../support/errors.js";
 import { breakEvenCost, CHARTED_COSTS } from "./break-even.js";
+import { CHARTED_CAPITALS, capacityOf } from "./capacity.js";
 import { centred, type Gains, gainsOf, mean, moment } from "./returns.js";
 import { marketsOf, runOptionsIn, type WorkOptions } from "./work.js";
 
@@ -74,12 +75,22 @@ export function stressTest(
   return {
     breakEvenCost: breakEvenCost(lead, !jumpy),
     costCurve: CHARTED_COSTS.map((cost) => ({ cost, growth: atCost(cost).growth })),
+    ...(Number(options.impact) > 0 && capacity((capital) => rerun(market, { capital }))),
     late: { delay, ...rerun(market, { delay }) },
     halves: [
       rerun(sliceRows(market, 0, middle)),
       rerun(sliceRows(market, middle, market.rows - 1)),
     ],
     ...regress(gains),
+  };
+}
+
+function capacity(run: (capital: number) => Rerun): Pick<Stress, "capacity" | "capacityCurve"> {
+  const charted = new Map(CHARTED_CAPITALS.map((capital) => [capital, run(capital)]));
+  const beats = ({ growth, marketGrowth }: Rerun) => growth > marketGrowth * (1 + 1e-10);
+  return {
+    capacity: capacityOf((capital) => beats(charted.get(capital) ?? run(capital))),
+    capacityCurve: [...charted].map(([capital, { growth }]) => ({ capital, growth })),
   };
 }
 

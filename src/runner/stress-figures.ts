@@ -17,6 +17,9 @@ export interface Stress extends Regression {
   /** A rate on each side. 0 if the strategy loses even for free; null if no cost stops it. */
   readonly breakEvenCost: number | null;
   readonly costCurve: readonly { readonly cost: number; readonly growth: number }[];
+  /** With `impact`: the capital above which the market is not beaten. 0 if it never is, null if always. */
+  readonly capacity?: number | null;
+  readonly capacityCurve?: readonly { readonly capital: number; readonly growth: number }[];
   /** With fills one period later than in the run itself. */
   readonly late: Rerun & { readonly delay: number };
   /** A fresh run on each. */

@@ -12,3 +12,9 @@ export function lazy<Module>(name: string): () => Module {
 }
 
 export const rxjs = lazy<typeof import("rxjs")>("rxjs");
+
+/** Works a value out when it is first asked for. */
+export function once<Value>(make: () => Value): () => Value {
+  let value: Value | undefined;
+  return () => (value ??= make());
+}

@@ -201,8 +201,8 @@ export const CHECKS = {
   },
 
   async "decisions are the same at every delay"(draw, { decisions }) {
-    // An ensemble reads the delay in its members' wealth.
-    if (draw.strategy.name === "ensemble") return false;
+    // An ensemble reads the delay in its members' wealth, and calibration allows for it.
+    if (["ensemble", "calibrated"].includes(draw.strategy.name)) return false;
     const delay = draw.options.delay ? 0 : draw.roll.whole(1, 4);
     const other = await run({ ...draw, options: { ...draw.options, delay } });
     // A drawdown can stop either run first.

@@ -15,6 +15,8 @@ export const OPTIONS = {
   sellCost: [0, 0.003],
   fee: [0.5, 5, 40],
   costModel: ["linear"],
+  impact: [1, 0.1],
+  adv: [2e4, 1e7],
   capital: [300, 1e6],
   inflow: [1, 200],
   delay: [1, 2, 5],
@@ -119,6 +121,8 @@ function drawOptions({ pick, chance }, dated) {
   if (!dated && typeof options.every === "string") options.every = 3;
   if (!dated && options.delistAfter === "4d") options.delistAfter = 4;
   if (!dated) for (const name of ["deposit", "withdraw", "start"]) delete options[name];
+  if (options.impact) options.adv ??= 1e5;
+  else delete options.adv;
   if (!options.lot) delete options.rounding;
   if (!options.maxDrawdown) delete options.onStop;
   return options;

@@ -14,7 +14,7 @@ const days = (rows, step = 1) => rows.map((_, r) => Date.UTC(2024, 0, 1 + r * st
 const run = (prices, strategy, options, times) =>
   backtest(marketFrom(prices, times), strategy, { history: true, cost: 0, ...options });
 const cwd = fixture("cases/engine");
-const TOPICS = ["closed", "delay", "flows"];
+const TOPICS = ["closed", "delay", "flows", "impact", "calibrated"];
 
 function spying(decide, extra) {
   const shown = [];

@@ -48,7 +48,11 @@ These prices are made up. Next, try:
 export function register(command: Command): void {
   command
     .argument("<data...>", `${DATA_HELP}; or the journals of paper runs`)
-    .option("-s, --strategy <A,B,…>", "names or paths, or all (default: every baseline)", commaList)
+    .option(
+      "-s, --strategy <A,B,…>",
+      "names, paths, families, baselines or all (default: 23 classic ones)",
+      commaList,
+    )
     .option(
       "-p, --param <key=value>",
       "a parameter for all that have it, or name.key=value for one",

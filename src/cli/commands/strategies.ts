@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import type { AnyFactory } from "../../engine/strategy.js";
 import { table, wrap } from "../../output/terminal/table.js";
 import { BUILT_IN, findStrategy } from "../catalogue.js";
+import { FAMILIES, familyOf } from "../families.js";
 import { addJsonFlag } from "../flags.js";
 import { examples, type JsonFlag, print } from "../output.js";
 
@@ -12,7 +13,7 @@ export function register(command: Command): void {
       if (name === undefined) {
         print(
           flags,
-          BUILT_IN.map(({ about }) => about),
+          BUILT_IN.map(({ about }) => ({ ...about, family: familyOf(about.name) })),
           list,
         );
         return;
@@ -23,7 +24,11 @@ export function register(command: Command): void {
 }
 
 function list(): string {
-  const rows = BUILT_IN.map(({ about }) => [about.name, about.description]);
+  const said = new Map(BUILT_IN.map(({ about }) => [about.name, about.description]));
+  const rows = Object.entries(FAMILIES).flatMap(([family, names]) => [
+    [`${family}:`, ""],
+    ...names.map((name) => [`  ${name}`, said.get(name) ?? ""]),
+  ]);
   return `${table(rows, [0, 1])}\n\n"trimtab strategies NAME" gives a strategy's parameters and its paper.`;
 }
 

@@ -3,6 +3,7 @@
 import { describeSpan, type Market } from "../../market/market.js";
 import { formatDuration } from "../../support/duration.js";
 import { InputError } from "../../support/errors.js";
+import { once } from "../../support/lazy.js";
 import { type ActionsFile, actionsFor } from "../actions-file.js";
 import type { RoleOptions } from "../roles/columns.js";
 import { inspect } from "./inspect.js";
@@ -14,6 +15,7 @@ export interface Reading {
   readonly name: string;
   readonly store: RowStore;
   readonly selection: Selection;
+  readonly volumes?: RowStore;
   /** Where rows name their symbols, their order must not depend on the order of the rows. */
   readonly sorted?: boolean;
   readonly how?: string;
@@ -39,6 +41,22 @@ function view({ name, store, selection }: Reading, columns: readonly number[]): 
         yield dated ? block : { ...block, times: block.times.map(() => Number.NaN) };
     },
   };
+}
+
+function alignedVolumes(prices: RowStore, volumes: RowStore, columns: readonly number[]) {
+  const width = columns.length;
+  const rows = new Map<number, number>();
+  for (const { times } of prices.blocks(columns))
+    for (const time of times) rows.set(time, rows.size);
+  const table = new Float64Array(new SharedArrayBuffer(8 * rows.size * width)).fill(Number.NaN);
+  for (const block of volumes.blocks(columns)) {
+    for (const [r, time] of block.times.entries()) {
+      const row = rows.get(time);
+      if (row !== undefined)
+        table.set(block.prices.subarray(r * width, (r + 1) * width), row * width);
+    }
+  }
+  return table;
 }
 
 export function assemble(reading: Reading): Market {
@@ -100,7 +118,10 @@ export function assemble(reading: Reading): Market {
     actions && `with ${actions.length} splits and dividends`,
   ];
   const description = [span, notes.filter(Boolean).join("; ")].filter(Boolean).join("; ");
-  if (!relatives) return { ...market, description, warnings };
+  // A bar of ticks has only its last tick's size.
+  const sizes = !periodMs && reading.volumes?.rows ? reading.volumes : undefined;
+  const volumes = sizes && once(() => alignedVolumes(store, sizes, columns));
+  if (!relatives) return { ...market, description, warnings, ...(volumes && { volumes }) };
   const prices = accumulate(market);
   return {
     ...market,

@@ -3,6 +3,7 @@ import { type Listings, TRADING } from "../listings.js";
 import { lotsOf } from "../option-values.js";
 import type { Settings } from "../settings.js";
 import type { Warnings } from "../warnings.js";
+import type { Impact } from "./impact.js";
 import type { Ledger } from "./ledger.js";
 import { fillRounded } from "./rounding.js";
 import { DUST, Sizing } from "./sizing.js";
@@ -27,8 +28,9 @@ export class Broker {
     private readonly listings: Listings,
     private readonly ledger: Ledger,
     private readonly warnings: Warnings,
+    impact?: Impact,
   ) {
-    this.tariff = new Tariff(settings, listings.prices);
+    this.tariff = new Tariff(settings, listings.prices, impact);
     this.sizing = new Sizing(listings.symbols.length, this.tariff);
     this.linear = settings.costModel === "linear";
     this.lots = lotsOf(settings.lot, listings.symbols);
@@ -73,7 +75,12 @@ export class Broker {
     return [...ledger.quantities].flatMap((quantity, asset) => {
       if (quantity === 0 || listings.states[asset] !== TRADING) return [];
       const value = quantity * tariff.bids[asset];
-      return { asset, value, charge: Math.min(value, tariff.sellRate * value + tariff.fee) };
+      const impact = tariff.impactOf(asset, -quantity * listings.prices[asset]);
+      return {
+        asset,
+        value,
+        charge: Math.min(value, tariff.sellRate * value + tariff.fee + impact),
+      };
     });
   }
 
@@ -176,7 +183,7 @@ export class Broker {
   private sell(): void {
     const { ledger, linear } = this;
     const { assets, amounts, weights, held, sales, saleCount } = this.sizing;
-    const { bids, sellRate, fee } = this.tariff;
+    const { bids, sellRate, fee, coefficients } = this.tariff;
     const { quantities } = ledger;
     // Largest first, so that a sale that raises less than its charge never leaves cash short.
     if (fee > 0) sales.subarray(0, saleCount).sort((a, b) => amounts[a] - amounts[b]);
@@ -185,24 +192,30 @@ export class Broker {
       const i = assets[k];
       const quantity = weights[k] === 0 ? quantities[i] : quantities[i] * (-amounts[k] / held[k]);
       const charge = fee + (linear ? this.linearCharge(k) : sellRate * quantity * bids[i]);
-      ledger.fill(i, -quantity, bids[i], charge);
+      ledger.fill(i, -quantity, bids[i], coefficients ? charge + this.impactOf(k) : charge);
     }
   }
 
   private buy(floor: number): void {
     const { ledger, linear } = this;
     const { assets, amounts, purchases, purchaseCount } = this.sizing;
-    const { asks, buyRate, fee } = this.tariff;
+    const { asks, buyRate, fee, coefficients } = this.tariff;
     const { prices } = this.listings;
     for (let n = 0; n < purchaseCount; n++) {
       const k = purchases[n];
       const i = assets[k];
       let quantity = amounts[k] / prices[i];
-      const charge = fee + (linear ? this.linearCharge(k) : buyRate * quantity * asks[i]);
+      let charge = fee + (linear ? this.linearCharge(k) : buyRate * quantity * asks[i]);
+      if (coefficients) charge += this.impactOf(k);
       const room = ledger.cash - floor - charge;
       if (quantity * asks[i] > room) quantity = room / asks[i];
       if (quantity > 0) ledger.fill(i, quantity, asks[i], charge);
     }
+  }
+
+  private impactOf(k: number): number {
+    const { sizing, tariff, linear } = this;
+    return tariff.impactOf(sizing.assets[k], linear ? sizing.costFreeAmount(k) : sizing.amounts[k]);
   }
 
   private linearCharge(k: number): number {

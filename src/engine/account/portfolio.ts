@@ -3,6 +3,7 @@ import type { Settings } from "../settings.js";
 import type { Strategy } from "../strategy.js";
 import type { Warnings } from "../warnings.js";
 import { Broker } from "./broker.js";
+import type { Impact } from "./impact.js";
 import { Ledger } from "./ledger.js";
 import { DUST } from "./sizing.js";
 import { StandingTarget, type View } from "./standing.js";
@@ -26,10 +27,11 @@ export class Portfolio {
     private readonly settings: Settings,
     private readonly listings: Listings,
     private readonly warnings: Warnings,
+    private readonly impact?: Impact,
   ) {
     this.creditLimit = strategy.credit?.limit ?? 0;
     this.ledger = new Ledger(settings.capital, listings.prices);
-    this.broker = new Broker(settings, this.creditLimit, listings, this.ledger, warnings);
+    this.broker = new Broker(settings, this.creditLimit, listings, this.ledger, warnings, impact);
     this.standing = new StandingTarget(listings);
     this.own = new Target(listings.symbols.length);
   }
@@ -40,7 +42,7 @@ export class Portfolio {
     ledger.widen(listings.prices);
     this.standing.widen(listings.prices.length);
     this.own.widen(listings.prices.length);
-    this.broker = new Broker(settings, creditLimit, listings, ledger, warnings);
+    this.broker = new Broker(settings, creditLimit, listings, ledger, warnings, this.impact);
   }
 
   get hasInvested(): boolean {

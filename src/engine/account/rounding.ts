@@ -34,10 +34,13 @@ interface Terms extends Pick<Settings, "minOrder" | "rounding" | "maxWeight"> {
 export function fillRounded(
   sizing: Sizing,
   ledger: Ledger,
-  { fee, bids, asks, buyRate, sellRate }: Tariff,
+  tariff: Tariff,
   { prices, symbols }: Listings,
   { lots, minOrder, rounding, maxWeight, floor, borrows }: Terms,
 ): number {
+  const { fee, bids, asks, buyRate, sellRate } = tariff;
+  const impactOf = (asset: number, quantity: number) =>
+    tariff.impactOf(asset, quantity * prices[asset]);
   const wealth = sizing.free + sizing.fixed;
   const dust = DUST * wealth;
   const down = (asset: number, quantity: number) =>
@@ -45,11 +48,18 @@ export function fillRounded(
   const up = (asset: number, quantity: number) =>
     lots[asset] ? tidy(Math.ceil(quantity / lots[asset]) * lots[asset]) : quantity;
   const worthwhile = (value: number) => value >= minOrder - dust && value > fee + dust;
-  const unitCost = (asset: number) => asks[asset] * (1 + buyRate);
+  // Impact is reckoned at the ideal size, which no smaller purchase exceeds.
+  const unitImpacts = new Map<number, number>();
+  const unitCost = (asset: number) => asks[asset] * (1 + buyRate) + (unitImpacts.get(asset) ?? 0);
   const book = (trades: Trade[], sign: number, at: Float64Array, rate: number) => {
     for (const { asset, quantity } of trades) {
       if (!(quantity > 0)) continue;
-      ledger.fill(asset, sign * quantity, at[asset], rate * (quantity * at[asset]) + fee);
+      ledger.fill(
+        asset,
+        sign * quantity,
+        at[asset],
+        rate * (quantity * at[asset]) + fee + impactOf(asset, sign * quantity),
+      );
       if (lots[asset]) ledger.quantities[asset] = tidy(ledger.quantities[asset]);
     }
   };
@@ -73,6 +83,7 @@ export function fillRounded(
     if (ideal < 0) sales.push({ k, asset, ideal: -ideal, quantity: 0 });
     else {
       const whole = down(asset, ideal);
+      if (tariff.coefficients && whole > 0) unitImpacts.set(asset, impactOf(asset, whole) / whole);
       (worthwhile(whole * asks[asset]) ? buys : tooSmall).push({
         k,
         asset,
@@ -91,7 +102,7 @@ export function fillRounded(
     const pressed = spare < -dust;
     const rounded = Math.min(position, pressed ? up(asset, ideal) : down(asset, ideal));
     const quantity = sizing.weights[sale.k] === 0 ? position : rounded;
-    const proceeds = quantity * bids[asset] * (1 - sellRate) - fee;
+    const proceeds = quantity * bids[asset] * (1 - sellRate) - fee - impactOf(asset, -quantity);
     if (!(proceeds > 0 && (pressed || worthwhile(quantity * bids[asset])))) continue;
     sale.quantity = quantity;
     spare += proceeds;
@@ -100,10 +111,13 @@ export function fillRounded(
   // Sales that are each too small for their fee can leave a debt, which larger ones then repay.
   for (const trade of spare < -dust ? inTurn([...sales, ...buys, ...tooSmall]).reverse() : []) {
     const { asset, quantity } = trade;
-    const unit = bids[asset] * (1 - sellRate);
+    const position = ledger.quantities[asset];
+    // At the worst that a further share can do.
+    const unit =
+      bids[asset] * (1 - sellRate) - (position && (1.5 * impactOf(asset, -position)) / position);
     const charge = quantity > 0 ? 0 : fee;
     const more = Math.min(ledger.quantities[asset] - quantity, up(asset, (charge - spare) / unit));
-    if (spare >= -dust || !(more * unit > charge)) continue;
+    if (spare >= -dust || !(unit > 0 && more * unit > charge)) continue;
     trade.quantity =
       more === ledger.quantities[asset] - quantity ? ledger.quantities[asset] : quantity + more;
     spare += more * unit - charge;
@@ -141,7 +155,7 @@ export function fillRounded(
   if (rounding === "nearest") {
     buys.push(...tooSmall.filter((buy) => buy.quantity === 0));
     const outlay = (asset: number, quantity: number) =>
-      quantity && quantity * unitCost(asset) + fee;
+      quantity && quantity * asks[asset] * (1 + buyRate) + fee + impactOf(asset, quantity);
     spare = ledger.cash - (borrows ? floor : Math.max(0, floor));
     for (const { asset, quantity } of buys) spare -= outlay(asset, quantity);
     for (const buy of inTurn(buys)) {

@@ -165,6 +165,7 @@ export class Sizing {
 
   /** Leaves `amounts` as they are at the last estimate but one. */
   private iterate(fee: number, start: number, steps: number): number {
+    if (this.tariff.coefficients) return this.iterateWithImpact(fee, start, steps);
     const { assets, weights, held, amounts, count, free, fixed, share } = this;
     const { buyCosts, sellCosts } = this.tariff;
     const wealth = free + fixed;
@@ -198,6 +199,36 @@ export class Sizing {
     return net;
   }
 
+  /** Impact bends the costs, so Newton's steps are kept within a bracket. */
+  private iterateWithImpact(fee: number, start: number, steps: number): number {
+    const { assets, weights, held, amounts, count, free, fixed, share, tariff } = this;
+    const wealth = free + fixed;
+    let [low, high, net] = [-fixed, free, start];
+    for (let step = 0; step < steps; step++) {
+      const base = this.base(net);
+      let costs = 0;
+      let perBase = 0;
+      for (let k = 0; k < count; k++) {
+        const amount = weights[k] * base - held[k];
+        amounts[k] = Math.abs(amount) > DUST * wealth ? amount : 0;
+        if (amounts[k] === 0) continue;
+        const rate = amount > 0 ? tariff.buyCosts[assets[k]] : -tariff.sellCosts[assets[k]];
+        const impact = tariff.impactOf(assets[k], amount);
+        costs += rate * amount + impact + fee;
+        perBase += (rate + (1.5 * impact) / amount) * weights[k];
+      }
+      const gap = free - costs - net;
+      const newton =
+        net + gap / (1 + (base === net + fixed ? perBase : base > 0 ? perBase / share : 0));
+      if (steps === 1) return newton;
+      if (Math.abs(gap) <= 4 * Number.EPSILON * wealth) break;
+      if (gap > 0) low = net;
+      else high = net;
+      net = newton > low && newton < high ? newton : (low + high) / 2;
+    }
+    return net;
+  }
+
   /** The papers' approximation: costs as if the trade itself cost nothing. */
   private solveLinear(fee: number): number {
     const { assets, weights, held, amounts, count, free, fixed } = this;
@@ -208,6 +239,7 @@ export class Sizing {
       const amount = this.costFreeAmount(k);
       trades ||= amount !== 0;
       net -= amount > 0 ? amount * buyCosts[assets[k]] : -amount * sellCosts[assets[k]];
+      net -= this.tariff.impactOf(assets[k], amount);
     }
     // Paying for one trade trims every position.
     if (trades) net -= fee * count;

@@ -1,3 +1,4 @@
+import { sum } from "../../math/vector.js";
 import { ABSENT, type Listings, TRADING } from "../listings.js";
 import type { Ledger } from "./ledger.js";
 import { Target } from "./target.js";
@@ -58,7 +59,7 @@ export class StandingTarget {
     const wanted = waiting.reduce((total, i) => total + shortfall(i), 0);
     const moved = Math.min(wanted, ledger.cash);
     if (moved > 0) for (const i of waiting) values[i] += shortfall(i) * (moved / wanted);
-    return { values, invested: ledger.invested + moved, cash: ledger.cash - moved };
+    return { values, invested: sum(values), cash: ledger.cash - moved };
   }
 
   private release(state: number): number[] | undefined {

@@ -1,5 +1,6 @@
 import type { Quotes } from "../../market/bar.js";
 import type { Settings } from "../settings.js";
+import type { Impact } from "./impact.js";
 
 /** What each asset costs to trade at the latest bar: the rates, and the spread if it is quoted. */
 export class Tariff {
@@ -13,19 +14,35 @@ export class Tariff {
   readonly buyCosts: Float64Array;
   readonly sellCosts: Float64Array;
 
+  /** With market impact, each asset's coefficient at this bar; NaN until it is needed. */
+  readonly coefficients: Float64Array | undefined;
+
   constructor(
     settings: Settings,
     private readonly prices: Float64Array,
+    private readonly impact?: Impact,
   ) {
     this.buyRate = settings.buyCost;
     this.sellRate = settings.sellCost;
     this.fee = settings.fee;
     this.asks = this.bids = prices;
+    this.coefficients = impact && new Float64Array(prices.length);
     this.buyCosts = new Float64Array(prices.length).fill(this.buyRate);
     this.sellCosts = new Float64Array(prices.length).fill(this.sellRate);
   }
 
+  /** The impact of buying this value, or if negative of selling it. A sale cannot raise less than nothing. */
+  impactOf(asset: number, amount: number): number {
+    const { coefficients, impact } = this;
+    if (!coefficients || !impact || amount === 0) return 0;
+    if (Number.isNaN(coefficients[asset])) coefficients[asset] = impact.coefficient(asset);
+    const value = Math.abs(amount);
+    const rate = coefficients[asset] * Math.sqrt(value);
+    return value * (amount > 0 ? rate : Math.min(rate, 1 - this.sellCosts[asset]));
+  }
+
   quote(quotes: Quotes | undefined): void {
+    this.coefficients?.fill(Number.NaN);
     const { prices, buyRate, sellRate } = this;
     if (!quotes && this.asks === prices) return;
     // A quote from before the last trade must not fill better than the bar is valued.

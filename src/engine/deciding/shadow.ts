@@ -79,7 +79,7 @@ function barReader(host: Host | undefined, members: Int32Array | undefined) {
     if (fresh && members.every((i, k) => prices[k] === adjusted[i])) return listings.lastBar(row);
     row.fill(Number.NaN);
     for (const [k, i] of members.entries()) row[i] = prices[k] * (listings.prices[i] / adjusted[i]);
-    return { time, prices: row };
+    return { time, prices: row, volumes: listings.volumes };
   };
 }
 

@@ -31,6 +31,8 @@ export function settingsLabel(settings: Settings): string {
   return [
     `cost ${cost} (${settings.costModel})`,
     settings.fee > 0 && `fee ${settings.fee}`,
+    settings.impact > 0 &&
+      `impact ${settings.impact}${settings.adv ? ` on ${figure(settings.adv)} a bar` : ""}`,
     `capital ${money(settings.capital)}`,
     settings.inflow > 0 && `inflow ${settings.inflow}`,
     settings.deposit && `deposit ${settings.deposit}`,

@@ -131,7 +131,10 @@ export function drawChart(current: () => ChartSection, host: HTMLElement): uPlot
         x: { time: x.unit === "time" },
         y:
           style === "log"
-            ? { distr: 3, range: (_, low, high) => padded(low ?? 1, high ?? 1) }
+            ? {
+                distr: 3,
+                range: (_, low, high) => padded(Math.max(low ?? 1, chart.floor ?? 0), high ?? 1),
+              }
             : style === "stacked"
               ? { range: (_, _low, high) => [0, Math.max(1, high ?? 1)] }
               : {},
