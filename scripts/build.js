@@ -59,8 +59,13 @@ for (const name of readdirSync("dist/types", { recursive: true })) {
 
 const bundled = [...program.output, ...page.output]
   .flatMap((chunk) => chunk.moduleIds ?? [])
-  .flatMap((id) => /node_modules[\\/]([^\\/]+)/.exec(id)?.[1] ?? []);
-const notices = [...new Set(bundled)].map(
-  (name) => `${name}\n\n${readFileSync(`node_modules/${name}/LICENSE`, "utf8")}`,
+  .flatMap((id) => /.*node_modules[\\/]([^\\/]+)/.exec(id)?.[1] ?? []);
+const notices = [...new Set(bundled)].map((name) =>
+  [
+    name,
+    ...readdirSync(`node_modules/${name}`)
+      .filter((file) => /^(LICENSE|NOTICE)/.test(file))
+      .map((file) => readFileSync(`node_modules/${name}/${file}`, "utf8")),
+  ].join("\n\n"),
 );
 writeFileSync("dist/THIRD-PARTY-LICENSES.txt", notices.join("\n\n"));

@@ -12,4 +12,4 @@ export {
 } from "./research/sweep/sweep.js";
 export { type Tracked, type TrackOptions, track } from "./research/tracking.js";
 export type { Markets, WorkOptions } from "./research/work.js";
-export type { Stress } from "./runner/stress-figures.js";
+export type { Significance, Stress } from "./runner/stress-figures.js";

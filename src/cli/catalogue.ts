@@ -1,4 +1,5 @@
 // Finds strategies by name or by path.
+import { existsSync } from "node:fs";
 import * as builtIn from "../../strategies/index.js";
 import type { AnyFactory, AnyStrategy } from "../engine/strategy.js";
 import { isModulePath, withOrigin } from "../runner/origin.js";
@@ -6,6 +7,15 @@ import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
 
 export const BUILT_IN = Object.values(builtIn) as AnyFactory[];
+
+/** `olmar-1:window=3:epsilon=5` as a name and parameters. A colon with no key after it is part of a value. */
+export function readVariant(text: string): { name: string; params: Record<string, string> } {
+  const [name, ...pairs] = existsSync(text) ? [text] : text.split(/:(?=[a-zA-Z]\w*=)/);
+  const params = pairs.map((pair) => [pair.split("=")[0], pair.slice(pair.indexOf("=") + 1)]);
+  if (new Set(params.map(([key]) => key)).size < params.length)
+    throw new InputError(`${text} sets a parameter twice. Keep one.`);
+  return { name, params: Object.fromEntries(params) };
+}
 
 export async function findStrategy(name: string): Promise<AnyFactory> {
   if (isModulePath(name)) return (await import("./user-strategy.js")).loadUserStrategy(name);
@@ -41,6 +51,8 @@ export async function strategyMaker(name: string, fixed: Params): Promise<AnyFac
   return withOrigin(Object.assign(make, { about: factory.about }), name);
 }
 
-export async function makeStrategy(name: string, params: Params): Promise<AnyStrategy> {
+export async function makeStrategy(text: string, given: Params): Promise<AnyStrategy> {
+  const { name, params: own } = readVariant(text);
+  const params = { ...given, ...own };
   return (await strategyMaker(name, params))(params);
 }

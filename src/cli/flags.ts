@@ -1,6 +1,6 @@
 // The flags that runs share, generated from the engine's own declarations.
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/settings.js";
+import { checkEach, RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/settings.js";
 import { THREADS } from "../runner/local.js";
 import { InputError } from "../support/errors.js";
 import { type Param, type ParamSchema, param, parseParam } from "../support/param.js";
@@ -94,12 +94,14 @@ export function addRunFlags(command: Command, without: readonly OptionName[] = [
   return addJsonFlag(command);
 }
 
-/** The run options that were given, checked together before any work starts. */
+/** The run options that were given, checked before any work starts. A grid or a journal may have more. */
 export function runOptionsOf(flags: RunOptions): RunOptions {
   const options = Object.fromEntries(
     Object.entries(flags).filter(([name]) => Object.hasOwn(RUN_OPTIONS, name)),
   );
-  const { inflow, every } = resolveSettings(options);
+  const { inflow, every } = ("grid" in flags || "db" in flags ? checkEach : resolveSettings)(
+    options,
+  );
   if (inflow > 0 && every !== 1)
     warn([
       `--inflow pays in ${inflow} at every bar, whatever --every says. For ${inflow} a month, give --deposit ${inflow}/month.`,

@@ -38,6 +38,8 @@ const COMMANDS: Record<string, [summary: string, load: Loader]> = {
     "Show what costs, delay and impact leave of each strategy",
     () => import("./commands/survives.js"),
   ],
+  new: ["Write a strategy of your own to start from", () => import("./commands/new.js")],
+  check: ["Test a strategy for the usual mistakes", () => import("./commands/check.js")],
   strategies: ["List the strategies, or explain one", () => import("./commands/strategies.js")],
   data: [
     "Download prices, and list or fetch the named data sets",

@@ -8,7 +8,8 @@ import { Portfolio } from "./account/portfolio.js";
 import { type Target, TargetQueue } from "./account/target.js";
 import { BenchmarkColumn, findSymbol } from "./benchmark.js";
 import { Advisor } from "./deciding/advisor.js";
-import type { Opening } from "./deciding/host.js";
+import type { BarRole, Opening } from "./deciding/host.js";
+import { placed } from "./deciding/mistakes.js";
 import { Flow, undatedFlag } from "./flows.js";
 import { Listings } from "./listings.js";
 import { MarketIndex } from "./market-index.js";
@@ -101,7 +102,7 @@ export class Engine {
   prime(bar: DenseBar, offset = 0): void {
     if (!hasPrice(bar.prices, offset, this.listings.prices.length)) return;
     this.read(bar, offset);
-    this.advisor.observe("primed");
+    this.observe("primed");
   }
 
   /** Whether a bar is from before `start`, and so only primes the strategy. */
@@ -242,10 +243,27 @@ export class Engine {
       for (const { ledger } of portfolios) ledger.deposit(inflow);
     if (this.deposits || this.withdrawals) this.moveMoney(missed);
     if (!this.stopped) {
-      this.advisor.observe(missed ? "missed" : "traded");
+      this.observe(missed ? "missed" : "traded");
       if (!missed) this.trade();
     } else if (!missed) this.windDown();
     if (credit) for (const { ledger } of portfolios) ledger.accrueInterest(credit.rate);
+  }
+
+  private observe(role: BarRole): void {
+    try {
+      this.advisor.observe(role);
+    } catch (error) {
+      throw this.placed(error);
+    }
+  }
+
+  private placed(error: unknown): Error {
+    return placed(
+      error,
+      this.strategy.name,
+      this.started ? this.books.periods + 1 : 0,
+      this.listings.time,
+    );
   }
 
   private moveMoney(missed: boolean): void {
@@ -279,7 +297,11 @@ export class Engine {
     if (this.schedule.isDue(this.books.periods, time)) {
       target.row = this.books.periods;
       target.time = time;
-      this.advisor.decide(undelayed, target);
+      try {
+        this.advisor.decide(undelayed, target);
+      } catch (error) {
+        throw this.placed(error);
+      }
       this.decision = target;
     }
     if (undelayed !== portfolio) undelayed.fill(target);
@@ -297,6 +319,7 @@ export class Engine {
     const rows = this.listings.bar + 1;
     const unfilled = `${name}'s window of ${lookback + 1} rows is longer than the ${rows} rows of prices, so it has only held equal weights.`;
     return [
+      ...(this.advisor.mistakes ?? []).map((text) => `${name}: ${text}`),
       ...(lookback > 0 && rows <= lookback ? [unfilled] : []),
       ...(this.stopped ? [this.stopNotice] : []),
     ];

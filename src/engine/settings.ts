@@ -154,8 +154,12 @@ export const RUN_OPTIONS = {
   seed: param.integer({ description: "seed for every random method", default: 1 }),
 } satisfies Record<keyof RunOptions, Param<unknown>>;
 
+/** Checks each option by itself, for a sweep whose grid has the rest. */
+export const checkEach = (options: RunOptions) =>
+  parseParams(RUN_OPTIONS, options, "A run", "option");
+
 export function resolveSettings(options: RunOptions): Settings {
-  const { cost, buyCost, sellCost, ...rest } = parseParams(RUN_OPTIONS, options, "A run", "option");
+  const { cost, buyCost, sellCost, ...rest } = checkEach(options);
   if (options.cost !== undefined && buyCost !== null && sellCost !== null) {
     throw new InputError(
       "--cost has no effect beside both --buy-cost and --sell-cost. Leave it out.",

@@ -4,6 +4,7 @@ import type { Rates } from "../solvers/rates.js";
 import { InputError } from "../support/errors.js";
 import { type ParamSchema, type ParamValues, parseParams } from "../support/param.js";
 import { suggest } from "../support/suggest.js";
+import { DEFINITION_KEYS, misspelt, TRADER_KEYS } from "./deciding/mistakes.js";
 import type { Settings } from "./settings.js";
 
 /** A decision to keep the positions. A strategy without cash invests any in proportion to them. */
@@ -96,6 +97,8 @@ export interface Strategy extends Named {
   readonly credit?: Credit;
   readonly sortsAssets?: boolean;
   readonly requires?: readonly string[];
+  /** @internal Slips in its definition. */
+  readonly mistakes?: readonly string[];
   /** @internal Hands the account to the strategy chosen for a period, warmed up on `rows`. */
   readonly succession?: { readonly rows: number; choose(period: number): Strategy };
   start(context: Context): Trader;
@@ -169,8 +172,13 @@ function factoryOf<Schema extends ParamSchema, Made extends AnyStrategy>(
 export function defineStrategy<Schema extends ParamSchema = NoParams>(
   definition: Definition<Schema>,
 ): StrategyFactory<Schema> {
+  const mistakes = misspelt(definition, DEFINITION_KEYS, TRADER_KEYS);
   if (typeof definition.start !== "function") {
-    throw new InputError(`Strategy ${definition.name} needs a start(context, params) function.`);
+    throw new InputError(
+      [`Strategy ${definition.name} needs a start(context, params) function.`, ...mistakes].join(
+        " ",
+      ),
+    );
   }
   return factoryOf(definition, false, (params) => ({
     name: definition.name,
@@ -181,6 +189,7 @@ export function defineStrategy<Schema extends ParamSchema = NoParams>(
     credit: definition.credit?.(params),
     ...definition.terms?.(params),
     ...(definition.sortsAssets?.(params) && { sortsAssets: true }),
+    ...(mistakes.length > 0 && { mistakes }),
     ...(definition.requires && { requires: definition.requires(params) }),
     start: (context) => definition.start(context, params),
   }));

@@ -110,6 +110,11 @@ export class Desk {
     this.options.onNotice?.(`warning: ${text}`);
   };
 
+  /** Once the bars have run out. */
+  end(): void {
+    this.each((seat) => seat.account?.engine.advisor.requireValid());
+  }
+
   async close(): Promise<void> {
     const patienceMs = this.options.signal.aborted ? HURRIED_MS : DRAIN_MS;
     await Promise.all(this.seats.map((seat) => seat.close(patienceMs)));

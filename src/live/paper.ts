@@ -78,6 +78,7 @@ export async function paperTrade(
     desk.open(choice ?? { kind: "file", symbols: options.symbols });
     if (market && desk.active.length > 0) await tradeFile(desk, market);
     else if (choice && desk.active.length > 0) await new StreamRun(desk, choice).run();
+    desk.end();
   } finally {
     try {
       options.onEnd?.();

@@ -116,7 +116,10 @@ export function badPrice(place: string, symbol: string, shown: unknown): InputEr
 
 export type MarketFacts = Pick<Market, "name" | "symbols"> &
   Partial<
-    Pick<Market, "synthetic" | "warnings" | "description" | "actions" | "chosen" | "benchmark">
+    Pick<
+      Market,
+      "synthetic" | "warnings" | "description" | "actions" | "chosen" | "benchmark" | "volumes"
+    >
   >;
 
 /** Wraps one block whose prices are known to be sound. */

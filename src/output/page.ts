@@ -7,6 +7,8 @@ export interface Series {
   readonly values: readonly (number | null)[];
   /** Drawn grey and dashed, as something to compare against. */
   readonly reference?: boolean;
+  /** Picks its colour and dash, in place of its position. */
+  readonly look?: number;
   /** Off until the reader picks it in the legend. */
   readonly hidden?: boolean;
 }
@@ -31,7 +33,14 @@ export interface ChartSection {
 }
 
 /** Text, or text with the number that it sorts by. */
-export type TableCell = string | { readonly text: string; readonly value: number | null };
+export type TableCell =
+  | string
+  | {
+      readonly text: string;
+      readonly value: number | null;
+      readonly strong?: boolean /** What a heat map shades it by, if not its value. */;
+      readonly shade?: number;
+    };
 
 export interface TableSection {
   readonly kind: "table";
@@ -60,6 +69,7 @@ export interface FactsSection {
 
 export interface HeadingSection {
   readonly kind: "heading";
+  readonly id?: string;
   readonly title: string;
   readonly note?: string;
 }
@@ -78,6 +88,8 @@ export type Section = StatusSection | ChartSection | TableSection | FactsSection
 export interface Page {
   readonly title: string;
   readonly subtitle: string;
+  /** To headings. */
+  readonly links?: readonly { readonly text: string; readonly id: string }[];
   readonly warnings: readonly string[];
   readonly sections: readonly Section[];
   /** Where a live page fetches its next state. */

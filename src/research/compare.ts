@@ -13,11 +13,13 @@ import {
   runJson,
 } from "../runner/job.js";
 import { localRunner, poolFor } from "../runner/local.js";
-import { knownOrigin, originOf, paramsOf } from "../runner/origin.js";
-import type { Stress } from "../runner/stress-figures.js";
+import { isModulePath, knownOrigin, originOf, paramsOf } from "../runner/origin.js";
+import type { Significance, Stress } from "../runner/stress-figures.js";
 import { InputError } from "../support/errors.js";
+import { uniqueLabels } from "./labels.js";
 import { attempt, type Hooks } from "./perform.js";
 import { ranked } from "./ranking.js";
+import { holm, testDifference } from "./significance.js";
 import { checkStress, USUAL_RUNS } from "./stress.js";
 import { remember } from "./studies.js";
 import { type Markets, marketsOf, runOptionsIn, type WorkOptions } from "./work.js";
@@ -25,12 +27,17 @@ import { type Markets, marketsOf, runOptionsIn, type WorkOptions } from "./work.
 export interface CompareOptions extends RunOptions, WorkOptions {
   /** Adds `stress` to each result. */
   readonly stress?: boolean;
+  /** The label or name of one strategy. Adds `significance` to the others. */
+  readonly against?: string;
   /** By default every core, when the work is worth it. Only built-in strategies leave this thread. */
   readonly threads?: number;
 }
 
 export interface ComparedRun extends Summary {
+  /** No other run on its market has it. */
+  readonly label: string;
   readonly stress?: Stress;
+  readonly significance?: Significance;
 }
 
 export interface Comparison {
@@ -38,6 +45,9 @@ export interface Comparison {
   /** For each market, its runs, the best first. */
   readonly groups: readonly (readonly Finished[])[];
   readonly failures: readonly Failed[];
+  /** Of the strategies in their order, and of those that are not built in. */
+  readonly labels: readonly string[];
+  readonly own: readonly string[];
   /** In the order of the markets, and within each of the strategies. */
   readonly outcomes: readonly Outcome[];
 }
@@ -86,23 +96,39 @@ export async function runComparison(
   options: CompareOptions,
   { trace, out, record }: Keeping = {},
 ): Promise<Comparison> {
-  const run = runOptionsIn(options, "compare", ["stress", "threads"]);
+  const run = runOptionsIn(options, "compare", ["stress", "threads", "against"]);
   const strategies = [chosen ?? []].flat();
   if (strategies.length === 0) throw new InputError("Give at least one strategy to compare.");
   for (const strategy of strategies) if (!strategy?.hindsight) requireOnline(strategy);
+  const labels = uniqueLabels(strategies);
+  const base = baseOf(options.against, strategies, labels);
   const markets = await marketsOf(given, run);
   for (const market of markets) checkRun(market, run);
   if (options.stress) markets.forEach(checkStress);
   const entries = markets.flatMap((_, market) =>
     strategies.map((strategy, k) => ({
       strategy,
-      job: { market, options: run, stress: options.stress, trace, out: out?.(market, k) },
+      job: {
+        market,
+        options: run,
+        stress: options.stress,
+        trace,
+        returns: base !== undefined,
+        out: out?.(market, k),
+      },
     })),
   );
-  const outcomes = await runEntries(markets, entries, options, { record });
+  const outcomes = (await runEntries(markets, entries, options, { record })).map((outcome, k) =>
+    isFinished(outcome)
+      ? { ...outcome, summary: { ...outcome.summary, label: labels[k % labels.length] } }
+      : outcome,
+  );
   const failures = outcomes.flatMap((outcome, k) => {
     const { strategy, job } = entries[k];
-    const name = knownOrigin(strategy) ?? strategy.name;
+    const name =
+      labels[k % labels.length] === strategy.name
+        ? (knownOrigin(strategy) ?? strategy.name)
+        : labels[k % labels.length];
     return isFinished(outcome)
       ? []
       : {
@@ -110,10 +136,42 @@ export async function runComparison(
           error: `${name} failed on ${markets[job.market].name}: ${outcome.error}`,
         };
   });
-  return { markets, groups: ranked(outcomes.filter(isFinished)), failures, outcomes };
+  const origins = await Promise.all(strategies.map((strategy) => originOf(strategy, {})));
+  const own = labels.filter((_, k) => isModulePath(origins[k] ?? "/"));
+  const groups = ranked(outcomes.filter(isFinished)).map((runs) => tested(runs, base));
+  return { markets, groups, failures, outcomes, labels, own };
 }
 
-export const comparedRuns = ({ groups }: Comparison): ComparedRun[] => groups.flat().map(runJson);
+function baseOf(
+  against: string | undefined,
+  strategies: readonly AnyStrategy[],
+  labels: readonly string[],
+) {
+  if (against === undefined || labels.includes(against)) return against;
+  const named = labels.filter((_, k) =>
+    [strategies[k].name, knownOrigin(strategies[k])].includes(against),
+  );
+  if (named.length === 1) return named[0];
+  throw new InputError(`--against ${against} must be one of those compared: ${labels.join(", ")}.`);
+}
+
+function tested(runs: readonly Finished[], against: string | undefined): readonly Finished[] {
+  const base = runs.find(({ summary }) => summary.label === against);
+  if (!base || against === undefined) return runs;
+  const tests = runs.map((run) =>
+    run === base ? undefined : testDifference(run.returns ?? [], base.returns ?? []),
+  );
+  const adjusted = holm(tests.map((test) => test?.pValue ?? null));
+  return runs.map((run, k) => ({
+    ...run,
+    significance: tests[k] && { against, ...tests[k], adjustedPValue: adjusted[k] },
+  }));
+}
+
+export const comparedRuns = ({ groups }: Comparison): ComparedRun[] =>
+  groups
+    .flat()
+    .map((run) => ({ ...runJson(run), label: run.summary.label ?? run.summary.strategy }));
 
 /** Runs each strategy on each market. The results come market by market, the highest growth first. */
 export async function compare(

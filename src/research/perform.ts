@@ -35,12 +35,14 @@ export function perform(
   const trace = job.trace ? new Trace() : undefined;
   const course = files || trace || job.yearly ? new TearSheet(job.trace === true) : undefined;
   let prices: ArrayLike<number> = [];
+  const returns = job.returns ? ([] as number[]) : undefined;
   let opened: Allocation | undefined;
   try {
     const summary = replayThrough(market, strategy, job.options, (engine) => {
       const describe = files || trace ? recordSteps(engine) : undefined;
       return () => {
         onBar?.(engine.books.periods);
+        if (engine.books.periods > 0) returns?.push(engine.books.periodReturn);
         if (!describe) return course?.add(equityOf(engine));
         const step = describe();
         course?.add(step.closed, ordersUpTo(step, opened));

@@ -2,7 +2,7 @@
 
 import { loadMarket } from "../data/load.js";
 import { withBenchmark } from "../engine/open-benchmark.js";
-import { RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/settings.js";
+import { checkEach, RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/settings.js";
 import type { Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
@@ -45,6 +45,6 @@ export function runOptionsIn(options: object, owner: string, own: readonly strin
       ([key, value]) => Object.hasOwn(RUN_OPTIONS, key) && value !== undefined,
     ),
   );
-  resolveSettings(run);
+  (owner === "sweep" ? checkEach : resolveSettings)(run);
   return run;
 }

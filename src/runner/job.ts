@@ -3,7 +3,7 @@ import type { RunOptions } from "../engine/settings.js";
 import type { Summary } from "../engine/summary.js";
 import type { Sheet } from "../engine/tear-sheet.js";
 import type { Rows } from "../market/market.js";
-import type { Stress } from "./stress-figures.js";
+import type { Significance, Stress } from "./stress-figures.js";
 import type { TracePoint } from "./trace.js";
 
 export interface Job {
@@ -19,6 +19,8 @@ export interface Job {
   readonly trace?: boolean;
   /** Keep the calendar returns, which a trace and files have anyway. */
   readonly yearly?: boolean;
+  /** Keep each period's return. */
+  readonly returns?: boolean;
   /** A folder for the run's CSV files. */
   readonly out?: string;
 }
@@ -30,12 +32,15 @@ export interface Finished {
   /** Those of the trace's weights. */
   readonly symbols?: readonly string[];
   readonly sheet?: Sheet;
+  readonly returns?: readonly number[];
+  readonly significance?: Significance;
 }
 
 /** A run as --json prints it. */
-export const runJson = ({ summary, stress }: Finished) => ({
+export const runJson = ({ summary, stress, significance }: Finished) => ({
   ...summary,
   ...(stress && { stress }),
+  ...(significance && { significance }),
 });
 
 export interface Failed {

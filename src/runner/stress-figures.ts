@@ -1,4 +1,4 @@
-// What a stress test finds, as it travels back from a job.
+// What tests of a run find, as it travels with a job's result.
 import type { Summary } from "../engine/summary.js";
 
 export type Rerun = Pick<
@@ -24,4 +24,16 @@ export interface Stress extends Regression {
   readonly late: Rerun & { readonly delay: number };
   /** A fresh run on each. */
   readonly halves: readonly Rerun[];
+}
+
+/** Null figures mean that the runs are too short, or that one was ruined. */
+export interface Significance {
+  readonly against: string;
+  /** In mean log return for a period, with its 95% interval. */
+  readonly difference: number | null;
+  readonly confidenceInterval: readonly [number, number] | null;
+  /** Two-sided, allowing for serial correlation. */
+  readonly pValue: number | null;
+  /** By Holm's method, for the number compared on this market. */
+  readonly adjustedPValue: number | null;
 }

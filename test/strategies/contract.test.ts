@@ -175,7 +175,7 @@ describe.each([...FACTORIES, momentum].map((factory) => [factory.about.name, fac
         ...options,
         onStep: (step) => files.add(step),
       });
-      files.commit();
+      files.commit({ yearly: [], monthly: [], drawdowns: [], profits: [] });
       const orders = readCsv(folder, "orders.csv");
       const priceAt = (row, symbol) => PRICES.at(row)[symbols.indexOf(symbol)];
       for (const order of orders) expect(order.price).toBe(priceAt(order.period - 1, order.symbol));

@@ -1,22 +1,40 @@
 import { join } from "node:path";
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import { Engine } from "../../engine/engine.js";
+import { resolveSettings } from "../../engine/settings.js";
+import { defineStrategy, HOLD } from "../../engine/strategy.js";
 import { folderNames, recordFiles } from "../../output/csv/run-files.js";
 import { writeOutput } from "../../output/output-file.js";
-import { comparisonPage, comparisonWarnings } from "../../output/pages/run-pages.js";
+import { comparisonPage, comparisonWarnings } from "../../output/pages/comparison-page.js";
 import { withProgress } from "../../output/terminal/progress.js";
 import { sectionText } from "../../output/terminal/section-text.js";
 import { wrap } from "../../output/terminal/table.js";
+import {
+  crossTable,
+  crossText,
+  FORMATS,
+  type Format,
+  requireFigures,
+  significanceTable,
+} from "../../output/views/cross-table.js";
 import {
   HINDSIGHT_NOTE,
   marketHeading,
   rankingTable,
   summariesCsv,
 } from "../../output/views/ranking-table.js";
-import { flatStress, isStressed, stressTable } from "../../output/views/stress-views.js";
+import {
+  flatStress,
+  isStressed,
+  STRESS_FIGURES,
+  stressTable,
+} from "../../output/views/stress-views.js";
 import { settingsLabel } from "../../output/views/summary-table.js";
 import { comparedRuns, runComparison } from "../../research/compare.js";
 import { type Finished, failureStatus } from "../../runner/job.js";
+import { InputError } from "../../support/errors.js";
 import { holdsDatabases } from "../../support/sqlite-header.js";
+import { BUILT_IN } from "../catalogue.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarkets } from "../data-flags.js";
 import {
   addRunFlags,
@@ -37,6 +55,10 @@ interface Flags extends Omit<RunFlags, "strategy">, DataFlags, ReportFlag {
   readonly strategy?: string[];
   readonly out?: string;
   readonly stress?: boolean;
+  readonly table?: string[];
+  readonly format?: Format;
+  readonly against?: string;
+  readonly figures?: string;
 }
 
 const NEXT_STEPS = `
@@ -60,6 +82,14 @@ export function register(command: Command): void {
     );
   addReportFlag(addStressFlag(addDataFlags(addRunFlags(command))))
     .option("--out <dir>", "write summary.csv, and each run's files in a folder of its own")
+    .option(
+      "--table <keys>",
+      "print only strategies by markets, of growth or any other figure",
+      commaList,
+    )
+    .addOption(new Option("--format <format>", "of that table").choices(FORMATS).conflicts("json"))
+    .option("--against <name>", "test each strategy's difference from this one")
+    .option("--figures <dir>", "write wealth, drawdown and stress figures as SVG")
     .addOption(threadsFlag())
     .addHelpText(
       "after",
@@ -72,15 +102,21 @@ async function run(data: string[], flags: Flags): Promise<void> {
   if (data.some(holdsDatabases))
     return (await import("../compare-journals.js")).compareJournals(data, flags);
   const options = runOptionsOf(flags);
-  const selected = await selectStrategies(flags.strategy, paramsOf(flags));
+  const { against, figures, format, table: keys = ["growth"] } = flags;
+  if (against && (format ?? "text") !== "text" && !flags.report)
+    throw new InputError(
+      `--format ${format} prints the table alone, and would not show --against. Use --json.`,
+    );
+  requireFigures(keys, figuresOf(flags));
+  const selected = await selectedWith(against, flags);
   const report = openReport(flags);
   const markets = await openMarkets(data, flags);
   const { stress, threads, out } = flags;
   const [marketFolders, strategyFolders] = [markets, selected].map((all) =>
-    folderNames(all.map(({ name }) => name)),
+    folderNames(all.map(({ name }) => name.replace(/:(?=\w+=)/g, "_"))),
   );
   const keeping = {
-    trace: report !== undefined,
+    trace: report !== undefined || figures !== undefined,
     record: recordFiles,
     out:
       out === undefined
@@ -89,18 +125,61 @@ async function run(data: string[], flags: Flags): Promise<void> {
   };
   const strategies = selected.map(({ strategy }) => strategy);
   const comparison = await withProgress("Compare", (onProgress) =>
-    runComparison(markets, strategies, { ...options, stress, threads, onProgress }, keeping),
+    runComparison(
+      markets,
+      strategies,
+      { ...options, stress, threads, against, onProgress },
+      keeping,
+    ),
   );
   const { groups, failures, outcomes } = comparison;
   warn(comparisonWarnings(comparison));
   if (groups.length > 0) {
-    print(flags, comparedRuns(comparison), () => readable(groups));
+    print(flags, comparedRuns(comparison), () => {
+      const tables = crossText(
+        keys.map((key) => crossTable(groups, key)),
+        format ?? "text",
+      );
+      if (!flags.table && !format)
+        return groups.length > 1 ? `${tables}\n\n${readable(groups)}` : readable(groups);
+      const tests = groups.flatMap((runs) =>
+        significanceTable(runs).map((one) =>
+          sectionText({ ...one, title: `${one.title}, on ${runs[0].summary.data}` }),
+        ),
+      );
+      return [tables, ...((format ?? "text") === "text" ? tests : [])].join("\n\n");
+    });
+    if (figures !== undefined) {
+      const { writeFigures } = await import("../../output/figures/write-figures.js");
+      note(`Wrote ${writeFigures(figures, comparison).join(", ")}`);
+    }
     if (out) writeOutput(join(out, "summary.csv"), summariesCsv(groups.flat().map(flatStress)));
-    report?.(comparisonPage(comparison));
+    report?.(comparisonPage(comparison, keys));
   }
   for (const { error } of failures) note(`error: ${error}`);
   if (failures.length > 0) process.exitCode = failureStatus(outcomes);
   else if (data.join() === "demo" && Object.keys(flags).length === 0) note(NEXT_STEPS);
+}
+
+/** A built-in strategy to test against joins the others, if it is not among them. */
+async function selectedWith(against: string | undefined, flags: Flags) {
+  const selected = await selectStrategies(flags.strategy, paramsOf(flags));
+  const absent =
+    BUILT_IN.some(({ about }) => about.name === against) &&
+    !selected.some(({ strategy }) => strategy.name === against);
+  return absent
+    ? selectStrategies([...selected.map(({ name }) => name), `${against}`], paramsOf(flags))
+    : selected;
+}
+
+/** The keys that a result will have, so that a slip is found before the work. */
+function figuresOf({ stress }: Flags): object {
+  const idle = defineStrategy({ name: "idle", start: () => ({ decide: () => HOLD }) })();
+  const summary = new Engine({ name: "", symbols: [] }, idle, resolveSettings({})).summary();
+  return {
+    ...summary,
+    ...Object.fromEntries((stress ? STRESS_FIGURES : []).map((key) => [key, null])),
+  };
 }
 
 function readable(groups: readonly (readonly Finished[])[]): string {
@@ -109,6 +188,7 @@ function readable(groups: readonly (readonly Finished[])[]): string {
     const stressed = groups[k].filter(isStressed);
     return [
       `${wrap(marketHeading(group[0]))}\n${rankingTable(group)}`,
+      ...significanceTable(groups[k]).map(sectionText),
       ...(stressed.length > 0 ? [sectionText(stressTable(stressed))] : []),
     ];
   });

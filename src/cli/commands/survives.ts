@@ -1,5 +1,7 @@
 import type { Command } from "commander";
 import { DATASETS } from "../../data/datasets.js";
+import { labelOf } from "../../engine/strategy.js";
+import type { Market } from "../../market/market.js";
 import { writeOutput } from "../../output/output-file.js";
 import { withProgress } from "../../output/terminal/progress.js";
 import { survivalPage, TERMS, type Trial } from "../../output/views/survival-page.js";
@@ -10,6 +12,8 @@ import { examples, type JsonFlag, note, print } from "../output.js";
 import { selectStrategies } from "../selection.js";
 
 const MAIN = "market,ucrp,eg,pamr,olmar-1,olmar-2,rmr,ppt,tco-2,aolnpm,calibrated".split(",");
+// An index alone leaves nothing to choose.
+const NAMED = DATASETS.map(({ name }) => name).filter((name) => name !== "sp500-index");
 const LATER_FROM = "2011-01-03";
 
 interface Flags extends JsonFlag {
@@ -31,8 +35,8 @@ async function run(data: string[], flags: Flags): Promise<void> {
   const strategies = (await selectStrategies(flags.strategy ?? MAIN, {})).map(
     (one) => one.strategy,
   );
-  const markets = [];
-  for (const name of data.length > 0 ? data : DATASETS.map((set) => set.name)) {
+  const markets: Market[] = [];
+  for (const name of data.length > 0 ? data : NAMED) {
     const later = DATASETS.some((set) => set.name === name && set.dated);
     markets.push(await openMarket(name, later ? { from: LATER_FROM } : {}));
   }
@@ -43,10 +47,7 @@ async function run(data: string[], flags: Flags): Promise<void> {
     );
     trials.push({ title, runs });
   }
-  const page = survivalPage(
-    trials,
-    strategies.map(({ name }) => name),
-  );
+  const page = survivalPage(trials, strategies.map(labelOf));
   if (flags.out === undefined || flags.json) print(flags, trials, () => page);
   if (flags.out === undefined) return;
   writeOutput(flags.out, [page, "\n"]);

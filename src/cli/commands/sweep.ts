@@ -20,7 +20,7 @@ import {
 import { failureStatus } from "../../runner/job.js";
 import { InputError } from "../../support/errors.js";
 import { param } from "../../support/param.js";
-import { strategyMaker } from "../catalogue.js";
+import { readVariant, strategyMaker } from "../catalogue.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarkets } from "../data-flags.js";
 import {
   addRunFlags,
@@ -81,7 +81,8 @@ async function run(data: string[], flags: Flags): Promise<void> {
   const report = openReport(flags);
   const csv = flags.out === undefined ? undefined : new OutputFile(join(flags.out, "summary.csv"));
   const { rank, walkForward, train, test, threads, db, redis } = flags;
-  const params = paramsOf(flags);
+  const variant = readVariant(flags.strategy);
+  const params = { ...paramsOf(flags), ...variant.params };
   const options = {
     ...runOptionsOf(flags),
     params,
@@ -93,7 +94,7 @@ async function run(data: string[], flags: Flags): Promise<void> {
     db,
     redis,
   };
-  const factory = await strategyMaker(flags.strategy, params);
+  const factory = await strategyMaker(variant.name, params);
   const axes = flags.grid.map((text) => splitPair(text, "--grid"));
   const source = { count: data.length, open: () => openMarkets(data, flags) };
   const study = await withProgress("Sweep", (onProgress) =>

@@ -137,7 +137,7 @@ export class Broker {
     const rounded =
       settings.lot !== null ||
       settings.minOrder > 0 ||
-      (settings.fee > 0 &&
+      ((settings.fee > 0 || settings.impact > 0) &&
         settings.withdraw !== null &&
         ledger.cash < -this.creditLimit * ledger.wealth);
     if (!rounded) {

@@ -10,6 +10,7 @@ import type { Strategy, Trader } from "../strategy.js";
 import type { Warnings } from "../warnings.js";
 import { acceptDecision, type Shown } from "./decision.js";
 import { type BarRole, HOST, type Host, type Opening } from "./host.js";
+import { misspelt, refusePromise, TRADER_KEYS } from "./mistakes.js";
 import { Roster } from "./roster.js";
 
 // Rows of history that a restarted strategy is warmed up on, unless it asks for more.
@@ -27,6 +28,11 @@ export class Advisor {
   private acting: Strategy;
   private random: Random;
   private restarted = false;
+  private accepted = false;
+  private rejected = 0;
+  private firstFault: string | undefined;
+  /** Slips in the strategy's definition, and in what it first started. */
+  mistakes: readonly string[] | undefined;
   /** For four vectors over the members. */
   private room = new Float64Array(0);
   private relatives: Float64Array;
@@ -79,11 +85,12 @@ export class Advisor {
       const { prices } = this.account;
       if (roster.whole) prices.set(listings.adjusted);
       else roster.pickBar(this.relatives, prices);
-      trader?.observe?.(
+      const result: unknown = trader?.observe?.(
         roster.whole ? listings.relatives : this.relatives,
         prices,
         this.account.time,
       );
+      if (result) refusePromise(result, this.strategy.name, "observe");
     }
     if (members) this.relist(members);
   }
@@ -111,7 +118,21 @@ export class Advisor {
       this.shown,
       target,
     );
+    if (!fault) this.accepted ||= target.kind === "weights";
+    else {
+      refusePromise(decision, strategy.name, "decide");
+      this.rejected++;
+      this.firstFault ??= fault;
+    }
     if (fault) this.warnings.add(`${strategy.name} gave ${fault}, so the portfolio was held`);
+  }
+
+  /** Fails a run in which so many decisions were rejected, and none was a valid target. */
+  requireValid(least = 1): void {
+    if (this.accepted || this.rejected < least) return;
+    throw new InputError(
+      `${this.strategy.name} made no valid decision: it gave ${[`${this.firstFault}.`, ...(this.mistakes ?? [])].join(" ")}`,
+    );
   }
 
   /** The holdings that were last shown, over all the run's symbols. */
@@ -209,9 +230,17 @@ export class Advisor {
       [HOST]: this.host,
     };
     const trader = this.acting.start(context);
+    refusePromise(trader, this.strategy.name, "start");
+    this.mistakes ??= [
+      ...(this.acting.mistakes ?? []),
+      ...misspelt(Object(trader), TRADER_KEYS, ["holdsCash", "credit", "lookback"]),
+    ];
     if (typeof trader?.decide === "function") return trader;
     throw new InputError(
-      `${this.strategy.name}: start() must return an object with a decide() method.`,
+      [
+        `${this.strategy.name}: start() must return an object with a decide() method.`,
+        ...this.mistakes,
+      ].join(" "),
     );
   }
 }

@@ -48,6 +48,7 @@ export function acceptDecision(
     symbols,
   );
   if (typeof given === "string") return given;
+  if (decision instanceof Promise) return "a Promise";
   if (given.length !== assets) return `${given.length} weights for ${assets} assets`;
   const weights = roster.whole ? target.weights : shown.weights;
   weights.set(given);

@@ -10,8 +10,9 @@ import { InputError } from "../../support/errors.js";
 import type { Page } from "../page.js";
 import { sweepPage, sweepView } from "../views/sweep-views.js";
 import { trackPage } from "../views/track-views.js";
+import { comparisonPage } from "./comparison-page.js";
 import { claimReport } from "./report-file.js";
-import { comparisonPage, runPage } from "./run-pages.js";
+import { runPage } from "./run-pages.js";
 
 export type Reportable = BacktestResult | readonly ComparedRun[] | SweepResult | Tracked;
 

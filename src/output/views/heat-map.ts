@@ -8,6 +8,8 @@ export interface HeatPoint {
   /** Undefined where the axis has no effect, so that the point holds all along it. */
   at(axis: Axis): unknown;
   readonly value: number | null;
+  /** The log of its growth over the market's. */
+  readonly lead: number;
 }
 
 /** Neighbouring values share a band where there are too many to show. */
@@ -38,24 +40,29 @@ export function heatMap(
   );
   const rows = bands(down, MOST_ROWS, "");
   const columns = bands(across, MOST_COLUMNS, measure);
-  const cells = rows.labels.map(() => columns.labels.map((): number | null => null));
+  const cells = rows.labels.map(() => columns.labels.map((): HeatPoint | undefined => undefined));
   for (const point of points) {
     if (point.value === null) continue;
     for (const r of rows.of(point)) {
       for (const c of columns.of(point))
-        cells[r][c] = Math.max(cells[r][c] ?? -Infinity, point.value);
+        if (point.value > (cells[r][c]?.value ?? -Infinity)) cells[r][c] = point;
     }
   }
   const merged = points.length > rows.labels.length * columns.labels.length;
   return {
     kind: "table",
     heatMap: true,
+    neutral: 0,
     title: `Heat map of ${measure}`,
-    note: `A stronger colour is better.${merged ? " Each cell shows the best of the runs that it covers." : ""} A lone peak is more likely luck than a plateau is.`,
+    note: `Blue grows more than the market, and red less.${merged ? " Each cell shows the best of the runs that it covers." : ""} A lone peak is more likely luck than a plateau is.`,
     headings: [across ? `${down?.key} ↓ ${across.key} →` : `${down?.key}`, ...columns.labels],
     rows: cells.map((row, r) => [
       rows.labels[r],
-      ...row.map((value) => ({ text: format(value), value })),
+      ...row.map((point) => ({
+        text: format(point?.value ?? null),
+        value: point?.value ?? null,
+        shade: point?.lead,
+      })),
     ]),
   };
 }

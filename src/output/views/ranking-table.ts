@@ -17,22 +17,20 @@ const COLUMNS: readonly [
 ][] = [
   ["growth", "growth", figure],
   ["a year", "annualReturn", percent],
-  ["volatility", "annualVolatility", percent],
-  ["Sharpe", "annualSharpe", fixed],
+  ["annual vol", "annualVolatility", percent],
+  ["annual Sharpe", "annualSharpe", fixed],
   ["drawdown", "maxDrawdown", percent],
   ["turnover", "turnover", percent],
   ["costs", "totalCosts", figure],
 ];
 
-const ANNUAL: readonly NumericKey[] = [
-  "annualReturn",
-  "annualVolatility",
-  "annualSharpe",
-  "calmar",
-];
+const ANNUAL: readonly string[] = ["annualReturn", "annualVolatility", "annualSharpe", "calmar"];
+
+export const shownFigure = (summary: Summary, key: string) =>
+  !(ANNUAL.includes(key) && isShort(summary));
 
 const shown = (summary: Summary, key: NumericKey) =>
-  ANNUAL.includes(key) && isShort(summary) ? null : summary[key];
+  shownFigure(summary, key) ? summary[key] : null;
 
 const worthShowing = (columns: typeof COLUMNS, summaries: readonly Summary[]) =>
   columns.filter(([, key]) => !ANNUAL.includes(key) || !summaries.every(isShort));
@@ -50,7 +48,10 @@ type Label = (summary: Summary, index: number) => string;
 /** Within 100 columns, whatever the figures. Labels are cut short only if they are names. */
 export function rankingTable(
   summaries: readonly Summary[],
-  label: Label = (summary) => clip(strategyLabel(summary), 28),
+  label: Label = (summary) =>
+    strategyLabel(summary).includes(":")
+      ? strategyLabel(summary)
+      : clip(strategyLabel(summary), 24),
   heading = "strategy",
 ): string {
   const columns = worthShowing(COLUMNS, summaries);
@@ -70,8 +71,8 @@ export function metricsSection(
     [
       ["final wealth", "finalWealth", money],
       ...COLUMNS,
-      ["Calmar", "calmar", fixed],
-      ["information", "informationRatio", (value) => fixed(value, 4)],
+      ["annual Calmar", "calmar", fixed],
+      ["information a period", "informationRatio", (value) => fixed(value, 4)],
       ["orders", "orders", String],
     ],
     summaries,
@@ -101,6 +102,7 @@ export function* summariesCsv(summaries: readonly Summary[]): Generator<string> 
   const figures = Object.entries(summaries[0] ?? {})
     .filter(([, value]) => typeof value === "number" || value === null)
     .map(([key]) => key);
+  const labelled = summaries.some(({ label, strategy }) => (label ?? strategy) !== strategy);
   // Names can clash: maxDrawdown is both a setting and a figure.
   const apart = (keys: string[], prefix: string, taken: string[]) =>
     keys.map((key) => (taken.includes(key) ? `${prefix}.${key}` : key));
@@ -109,7 +111,7 @@ export function* summariesCsv(summaries: readonly Summary[]): Generator<string> 
     ...apart(settings, "settings", figures),
     ...figures,
   ];
-  yield csvLine(["data", "strategy", "hindsight", ...headings]);
+  yield csvLine(["data", "strategy", "hindsight", ...headings, ...(labelled ? ["label"] : [])]);
   for (const summary of summaries) {
     yield csvLine([
       marketLabel(summary),
@@ -118,6 +120,7 @@ export function* summariesCsv(summaries: readonly Summary[]): Generator<string> 
       ...params.map((key) => Reflect.get(summary.params, key) ?? null),
       ...settings.map((key) => Reflect.get(summary.settings, key)),
       ...figures.map((key) => Reflect.get(summary, key)),
+      ...(labelled ? [summary.label ?? summary.strategy] : []),
     ]);
   }
 }

@@ -123,7 +123,7 @@ function growthChart(
   };
 }
 
-export function costChart(runs: readonly Stressed[], shown: number): ChartSection {
+function costChart(runs: readonly Stressed[], shown: number): ChartSection {
   const x = {
     label: "cost a side",
     unit: "percent",
@@ -164,6 +164,11 @@ export function stressSections(finished: readonly Finished[], shown = 1): Sectio
     ...capacityChart(runs, shown),
   ];
 }
+
+export const STRESS_FIGURES =
+  "breakEvenCost capacity lateGrowth firstHalfGrowth secondHalfGrowth alpha beta tStatistic".split(
+    " ",
+  );
 
 /** A summary with its stress figures beside the others, for CSV. */
 export function flatStress({ summary, stress }: Finished): Summary {

@@ -76,7 +76,7 @@ export function summaryTable(summary: Summary): string {
       ...annual("Annual volatility", percent(summary.annualVolatility)),
       ...annual("Annual Sharpe", fixed(summary.annualSharpe)),
       ["Max drawdown", percent(summary.maxDrawdown)],
-      ...annual("Calmar", fixed(summary.calmar)),
+      ...annual("Annual Calmar", fixed(summary.calmar)),
       ["Total costs", money(summary.totalCosts)],
       ...unlessZero("  of which spread", summary.spread),
       ...unlessZero("  of which premiums", summary.premiums),
@@ -85,8 +85,8 @@ export function summaryTable(summary: Summary): string {
       ["Turnover a period", percent(summary.turnover)],
       ["Mean excess return", figure(summary.meanExcessReturn)],
       ["Sharpe a period", fixed(summary.sharpe, 4)],
-      ["Information ratio", fixed(summary.informationRatio, 4)],
-      ["Downside ratio", fixed(summary.downsideRatio, 4)],
+      ["Information ratio a period", fixed(summary.informationRatio, 4)],
+      ["Downside ratio a period", fixed(summary.downsideRatio, 4)],
     ]),
   ].join("\n");
 }

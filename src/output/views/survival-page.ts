@@ -35,7 +35,7 @@ function section({ title, runs }: Trial, order: readonly string[]): string {
   const markets = [...new Map(runs.map((run) => [run.data, run.marketGrowth]))];
   const rows = [...new Set(order)].map((name) => {
     const own = markets.flatMap(
-      ([data]) => runs.find((run) => run.data === data && run.strategy === name) ?? [],
+      ([data]) => runs.find((run) => run.data === data && run.label === name) ?? [],
     );
     const cells = own.map((run) => (beats(run) ? `**${figure(run.growth)}**` : figure(run.growth)));
     return [

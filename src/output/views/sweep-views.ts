@@ -5,6 +5,7 @@ import type { MarketFindings, WalkForward } from "../../research/sweep/findings.
 import type { Axis } from "../../research/sweep/grid.js";
 import type { SweepStudy } from "../../research/sweep/sweep.js";
 import type { Job } from "../../runner/job.js";
+import { timeCell } from "../csv/csv.js";
 import { figure, fixed, percent, plural } from "../format.js";
 import type { FactsSection, Page, Section, TableSection } from "../page.js";
 import { settingsSection } from "../pages/run-pages.js";
@@ -116,10 +117,29 @@ export function sweepText(view: SweepView, top: number): string {
     return [
       `${wrap(marketHeading(summary))}\n${ranking}${rest > 0 ? `\nand ${rest} more: see --top, --csv or --json` : ""}`,
       sectionText(bestFacts(plan, found)),
-      ...walksOn(view, found).map((walk) => sectionText(walkTable(plan, walk))),
+      ...walksOn(view, found).flatMap((walk) =>
+        [walkTable(plan, walk), foldTable(plan, walk)].map(sectionText),
+      ),
     ];
   });
   return [...parts, wrap(footer(view))].join("\n\n");
+}
+
+function foldTable({ grid }: SweepPlan, { folds }: WalkForward): TableSection {
+  const gain = (value: number | null) => ({ text: percent(value), value });
+  return {
+    kind: "table",
+    title: "Choices",
+    headings: ["setting", "from", "to", "return", "market"],
+    rows: folds.map(({ params, test, from, to, ...fold }) => [
+      gridLabel(grid.axes, { params }),
+      timeCell(from) || `period ${test[0] + 1}`,
+      timeCell(to) || `period ${test[1]}`,
+      gain(fold.return),
+      gain(fold.marketReturn),
+    ]),
+    shownRows: 20,
+  };
 }
 
 function walkSections(plan: SweepPlan, walk: WalkForward): Section[] {
@@ -127,16 +147,7 @@ function walkSections(plan: SweepPlan, walk: WalkForward): Section[] {
     { label: "out of sample", points: walk.outOfSample.trace ?? [] },
     { label: "in-sample best", points: walk.inSample.trace ?? [] },
   ]);
-  const choices: TableSection = {
-    kind: "table",
-    title: "Choices",
-    headings: ["setting", "from period", "to period"],
-    rows: walk.folds.map(({ params, test: [from, to] }) => [
-      gridLabel(plan.grid.axes, { params }),
-      ...[from + 1, to].map((value) => ({ text: `${value}`, value })),
-    ]),
-  };
-  return [walkTable(plan, walk), wealth, choices];
+  return [walkTable(plan, walk), wealth, foldTable(plan, walk)];
 }
 
 export function sweepPage(view: SweepView): Page {
@@ -148,6 +159,7 @@ export function sweepPage(view: SweepView): Page {
     const short = isShort(shown[0].summary);
     const points = found.runs.map(({ job, summary }) => ({
       at: (axis: Axis) => valueOn(axis, job),
+      lead: Math.max(-1000, Math.log(summary.growth / summary.marketGrowth)),
       value: bySharpe ? (short ? summary.sharpe : summary.annualSharpe) : summary.growth,
     }));
     const metrics = metricsSection(

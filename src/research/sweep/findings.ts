@@ -1,5 +1,6 @@
 // What a sweep's runs add up to, once the luck in picking the best is allowed for.
 import { replayThrough, stepsTo } from "../../engine/backtest.js";
+import type { Equity } from "../../engine/step.js";
 import { type AnyStrategy, requireOnline } from "../../engine/strategy.js";
 import type { Market, Rows } from "../../market/market.js";
 import type { Finished } from "../../runner/job.js";
@@ -9,7 +10,7 @@ import { gainsOf } from "../returns.js";
 import type { Contest, SweepPlan, SweepRun } from "./contests.js";
 import { deflatedSharpe, luckySharpe } from "./deflated-sharpe.js";
 import type { Params } from "./grid.js";
-import { switching } from "./walk-forward.js";
+import { type Fold, switching } from "./walk-forward.js";
 
 export interface MarketFindings {
   /** The best first. */
@@ -23,6 +24,11 @@ export interface Choice {
   readonly train: Rows;
   readonly test: Rows;
   readonly params: Params;
+  /** The times of the test's first and last rows, and its gain beside the market's; null after ruin. */
+  readonly from: number | null;
+  readonly to: number | null;
+  readonly return: number | null;
+  readonly marketReturn: number | null;
 }
 
 export interface WalkForward {
@@ -65,7 +71,7 @@ export function walkForwards(contests: readonly Contest[], { plan, markets, make
   return contests.flatMap(({ market, options, runs, winners }): WalkForward[] => {
     const folds = plan.folds[market];
     if (runs.length === 0 || winners.flat().length < folds.length) return [];
-    const trade = (choices: readonly Params[]): Finished => {
+    const trade = (choices: readonly Params[], periods: Equity[] = []): Finished => {
       const made = new Map(choices.map((params) => [params, requireOnline(make(params))]));
       const strategy = switching(
         choices.flatMap((params) => made.get(params) ?? []),
@@ -73,18 +79,37 @@ export function walkForwards(contests: readonly Contest[], { plan, markets, make
         lookback,
       );
       const trace = new Trace();
-      const watcher = stepsTo((step) => trace.add(step));
+      const watcher = stepsTo((step) => {
+        trace.add(step);
+        periods.push(step.closed);
+      });
       const summary = replayThrough(markets[market], strategy, options, watcher, folds[0].test[0]);
       return { summary, trace: trace.points };
     };
     const [[best]] = ranked(runs, plan.rank);
     const chosen = winners.map(({ job }) => job.params);
     const inSample = trade([best.job.params]);
+    const periods: Equity[] = [];
+    const outOfSample = trade(chosen, periods);
+    const course = ({ test }: Fold) => {
+      const [opening, ...rest] = periods.slice(
+        test[0] - folds[0].test[0],
+        test[1] - folds[0].test[0] + 1,
+      );
+      const gain = (key: "periodReturn" | "marketReturn") =>
+        rest.length > 0 ? rest.reduce((growth, period) => growth * period[key], 1) - 1 : null;
+      return {
+        from: opening?.time ?? null,
+        to: rest.at(-1)?.time ?? null,
+        return: gain("periodReturn"),
+        marketReturn: gain("marketReturn"),
+      };
+    };
     return [
       {
-        folds: folds.map((fold, k) => ({ ...fold, params: chosen[k] })),
+        folds: folds.map((fold, k) => ({ ...fold, params: chosen[k], ...course(fold) })),
         switches: chosen.filter((params, k) => k > 0 && params !== chosen[k - 1]).length,
-        outOfSample: trade(chosen),
+        outOfSample,
         inSample: { ...inSample, summary: { ...inSample.summary, params: best.summary.params } },
         best,
       },

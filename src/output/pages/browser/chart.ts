@@ -1,6 +1,7 @@
 import uPlot from "uplot";
 import { figure, percent } from "../../format.js";
 import type { Axis, ChartSection } from "../../page.js";
+import { logTicks, tick } from "../../ticks.js";
 import { themeColor } from "./dom.js";
 
 // Mid-tones, which read on both light and dark.
@@ -18,6 +19,9 @@ const PALETTE = [
   "#5c6fb1",
 ];
 
+// For when the colours have run out.
+const DASHES = [undefined, [10, 3], [2, 2], [8, 3, 2, 3]];
+
 type Values = (number | null)[];
 
 function readout(value: number | null, unit: Axis["unit"]): string {
@@ -29,35 +33,6 @@ function readout(value: number | null, unit: Axis["unit"]): string {
       .replace("T", " ");
   if (unit === "percent") return percent(value, Math.abs(value) < 0.01 ? 3 : 1);
   return Number.isInteger(value) && Math.abs(value) < 1e9 ? `${value}` : figure(value);
-}
-
-function tick(value: number | null, unit: Axis["unit"]): string {
-  if (value === null) return "";
-  const shown = Number((unit === "percent" ? 100 * value : value).toPrecision(7));
-  const extreme = shown !== 0 && (Math.abs(shown) >= 1e6 || Math.abs(shown) < 1e-4);
-  return (
-    (extreme ? shown.toExponential().replace("e+", "e") : `${shown}`) +
-    (unit === "percent" ? "%" : "")
-  );
-}
-
-/** Round numbers that spread evenly on a log scale, whether it spans 1% or 18 decades. */
-function logTicks(low: number, high: number): number[] {
-  const decades = Math.log10(high / low);
-  if (decades < 1) {
-    const rough = (high - low) / 6;
-    const power = 10 ** Math.floor(Math.log10(rough));
-    const step = power * ([1, 2, 5].find((multiple) => multiple * power >= rough) ?? 10);
-    return Array.from({ length: 8 }, (_, k) => (Math.ceil(low / step) + k) * step).filter(
-      (value) => value <= high,
-    );
-  }
-  const ticks: number[] = [];
-  for (let power = Math.floor(Math.log10(low)); 10 ** power <= high; power++) {
-    if (power % Math.ceil(decades / 7) !== 0) continue;
-    ticks.push(...(decades < 3 ? [1, 2, 5] : [1]).map((multiple) => multiple * 10 ** power));
-  }
-  return ticks.filter((value) => value >= low && value <= high);
 }
 
 /** Stacked bands are drawn from the top one down, each over the last. */
@@ -75,7 +50,7 @@ function layers({ series, style }: ChartSection) {
     return {
       line,
       values,
-      color: line.reference ? themeColor("reference") : PALETTE[k % PALETTE.length],
+      color: line.reference ? themeColor("reference") : PALETTE[(line.look ?? k) % PALETTE.length],
     };
   });
   return style === "stacked" ? drawn.reverse() : drawn;
@@ -108,7 +83,10 @@ export function drawChart(current: () => ChartSection, host: HTMLElement): uPlot
       stroke: color,
       fill: style === "stacked" ? color : style === "area" ? `${color}33` : undefined,
       width: style === "stacked" ? 0 : style === "area" ? 1 : 1.5,
-      dash: line.reference && style !== "stacked" ? [5, 4] : undefined,
+      dash:
+        line.reference && style !== "stacked"
+          ? [5, 4]
+          : DASHES[Math.floor((line.look ?? 0) / PALETTE.length) % DASHES.length],
       spanGaps: true,
       points: { show: style === "points", size: 6, fill: color },
       value: (_plot, _value, _series, at) =>

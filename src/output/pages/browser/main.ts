@@ -33,6 +33,7 @@ function fill(view: View): void {
       : []),
     ...(section.note ? [element("p", "note", section.note)] : []),
   );
+  if (section.kind === "heading" && section.id) node.id = section.id;
   if (section.kind === "status") {
     node.classList.add(section.tone);
     node.role = "status";
@@ -60,9 +61,13 @@ const legendOf = (chart: ChartSection) =>
 /** Redraws only what changed, so that a reader's sorting and hidden lines survive a refresh. */
 function render(everything: boolean): void {
   const warnings = page.warnings.map((text) => element("li", "", text));
+  const links = (page.links ?? []).map(({ text, id }) =>
+    Object.assign(element("a", "", text), { href: `#${id}` }),
+  );
   header.replaceChildren(
     element("h1", "", page.title),
     element("p", "note", page.subtitle),
+    element("nav", "", ...links),
     element("ul", "warnings", ...warnings),
   );
   for (const { node, plot } of views.splice(page.sections.length)) {

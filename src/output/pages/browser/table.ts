@@ -2,7 +2,8 @@ import type { TableCell, TableSection } from "../../page.js";
 import { element } from "./dom.js";
 
 const textOf = (cell: TableCell) => (typeof cell === "string" ? cell : cell.text);
-const numberOf = (cell: TableCell) => (typeof cell === "string" ? null : cell.value);
+const numberOf = (cell: TableCell) =>
+  typeof cell === "string" ? null : (cell.shade ?? cell.value);
 
 function compare(a: TableCell, b: TableCell): number {
   if (typeof a === "string" || typeof b === "string") return textOf(a).localeCompare(textOf(b));
@@ -22,6 +23,7 @@ export function drawTable(section: TableSection, host: HTMLElement): HTMLElement
     : [];
   const drawCell = (cell: TableCell) => {
     const made = element("td", typeof cell === "string" ? "" : "number", textOf(cell));
+    if (typeof cell !== "string" && cell.strong) made.style.fontWeight = "700";
     const value = numberOf(cell);
     if (heatMap && value !== null) {
       const below = value < neutral;

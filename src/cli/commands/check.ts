@@ -1,0 +1,21 @@
+import type { Command } from "commander";
+import { table } from "../../output/terminal/table.js";
+import { checkStrategy } from "../../research/check.js";
+import { makeStrategy } from "../catalogue.js";
+import { addJsonFlag, addParamFlag, paramsOf, type RunFlags } from "../flags.js";
+import { examples, print } from "../output.js";
+
+export function register(command: Command): void {
+  addJsonFlag(addParamFlag(command.argument("<strategy>", "the path of your own, or a name")))
+    .addHelpText("after", examples("check ./examples/momentum.ts -p top=2"))
+    .action(async (name: string, flags: RunFlags) => {
+      const checks = await checkStrategy(() => makeStrategy(name, paramsOf(flags)));
+      const rows = checks.map(({ name, passed, fault = "" }) => [
+        passed ? "ok" : "FAILED",
+        name,
+        fault,
+      ]);
+      print(flags, checks, () => table(rows, [0, 1, 2]));
+      if (!checks.every(({ passed }) => passed)) process.exitCode = 1;
+    });
+}

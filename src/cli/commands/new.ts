@@ -1,0 +1,46 @@
+import { existsSync } from "node:fs";
+import { basename, dirname, join, relative, resolve } from "node:path";
+import type { Command } from "commander";
+import { writeOutput } from "../../output/output-file.js";
+import { InputError } from "../../support/errors.js";
+import { packageFile } from "../../support/package-file.js";
+import { addJsonFlag } from "../flags.js";
+import { examples, type JsonFlag, print } from "../output.js";
+import { editorSettings, strategyText, testText } from "../templates.js";
+
+export function register(command: Command): void {
+  addJsonFlag(command.argument("<name>", "the strategy's name, with or without a folder"))
+    .addHelpText("after", examples("new mine"))
+    .action(run);
+}
+
+function run(given: string, flags: JsonFlag): void {
+  const [folder, name] = [dirname(given), basename(given, ".ts")];
+  if (!/^\p{L}[\p{L}\p{N}_-]*$/u.test(name))
+    throw new InputError(
+      `"${name}" will not do as a name. Begin with a letter, and use digits, - and _ after it.`,
+    );
+  const installed = (path: string) =>
+    `./${relative(resolve(folder), packageFile(path)).replaceAll("\\", "/")}`;
+  const [file, test, settings] = [`${name}.ts`, `${name}.test.mjs`, "tsconfig.json"].map((one) =>
+    join(folder, one),
+  );
+  const taken = [file, test].find(existsSync);
+  if (taken) throw new InputError(`${taken} exists, and was left alone. Choose another name.`);
+  const files = new Map([
+    [file, strategyText(name)],
+    [test, testText(name, installed("dist/trimtab.js"))],
+  ]);
+  if (!existsSync(settings)) files.set(settings, editorSettings(installed("dist/types")));
+  for (const [path, text] of files) writeOutput(path, [text]);
+  const next = [
+    `trimtab check ${file}`,
+    `node --test ${test}`,
+    `trimtab compare demo -s ${file},eg,ucrp`,
+  ];
+  print(
+    flags,
+    { files: [...files.keys()] },
+    () => `Wrote ${[...files.keys()].join(", ")}. Next:\n  ${next.join("\n  ")}`,
+  );
+}

@@ -1,0 +1,50 @@
+// Slips in a strategy that would otherwise pass unnoticed, or be blamed on something else.
+import { InputError } from "../../support/errors.js";
+import { suggest } from "../../support/suggest.js";
+import { formatTime } from "../../support/time.js";
+
+export const DEFINITION_KEYS =
+  "name description source params holdsCash sortsAssets requires terms lookback credit memory start".split(
+    " ",
+  );
+export const TRADER_KEYS = ["observe", "decide", "keeps"];
+
+/** Keys near a known one that is absent. Those that belong to the other object count too. */
+export function misspelt(
+  object: object,
+  known: readonly string[],
+  others: readonly string[],
+): string[] {
+  const methods = Object.getOwnPropertyNames(Object.getPrototypeOf(object) ?? {});
+  const own = [...Object.keys(object), ...methods.filter((key) => !(key in {}))];
+  return own.flatMap((key) => {
+    if (known.includes(key)) return [];
+    const hint = others.includes(key)
+      ? ` Did you mean to put it ${known === TRADER_KEYS ? "in the definition" : "in what start returns"}?`
+      : suggest(
+          key,
+          known.filter((name) => !(name in object)),
+        );
+    return hint ? `"${key}" is ignored.${hint}` : [];
+  });
+}
+
+export function refusePromise(result: unknown, strategy: string, method: string): void {
+  if (!(result instanceof Promise)) return;
+  result.catch(() => {});
+  throw new InputError(
+    `${strategy}: ${method}() returned a Promise. It cannot be async: a step never waits, so load what it needs beforehand.`,
+  );
+}
+
+/** The same error, saying where in the run it was thrown. */
+export function placed(thrown: unknown, strategy: string, period: number, time: number): Error {
+  const error = thrown instanceof Error ? thrown : new Error(String(thrown));
+  // A member of an ensemble has said so already.
+  if (/, in period \d+.*\)$/.test(error.message)) return error;
+  const place = ` (${strategy}, in period ${period}${Number.isNaN(time) ? "" : `, at ${formatTime(time)}`})`;
+  const { message, stack = "" } = error;
+  Object.defineProperty(error, "message", { value: message + place });
+  error.stack = stack.replace(message, () => message + place);
+  return error;
+}

@@ -1,0 +1,109 @@
+// What every strategy must do, tried on made-up prices.
+import { isDeepStrictEqual } from "node:util";
+import { backtest } from "../engine/backtest.js";
+import { Engine } from "../engine/engine.js";
+import { type RunOptions, resolveSettings } from "../engine/settings.js";
+import type { Order } from "../engine/step.js";
+import { type AnyStrategy, requireOnline } from "../engine/strategy.js";
+import { createMarket, type Market, rowsOf, sliceRows } from "../market/market.js";
+import { seededRandom } from "../math/random.js";
+import { messageOf } from "../support/errors.js";
+import { DAY_MS } from "../support/time.js";
+
+export interface Check {
+  readonly name: string;
+  readonly passed: boolean;
+  /** Why not. */
+  readonly fault?: string;
+}
+
+type Make = () => AnyStrategy | Promise<AnyStrategy>;
+/** Resolves to what is wrong, if anything. */
+type Trial = (strategy: AnyStrategy, markets: Markets, make: Make) => Promise<string | undefined>;
+type Markets = ReturnType<typeof marketsFor>;
+
+function marketsFor(strategy: AnyStrategy) {
+  const online = strategy.hindsight ? undefined : strategy;
+  const symbols = [...new Set([...(online?.requires ?? []), "A", "B", "C", "D", "E"])];
+  const rows = 300 + (online?.lookback ?? 0);
+  const random = seededRandom(1);
+  let last = symbols.map(() => 100);
+  const prices = Array.from({ length: rows }, () => {
+    last = last.map((price) => price * Math.exp(0.06 * (random() - 0.5)));
+    return last;
+  });
+  const times = prices.map((_, r) => Date.UTC(2020, 0, 1) + r * DAY_MS);
+  // One halts, one is delisted and comes back, and one lists late.
+  const away = (r: number, i: number) =>
+    [r > 30 && r < 35, r > rows - 150 && r < rows - 60, r < 50][symbols.length - 1 - i];
+  const of = (table: (number | null)[][]) =>
+    createMarket({ name: "made-up prices", symbols, times, prices: table });
+  return {
+    whole: of(prices),
+    flat: of(prices.map(() => prices[0])),
+    gappy: of(prices.map((row, r) => row.map((price, i) => (away(r, i) ? null : price)))),
+  };
+}
+
+async function ordersOf(market: Market, strategy: AnyStrategy, options?: RunOptions) {
+  return (await backtest(market, strategy, { ...options, history: true })).orders ?? [];
+}
+
+function firstDifference(a: readonly Order[], b: readonly Order[]): number | undefined {
+  const at = (a.length > b.length ? a : b).findIndex((_, k) => !isDeepStrictEqual(a[k], b[k]));
+  return at < 0 ? undefined : (a[at] ?? b[at]).period;
+}
+
+async function complaintOn(market: Market, strategy: AnyStrategy): Promise<string | undefined> {
+  const { warnings } = (await backtest(market, strategy)).summary;
+  return warnings.find((text) => / gave |Did you mean/.test(text));
+}
+
+const TRIALS: Readonly<Record<string, Trial>> = {
+  async causality(strategy, { whole }) {
+    if (strategy.hindsight) return "It reads the whole history first.";
+    const cut = whole.rows - 100;
+    const all = (await ordersOf(whole, strategy)).filter(({ period }) => period <= cut);
+    const period = firstDifference(all, await ordersOf(sliceRows(whole, 0, cut), strategy));
+    return period === undefined
+      ? undefined
+      : `Without the last rows, its orders differ from period ${period}.`;
+  },
+  async "valid weights"(strategy, { whole, flat }) {
+    const [moving, still] = [await complaintOn(whole, strategy), await complaintOn(flat, strategy)];
+    return moving ?? (still && `On prices that never move, ${still}`);
+  },
+  async repeatability(strategy, { whole }) {
+    const period = firstDifference(
+      await ordersOf(whole, strategy),
+      await ordersOf(whole, strategy),
+    );
+    return period === undefined
+      ? undefined
+      : `Two runs differ from period ${period}. Keep all state inside start, and use its random() and no clock.`;
+  },
+  listings: (strategy, { gappy }) => complaintOn(gappy, strategy),
+  async resume(strategy, { gappy }, make) {
+    const settings = resolveSettings({ delay: 1, inflow: 3 });
+    const first = new Engine(gappy, requireOnline(strategy), settings);
+    // A resumed run is a new process that is shown the journal's bars.
+    const second = new Engine(gappy, requireOnline(await make()), settings);
+    for (const bar of rowsOf(gappy)) {
+      first.step(bar);
+      if (!second.redo(bar, false, first.books.marketReturn, first.ledger))
+        return `Shown the same bars again, it decides otherwise in period ${first.books.periods + 1}.`;
+    }
+    return undefined;
+  },
+};
+
+export async function checkStrategy(make: Make): Promise<Check[]> {
+  const strategy = await make();
+  const markets = marketsFor(strategy);
+  const checks: Check[] = [];
+  for (const [name, trial] of Object.entries(TRIALS)) {
+    const fault = await trial(strategy, markets, make).catch(messageOf);
+    checks.push({ name, passed: fault === undefined, ...(fault !== undefined && { fault }) });
+  }
+  return checks;
+}
