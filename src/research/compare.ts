@@ -118,10 +118,11 @@ export async function runComparison(
       },
     })),
   );
-  const outcomes = (await runEntries(markets, entries, options, { record })).map((outcome, k) =>
-    isFinished(outcome)
-      ? { ...outcome, summary: { ...outcome.summary, label: labels[k % labels.length] } }
-      : outcome,
+  const outcomes = (await runEntries(markets, entries, options, { record })).map(
+    (outcome, k): Outcome =>
+      isFinished(outcome)
+        ? { ...outcome, summary: { ...outcome.summary, label: labels[k % labels.length] } }
+        : outcome,
   );
   const failures = outcomes.flatMap((outcome, k) => {
     const { strategy, job } = entries[k];

@@ -58,6 +58,7 @@ export function perform(
       summary,
       stress,
       sheet,
+      returns,
       ...(trace && { trace: trace.points, symbols: market.symbols }),
     };
   } finally {

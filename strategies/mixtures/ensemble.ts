@@ -45,6 +45,7 @@ export const ensemble = defineStrategy({
       credit: members.length === 1 ? members[0].credit : undefined,
     };
   },
+  requires: (params) => (resolve(params.of) ?? []).flatMap((member) => member.requires ?? []),
   // Each member waits for as much of a newcomer's history as it needs itself.
   lookback: (params) => Math.min(...(resolve(params.of) ?? []).map((member) => member.lookback)),
   start(context, params) {

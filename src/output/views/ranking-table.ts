@@ -24,7 +24,13 @@ const COLUMNS: readonly [
   ["costs", "totalCosts", figure],
 ];
 
-const ANNUAL: readonly string[] = ["annualReturn", "annualVolatility", "annualSharpe", "calmar"];
+const ANNUAL: readonly string[] = [
+  "annualReturn",
+  "annualVolatility",
+  "annualSharpe",
+  "calmar",
+  "moneyWeightedReturn",
+];
 
 export const shownFigure = (summary: Summary, key: string) =>
   !(ANNUAL.includes(key) && isShort(summary));

@@ -41,7 +41,9 @@ interface Span {
 const anyNumber = param.number({ description: "", default: 0 });
 
 function spanOf(text: string, label: string): Span {
-  if (!text.includes(":")) return { count: 1, at: () => text };
+  // Other values, such as weights by symbol, have colons too.
+  if (!/^[-+.\d][^:]*:|^:/.test(text) || /^[^:]*[a-df-oq-z]/i.test(text.replace(/bps?/i, "")))
+    return { count: 1, at: () => text };
   const parts = text.split(":").map((part) => anyNumber.parse(part) ?? Number.NaN);
   const [from, to, step] = parts;
   if (parts.length !== 3 || !(step > 0 && to >= from)) {
