@@ -14,6 +14,7 @@ export default defineConfig({
     include: ["test/**/*.test.ts"],
     // Node runs the built package itself: vitest's wrapped imports slow the solvers severalfold.
     server: { deps: { external: [/\/dist\//] } },
+    reporters: ["default", "./test/support/skips.ts"],
     testTimeout: 120_000,
     hookTimeout: 60_000,
     maxWorkers: 2,

@@ -10,6 +10,7 @@ const PARTS = [
   "scaling",
   "listings",
   "compare",
+  "index-sized",
   "paper",
   "reading",
   "models",

@@ -11,5 +11,5 @@ export {
   walkForward,
 } from "./research/sweep/sweep.js";
 export { type Tracked, type TrackOptions, track } from "./research/tracking.js";
-export type { Markets, WorkOptions } from "./research/work.js";
+export type { Markets, WorkOptions, WorkProgress } from "./research/work.js";
 export type { Significance, Stress } from "./runner/stress-figures.js";

@@ -1,6 +1,7 @@
 // Results go to standard output, and everything else to standard error.
 import { once } from "node:events";
 import { printable } from "../output/format.js";
+import { byKind } from "../output/warning-kinds.js";
 
 export interface JsonFlag {
   readonly json?: boolean;
@@ -11,7 +12,7 @@ export function note(text: string): void {
 }
 
 export function warn(warnings: Iterable<string>): void {
-  for (const warning of new Set(warnings)) note(`warning: ${warning}`);
+  for (const warning of byKind(warnings)) note(`warning: ${warning}`);
 }
 
 export function print(flags: JsonFlag, value: unknown, readable: () => string): void {

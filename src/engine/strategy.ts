@@ -97,6 +97,7 @@ export interface Strategy extends Named {
   readonly credit?: Credit;
   readonly sortsAssets?: boolean;
   readonly requires?: readonly string[];
+  memory?(assets: number): number;
   /** @internal Slips in its definition. */
   readonly mistakes?: readonly string[];
   /** @internal Hands the account to the strategy chosen for a period, warmed up on `rows`. */
@@ -133,6 +134,8 @@ export interface Definition<Schema extends ParamSchema> extends About<Schema> {
   sortsAssets?(params: ParamValues<Schema>): boolean;
   /** Symbols that it names. A market that lacks one is refused. */
   requires?(params: ParamValues<Schema>): readonly string[];
+  /** The bytes that it needs, so that a run that cannot fit is refused at once. */
+  memory?(assets: number, params: ParamValues<Schema>): number;
   /** Overrides `holdsCash` and `credit`, for a mixture whose members settle them. */
   terms?(params: ParamValues<Schema>): Pick<Strategy, "holdsCash" | "credit">;
   /** Periods of its own history that a newly listed asset needs before the strategy is shown it. */
@@ -189,6 +192,9 @@ export function defineStrategy<Schema extends ParamSchema = NoParams>(
     credit: definition.credit?.(params),
     ...definition.terms?.(params),
     ...(definition.sortsAssets?.(params) && { sortsAssets: true }),
+    ...(definition.memory && {
+      memory: (assets: number) => definition.memory?.(assets, params) ?? 0,
+    }),
     ...(mistakes.length > 0 && { mistakes }),
     ...(definition.requires && { requires: definition.requires(params) }),
     start: (context) => definition.start(context, params),

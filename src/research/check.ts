@@ -25,7 +25,7 @@ type Markets = ReturnType<typeof marketsFor>;
 function marketsFor(strategy: AnyStrategy) {
   const online = strategy.hindsight ? undefined : strategy;
   const symbols = [...new Set([...(online?.requires ?? []), "A", "B", "C", "D", "E"])];
-  const rows = 300 + (online?.lookback ?? 0);
+  const rows = 307 + (online?.lookback ?? 0);
   const random = seededRandom(1);
   let last = symbols.map(() => 100);
   const prices = Array.from({ length: rows }, () => {

@@ -3,24 +3,16 @@ import type { RunOptions } from "../engine/settings.js";
 import { type AnyStrategy, requireOnline } from "../engine/strategy.js";
 import type { Summary } from "../engine/summary.js";
 import type { Market } from "../market/market.js";
-import {
-  type Failed,
-  type Finished,
-  isFinished,
-  type Job,
-  type Outcome,
-  runAll,
-  runJson,
-} from "../runner/job.js";
-import { localRunner, poolFor } from "../runner/local.js";
-import { isModulePath, knownOrigin, originOf, paramsOf } from "../runner/origin.js";
+import { type Failed, type Finished, isFinished, type Outcome, runJson } from "../runner/job.js";
+import { isModulePath, knownOrigin, originOf } from "../runner/origin.js";
 import type { Significance, Stress } from "../runner/stress-figures.js";
 import { InputError } from "../support/errors.js";
+import { runEntries } from "./entries.js";
 import { uniqueLabels } from "./labels.js";
-import { attempt, type Hooks } from "./perform.js";
+import type { Hooks } from "./perform.js";
 import { ranked } from "./ranking.js";
 import { holm, testDifference } from "./significance.js";
-import { checkStress, USUAL_RUNS } from "./stress.js";
+import { checkStress } from "./stress.js";
 import { remember } from "./studies.js";
 import { type Markets, marketsOf, runOptionsIn, type WorkOptions } from "./work.js";
 
@@ -55,46 +47,16 @@ export interface Comparison {
 /** What to keep of each run, beside its summary. */
 export interface Keeping extends Pick<Hooks, "record"> {
   readonly trace?: boolean;
+  /** Once the signal aborts, give the runs that have finished. */
+  readonly partial?: boolean;
   out?(market: number, strategy: number): string;
-}
-
-export interface Entry {
-  readonly strategy: AnyStrategy;
-  readonly job: Omit<Job, "strategy" | "params">;
-}
-
-/** The outcome of each entry, in their order. */
-export async function runEntries(
-  markets: readonly Market[],
-  entries: readonly Entry[],
-  { threads, signal, onProgress }: Pick<CompareOptions, "threads" | keyof WorkOptions>,
-  hooks: Hooks = {},
-): Promise<Outcome[]> {
-  const strategies = new Map<Job, AnyStrategy>();
-  for (const { strategy, job } of entries) {
-    const params = paramsOf(strategy);
-    strategies.set({ ...job, params, strategy: await originOf(strategy, params) }, strategy);
-  }
-  const jobs = [...strategies.keys()];
-  const portable = jobs.filter((job) => job.strategy !== undefined).length;
-  const pool = await poolFor(markets, portable, threads, jobs[0]?.stress ? USUAL_RUNS : 1);
-  const here = (job: Job) =>
-    attempt(markets[job.market], () => strategies.get(job) as AnyStrategy, job, hooks);
-  const outcomes: Outcome[] = [];
-  let done = 0;
-  const note = (outcome: Outcome, index: number) => {
-    outcomes[index] = outcome;
-    onProgress?.({ done: ++done, total: jobs.length });
-  };
-  await runAll(localRunner(markets, pool, here), jobs.entries(), note, signal);
-  return outcomes;
 }
 
 export async function runComparison(
   given: Markets,
   chosen: AnyStrategy | readonly AnyStrategy[],
   options: CompareOptions,
-  { trace, out, record }: Keeping = {},
+  { trace, out, record, partial }: Keeping = {},
 ): Promise<Comparison> {
   const run = runOptionsIn(options, "compare", ["stress", "threads", "against"]);
   const strategies = [chosen ?? []].flat();
@@ -118,7 +80,11 @@ export async function runComparison(
       },
     })),
   );
-  const outcomes = (await runEntries(markets, entries, options, { record })).map(
+  const arrived: Outcome[] = [];
+  await runEntries(markets, entries, options, { record }, arrived).catch((error) => {
+    if (!partial || error !== options.signal?.reason) throw error;
+  });
+  const outcomes = arrived.map(
     (outcome, k): Outcome =>
       isFinished(outcome)
         ? { ...outcome, summary: { ...outcome.summary, label: labels[k % labels.length] } }

@@ -42,6 +42,7 @@ export function perform(
       const describe = files || trace ? recordSteps(engine) : undefined;
       return () => {
         onBar?.(engine.books.periods);
+        if (job.counter) job.counter[0] = engine.books.periods;
         if (engine.books.periods > 0) returns?.push(engine.books.periodReturn);
         if (!describe) return course?.add(equityOf(engine));
         const step = describe();

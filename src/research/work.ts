@@ -7,11 +7,19 @@ import type { Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
 
+export interface WorkProgress {
+  /** In one unit, such as periods or runs. */
+  readonly done: number;
+  readonly total: number;
+  /** Estimates, where they are known: of all that is left, and of the run that has most left. */
+  readonly leftMs?: number;
+  readonly slowest?: { readonly name: string; readonly leftMs: number };
+}
+
 export interface WorkOptions {
   /** Stops the work, which then rejects with the signal's reason. */
   readonly signal?: AbortSignal;
-  /** Hears how much has been done, of a total in the same unit. */
-  onProgress?(progress: { readonly done: number; readonly total: number }): void;
+  onProgress?(progress: WorkProgress): void;
 }
 
 /** A market, or what `loadMarket` takes; or several. */

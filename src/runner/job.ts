@@ -21,6 +21,8 @@ export interface Job {
   readonly yearly?: boolean;
   /** Keep each period's return. */
   readonly returns?: boolean;
+  /** Shared memory, in which to keep the number of periods done. */
+  readonly counter?: Int32Array;
   /** A folder for the run's CSV files. */
   readonly out?: string;
 }

@@ -30,6 +30,7 @@ export function poolFor(
   jobs: number,
   wanted: number | undefined,
   runsEach = 1,
+  long = false,
 ) {
   const prices = markets.reduce((total, market) => total + market.rows * market.symbols.length, 0);
   const worthIt = (prices * jobs * runsEach) / markets.length >= WORTH_THREADS;
@@ -37,7 +38,8 @@ export function poolFor(
     jobs,
     parseParam(THREADS, wanted, "threads") ?? (worthIt ? availableParallelism() : 1),
   );
-  return threads > 1 ? startPool(threads) : undefined;
+  // Long work leaves even one thread free, to show progress and to hear Ctrl-C.
+  return threads > (long ? 0 : 1) ? startPool(threads) : undefined;
 }
 
 /** A job runs `here` if there is no pool, or its strategy has no name that a thread would know. */

@@ -10,6 +10,7 @@ export interface Task {
 }
 
 export interface Pool {
+  readonly threads: number;
   /** How many tasks to keep under way. */
   readonly width: number;
   run(task: Task): Promise<Outcome>;
@@ -26,6 +27,7 @@ export async function startPool(threads: number, depth = 1): Promise<Pool> {
     concurrentTasksPerWorker: depth,
   });
   return {
+    threads,
     width: 2 * threads * depth,
     // A thread that dies takes only its own jobs with it.
     run: (task) => pool.run(task).catch((error) => ({ error: messageOf(error) })),

@@ -75,6 +75,7 @@ export const hrp = defineStrategy({
     }),
   },
   lookback: wholeWindow,
+  memory: (assets) => 24 * assets ** 2,
   start: (context, { window, distance }) =>
     allocator(context, window, (sample) => {
       const size = sample.moving.length;

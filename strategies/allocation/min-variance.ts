@@ -16,6 +16,7 @@ export const minVariance = defineStrategy({
   lookback: wholeWindow,
   // Where several portfolios are optimal, the order of the columns must not choose.
   sortsAssets: () => true,
+  memory: (assets) => 24 * assets ** 2,
   start(context, { window, shrinkage }) {
     let qp: SimplexQp | undefined;
     return allocator(context, window, (sample, last) => {

@@ -9,6 +9,7 @@ export const riskParity = defineStrategy({
     "Maillard, Roncalli and Teïletche (2010), The properties of equally weighted risk contribution portfolios",
   params: { window: returnWindow },
   lookback: wholeWindow,
+  memory: (assets) => 24 * assets ** 2,
   start: (context, { window }) =>
     allocator(
       context,

@@ -16,6 +16,7 @@ export const anticor1 = defineStrategy({
   description: "Moves weight from recent winners to the laggards that they lead",
   source,
   params,
+  memory: (assets, { window }) => 8 * assets ** 2 * (window - 1),
   start({ assets }, { window }) {
     const experts = new AnticorExperts(assets, window, false);
     const target = new Float64Array(assets);
@@ -32,6 +33,7 @@ export const anticor2 = defineStrategy({
   description: "Runs Anticor again on the returns of Anticor's own experts",
   source,
   params,
+  memory: (assets, { window }) => 8 * assets ** 2 * (window - 1),
   start({ assets }, { window }) {
     const first = new AnticorExperts(assets, window, true);
     // Its assets are the first set's experts, which no listing changes.

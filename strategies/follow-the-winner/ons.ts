@@ -9,6 +9,7 @@ export const ons = defineStrategy({
     beta: param.number({ description: "trade-off parameter (β)", default: 1, above: 0 }),
     delta: param.number({ description: "step scale (δ)", default: 0.125, min: 0 }),
   },
+  memory: (assets) => 24 * assets ** 2,
   start({ assets, warn }, { beta, delta }) {
     const qp = simplexQp(assets);
     const gradient = new Float64Array(assets);

@@ -14,6 +14,7 @@ export const tvMvps = defineStrategy({
     "Katsikis, Mourtas, Stanimirović, Li and Cao (2021), Time-varying mean-variance portfolio selection problem solving via LVI-PDNN",
   params: MODEL_PARAMS.meanVariance,
   lookback: ({ window }) => window - 1,
+  memory: (assets) => 24 * assets ** 2,
   start({ assets, prices, warn }, params) {
     const estimator = momentEstimator(assets, params, 100);
     const solve = meanVarianceSolver(assets, params);

@@ -1,7 +1,7 @@
 import { expect, it } from "vitest";
-import { cli, cliJson, expectRefusal } from "../support/cli.js";
+import { cli, cliJson, expectRefusal, start } from "../support/cli.js";
 import { inRepo, readCsv, scratch } from "../support/files.js";
-import { FACTORIES } from "../support/markets.js";
+import { FACTORIES, randomWalk, wideCsv } from "../support/markets.js";
 import { withDatasets } from "../support/needs.js";
 
 it("gives what single backtests give, ranked, on one thread or two", async () => {
@@ -99,4 +99,42 @@ withDatasets("on the benchmark sets", () => {
       difference: expect.closeTo(-0.3411, 3),
     });
   });
+});
+
+it("says what is slow, and at Ctrl-C prints what has finished", async () => {
+  const cwd = scratch({
+    "slow.js": `import { defineStrategy } from "trimtab";
+      export default defineStrategy({ name: "slow", start: () => ({ keeps: [], decide() {
+        Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 300);
+        return "hold";
+      } }) });`,
+  });
+  const run = start("compare demo -s ./slow.js,eg,ucrp --threads 2 --json".split(" "), { cwd });
+  await run.seen(/slow on demo will take about \d+ min/);
+  run.child.kill("SIGINT");
+  const { status, stdout, stderr } = await run.done;
+  expect([status, stderr]).toEqual([130, expect.stringMatching(/2 of 3 runs had finished/)]);
+  expect(
+    JSON.parse(stdout)
+      .map(({ strategy }) => strategy)
+      .sort(),
+  ).toEqual(["eg", "ucrp"]);
+});
+
+it("refuses a run that cannot fit, with its size", async () => {
+  const cwd = scratch({ "wide.csv": wideCsv(randomWalk(3, 19_000)) });
+  const line = "backtest wide.csv -s anticor-1 -p window=900";
+  await expectRefusal(line, /on 19000 assets would need 2600 GB of memory/, { cwd });
+});
+
+it("gives one line to the warnings of a kind, and all of them in JSON", async () => {
+  const rows = randomWalk(60, 9).map((row, r) =>
+    row.map((price, i) => (i > 0 && r > 3 * i ? null : price)),
+  );
+  const line = "compare p.csv -s ucrp,eg,market --delist-after 2 --json";
+  const { stdout, stderr } = await cli(line, { cwd: scratch({ "p.csv": wideCsv(rows) }) });
+  expect(stderr.match(/^warning: .*/gm)).toEqual([
+    expect.stringMatching(/had no price.*24 like it/),
+  ]);
+  expect(JSON.parse(stdout).flatMap(({ warnings }) => warnings)).toHaveLength(24);
 });

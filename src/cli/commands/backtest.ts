@@ -51,7 +51,7 @@ async function run(data: string, flags: Flags): Promise<void> {
   };
   const finished = perform(market, strategy, job, {
     record: recordFiles,
-    onBar: progress.visible ? (periods) => progress.update(periods, market.rows) : undefined,
+    onBar: (done) => done % 8 === 0 && progress.follow({ done, total: market.rows }),
   });
   progress.clear();
   const { summary } = finished;

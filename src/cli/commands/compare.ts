@@ -46,6 +46,7 @@ import {
   runOptionsOf,
   threadsFlag,
 } from "../flags.js";
+import { interruption } from "../interrupt.js";
 import { examples, note, print, warn } from "../output.js";
 import { addReportFlag, openReport, type ReportFlag } from "../report-flag.js";
 import { selectStrategies } from "../selection.js";
@@ -118,17 +119,19 @@ async function run(data: string[], flags: Flags): Promise<void> {
   const keeping = {
     trace: report !== undefined || figures !== undefined,
     record: recordFiles,
+    partial: true,
     out:
       out === undefined
         ? undefined
         : (market: number, k: number) => join(out, marketFolders[market], strategyFolders[k]),
   };
   const strategies = selected.map(({ strategy }) => strategy);
+  const signal = interruption();
   const comparison = await withProgress("Compare", (onProgress) =>
     runComparison(
       markets,
       strategies,
-      { ...options, stress, threads, against, onProgress },
+      { ...options, stress, threads, against, signal, onProgress },
       keeping,
     ),
   );
@@ -157,7 +160,12 @@ async function run(data: string[], flags: Flags): Promise<void> {
     report?.(comparisonPage(comparison, keys));
   }
   for (const { error } of failures) note(`error: ${error}`);
-  if (failures.length > 0) process.exitCode = failureStatus(outcomes);
+  if (signal.aborted) {
+    note(
+      `Interrupted: ${groups.flat().length} of ${markets.length * selected.length} runs had finished.`,
+    );
+    process.exitCode = 130;
+  } else if (failures.length > 0) process.exitCode = failureStatus(outcomes);
   else if (data.join() === "demo" && Object.keys(flags).length === 0) note(NEXT_STEPS);
 }
 

@@ -7,7 +7,7 @@ import { optimize } from "../../models/optimize.js";
 import { withProgress } from "../../output/terminal/progress.js";
 import { publishedTable } from "../../output/terminal/published-table.js";
 import { table } from "../../output/terminal/table.js";
-import { type Entry, runEntries } from "../../research/compare.js";
+import { type Entry, runEntries } from "../../research/entries.js";
 import { forecastError } from "../../research/forecast-error.js";
 import {
   type CellRecipe,

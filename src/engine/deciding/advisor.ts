@@ -10,6 +10,7 @@ import type { Strategy, Trader } from "../strategy.js";
 import type { Warnings } from "../warnings.js";
 import { acceptDecision, type Shown } from "./decision.js";
 import { type BarRole, HOST, type Host, type Opening } from "./host.js";
+import { requireMemory } from "./memory.js";
 import { misspelt, refusePromise, TRADER_KEYS } from "./mistakes.js";
 import { Roster } from "./roster.js";
 
@@ -229,6 +230,7 @@ export class Advisor {
       warn: (message: string) => this.warnings.add(message),
       [HOST]: this.host,
     };
+    requireMemory(this.acting, prices.length);
     const trader = this.acting.start(context);
     refusePromise(trader, this.strategy.name, "start");
     this.mistakes ??= [

@@ -1,6 +1,10 @@
+import type { WorkProgress } from "../../research/work.js";
+import { printable, span } from "../format.js";
+
+const MINUTE_MS = 60_000;
 const QUIET_MS = 1000;
 const REDRAW_MS = 100;
-const WIDTH = 30;
+const WIDTH = 20;
 
 interface Terminal {
   readonly isTTY?: boolean;
@@ -11,6 +15,9 @@ interface Terminal {
 export class Progress {
   private due = performance.now() + QUIET_MS;
   private drawn = false;
+  /** When work was first heard of, and how much was done by then. */
+  private first: { at: number; done: number } | undefined;
+  private readonly announced = new Set<string>();
 
   constructor(
     private readonly label: string,
@@ -30,6 +37,26 @@ export class Progress {
     this.terminal.write(`\r${this.label} ${bar} ${Math.floor(100 * share)}% ${note}\x1b[K`);
   }
 
+  /** Shows the time left, and says once, also without a terminal, what will take over a minute. */
+  follow({ done, total, leftMs, slowest }: WorkProgress): void {
+    const now = performance.now();
+    this.first ??= { at: now, done };
+    const spentMs = now - this.first.at;
+    if (spentMs < QUIET_MS || done === this.first.done) return;
+    const left = leftMs ?? (spentMs * (total - done)) / (done - this.first.done);
+    const long = slowest ?? (leftMs === undefined ? { name: this.label, leftMs: left } : undefined);
+    if (long && long.leftMs > MINUTE_MS && !this.announced.has(long.name)) {
+      this.announced.add(long.name);
+      this.clear();
+      this.terminal.write(`${printable(long.name)} will take about ${span(long.leftMs)}.\n`);
+    }
+    this.update(
+      done,
+      total,
+      `${span(left)} left${slowest ? `; slowest: ${printable(slowest.name).slice(-32)}` : ""}`,
+    );
+  }
+
   clear(): void {
     if (this.drawn) this.terminal.write("\r\x1b[K");
     this.drawn = false;
@@ -39,11 +66,11 @@ export class Progress {
 /** Does `work` under a progress bar. */
 export async function withProgress<Result>(
   label: string,
-  work: (onProgress: (progress: { done: number; total: number }) => void) => Promise<Result>,
+  work: (onProgress: (progress: WorkProgress) => void) => Promise<Result>,
 ): Promise<Result> {
   const progress = new Progress(label);
   try {
-    return await work(({ done, total }) => progress.update(done, total));
+    return await work((news) => progress.follow(news));
   } finally {
     progress.clear();
   }
