@@ -21,7 +21,7 @@ const MARKERS = [
   "emptyTriangle",
 ];
 const MARKS_A_LINE = 9;
-const [WIDTH, PLOT_HEIGHT, LEGEND_ROW] = [640, 350, 22];
+const [WIDTH, PLOT_HEIGHT, LEGEND_ROW] = [640, 350, 28];
 
 /** A span of whole years is marked in them. */
 function xAxis({ label, unit, values }: Axis) {
@@ -52,7 +52,7 @@ export function chartSvg(chart: ChartSection, measure: string): string {
   const [low, high] = [Math.max(floor, Math.min(...all)), Math.max(...all)];
   const margin = Math.max(1.01, (high / low) ** 0.04);
   const ticks = log ? logTicks(low / margin, high * margin) : undefined;
-  const legendWidth = lines.reduce((total, { label }) => total + 62 + 7 * label.length, 0);
+  const legendWidth = lines.reduce((total, { label }) => total + 68 + 7 * label.length, 0);
   const legendHeight = LEGEND_ROW * Math.ceil((1.15 * legendWidth) / WIDTH);
   const stride = Math.ceil(x.values.length / MARKS_A_LINE);
   const drawing = init(null, null, {
@@ -67,7 +67,13 @@ export function chartSvg(chart: ChartSection, measure: string): string {
     backgroundColor: "#fff",
     textStyle: { fontFamily: "Helvetica, Arial, sans-serif", color: "#000" },
     grid: { left: 70, right: 24, top: 14, bottom: 52 + legendHeight },
-    legend: { top: PLOT_HEIGHT - 4, itemWidth: 40, itemHeight: 9, textStyle: { color: "#000" } },
+    legend: {
+      top: PLOT_HEIGHT - 4,
+      itemWidth: 40,
+      itemGap: 16,
+      itemHeight: 9,
+      textStyle: { color: "#000" },
+    },
     xAxis: xAxis(x),
     yAxis: {
       type: log ? "log" : "value",
@@ -95,6 +101,7 @@ export function chartSvg(chart: ChartSection, measure: string): string {
         z: reference ? 1 : 2,
         symbol: reference ? "none" : MARKERS[n % MARKERS.length],
         symbolSize: 7,
+        ...(reference && { itemStyle: { opacity: 0 } }),
         showAllSymbol: true,
         lineStyle: {
           width: reference ? 3 : 1.2,
