@@ -28,15 +28,15 @@ show("bare loop", await warmMs(bare, { runs: 51 }), "ms");
 const RUNS = [
   [aolnpm, {}, 3],
   [tcie, {}, 5],
-  [eg, {}, 6],
+  [eg, {}, 5],
   [pamr, {}, 6],
   [olmar1, {}, 6],
   [cwmrVar, {}, 8],
-  [ons, {}, 50],
-  [rmr, {}, 60],
-  [anticor1, {}, 700],
-  [corn, {}, 1500],
-  [aolnpm, { solver: "lp" }],
+  [ons, {}, 15],
+  [rmr, {}, 30],
+  [anticor1, {}, 350],
+  [corn, {}, 600],
+  [aolnpm, { solver: "lp" }, 200],
   [tcie, { solver: "lp" }],
 ];
 for (const [factory, params, atMost] of RUNS) {

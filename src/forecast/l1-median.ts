@@ -1,4 +1,6 @@
 import { keep } from "../math/keep.js";
+import { Span } from "../math/span.js";
+import { sum } from "../math/vector.js";
 import { Window } from "../math/window.js";
 import type { KeptForecast } from "./forecast.js";
 
@@ -12,7 +14,8 @@ export function l1Median(assets: number, window = 5): KeptForecast {
   const prices = new Float64Array(assets).fill(1);
   const recent = new Window(window, assets);
   const median = new Float64Array(assets);
-  const pull = new Float64Array(assets);
+  const points: Float64Array[] = [];
+  let settle: ReturnType<typeof medianSearch> | undefined;
   const seen = { periods: 0 };
   return {
     next,
@@ -25,20 +28,45 @@ export function l1Median(assets: number, window = 5): KeptForecast {
         next.set(relatives);
         return;
       }
-      coordinateMedian(recent, median);
-      for (let step = 0; step < MAX_STEPS; step++) if (vardiZhangStep(recent, median, pull)) break;
+      for (let age = 0; age < window; age++) points[age] = recent.ago(age);
+      coordinateMedian(points, median);
+      settle ??= medianSearch(window, assets);
+      settle(points, median);
       for (let i = 0; i < assets; i++) next[i] = median[i] / prices[i];
     },
   };
 }
 
-function coordinateMedian(points: Window, out: Float64Array): void {
+/** Makes a function that moves `median` from a first guess to the geometric median of `points`. */
+function medianSearch(count: number, assets: number) {
+  const pull = new Float64Array(assets);
+  // No step leaves the span of the points and the guess, where it takes fewer numbers.
+  const span = 2 * count <= assets ? new Span(count, assets) : undefined;
+  const place = new Float64Array(count);
+  return (points: readonly Float64Array[], median: Float64Array): void => {
+    let steps = 0;
+    if (span) {
+      const nearly = TOLERANCE * sum(median);
+      span.fit(points, median);
+      place.fill(0);
+      for (let change = Infinity; change > nearly && steps < MAX_STEPS; steps++)
+        change = vardiZhangStep(span.coordinates, place, pull);
+      span.move(median, place);
+    }
+    // The rule for stopping is in terms of the assets, so the last steps are taken there.
+    for (; steps < MAX_STEPS; steps++) {
+      const size = sum(median);
+      if (vardiZhangStep(points, median, pull) <= TOLERANCE * size) return;
+    }
+  };
+}
+
+function coordinateMedian(points: readonly Float64Array[], out: Float64Array): void {
   const count = points.length;
   const sorted = new Array<number>(count).fill(0);
-  const rows = sorted.map((_, age) => points.ago(age));
   for (let i = 0; i < out.length; i++) {
     for (let k = 0; k < count; k++) {
-      const value = rows[k][i];
+      const value = points[k][i];
       let at = k;
       for (; at > 0 && sorted[at - 1] > value; at--) sorted[at] = sorted[at - 1];
       sorted[at] = value;
@@ -53,8 +81,12 @@ function nearness(squares: number): number {
   return distance < COINCIDENT ? 0 : 1 / distance;
 }
 
-/** Weiszfeld's step, damped where the estimate sits on a point. Returns whether it has settled. */
-function vardiZhangStep(points: Window, median: Float64Array, pull: Float64Array): boolean {
+/** Weiszfeld's step, damped where the estimate sits on a point. Returns its L1 length. */
+function vardiZhangStep(
+  points: readonly Float64Array[],
+  median: Float64Array,
+  pull: Float64Array,
+): number {
   const assets = median.length;
   let weight = 0;
   let coincident = 0;
@@ -62,8 +94,8 @@ function vardiZhangStep(points: Window, median: Float64Array, pull: Float64Array
   // Two points at a time, so that their sums overlap in the processor.
   for (let k = 0; k < points.length; k += 2) {
     const paired = k + 1 < points.length;
-    const first = points.ago(k);
-    const second = paired ? points.ago(k + 1) : first;
+    const first = points[k];
+    const second = paired ? points[k + 1] : first;
     let firstSquares = 0;
     let secondSquares = 0;
     for (let i = 0; i < assets; i++) {
@@ -80,16 +112,14 @@ function vardiZhangStep(points: Window, median: Float64Array, pull: Float64Array
       pull[i] = pull[i] + (first[i] - at) * a + (second[i] - at) * b;
     }
   }
-  if (weight === 0) return true;
+  if (weight === 0) return 0;
   const damping = coincident === 0 ? 0 : Math.min(1, coincident / Math.hypot(...pull));
   const stride = (1 - damping) / weight;
   let change = 0;
-  let size = 0;
   for (let i = 0; i < assets; i++) {
-    size += median[i];
     change += Math.abs(stride * pull[i]);
     median[i] += stride * pull[i];
     pull[i] = 0;
   }
-  return change <= TOLERANCE * size;
+  return change;
 }

@@ -27,6 +27,32 @@ export function multiply(matrix: Float64Array, x: Float64Array, out: Float64Arra
   return out;
 }
 
+/** Adds Mx to the first `size` entries of `out`. Zeros in `x` cost nothing. */
+export function addProduct(
+  out: Float64Array,
+  matrix: Float64Array,
+  x: Float64Array,
+  size: number,
+): void {
+  // Two rows at a time share the work on `out`.
+  let waiting = -1;
+  for (let j = 0; j < size; j++) {
+    if (x[j] === 0) continue;
+    if (waiting < 0) {
+      waiting = j;
+      continue;
+    }
+    const first = x[waiting];
+    const second = x[j];
+    for (let i = 0, a = waiting * size, b = j * size; i < size; i++, a++, b++)
+      out[i] = out[i] + matrix[a] * first + matrix[b] * second;
+    waiting = -1;
+  }
+  if (waiting < 0) return;
+  const last = x[waiting];
+  for (let i = 0, a = waiting * size; i < size; i++, a++) out[i] += matrix[a] * last;
+}
+
 /** The nearest positive semidefinite matrix, and the extreme eigenvalues of the one given. */
 export function clipEigenvalues(matrix: Float64Array) {
   const { Matrix, EigenvalueDecomposition } = mlMatrix();

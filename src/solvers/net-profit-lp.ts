@@ -44,7 +44,7 @@ export function maximizeNetProfitLp(
     (i) => forecast[i] - rates.buy,
     (i) => -forecast[i] - rates.sell,
   );
-  const objective = gains.map(([, gain]) => gain);
+  const objective = gains.map((term) => term[1]);
   const budget = tradeTerms(
     assets,
     () => 1,

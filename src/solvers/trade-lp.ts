@@ -11,15 +11,17 @@ export function tradeTerms(
   buy: (asset: number) => number,
   sell: (asset: number) => number,
 ): [number, number][] {
-  return Array.from({ length: 2 * assets }, (_, k) => [k, k < assets ? buy(k) : sell(k - assets)]);
+  const terms: [number, number][] = [];
+  for (let i = 0; i < assets; i++) terms.push([i, buy(i)]);
+  for (let i = 0; i < assets; i++) terms.push([assets + i, sell(i)]);
+  return terms;
 }
 
 export function noShortSales(held: Float64Array): LpRow[] {
-  return Array.from(held, (bound, i) => ({
-    terms: [[held.length + i, 1]],
-    relation: "max",
-    bound,
-  }));
+  const rows: LpRow[] = [];
+  for (let i = 0; i < held.length; i++)
+    rows.push({ terms: [[held.length + i, 1]], relation: "max", bound: held[i] });
+  return rows;
 }
 
 /** Writes the weights that follow from the LP's trades. */

@@ -1,9 +1,9 @@
 // Anticor's experts, one for each window from 2 up, on correlations that roll in O(m²) a period.
 import { addScaled, dot, type Kept, keep, normalize, uniform, Window } from "trimtab";
+import { type Claimant, Claims } from "./anticor-claims.js";
 
-// Below these, a deviation or a correlation is rounding error in the rolling sums.
+// A deviation below this is rounding error in the rolling sums.
 const CONSTANT = 1e-9;
-const UNCORRELATED = 1e-10;
 
 /** Adds the pair of rows that enters the two windows, and takes out the pair that leaves. */
 function roll(
@@ -13,35 +13,36 @@ function roll(
   oldest: Float64Array,
 ): void {
   const assets = newest.length;
-  // Two rows at a time share their loads.
+  // Four rows at a time share their loads.
   let i = 0;
-  for (; i + 1 < assets; i += 2) {
-    const entering = middle[i];
-    const leaving = oldest[i];
-    const nextEntering = middle[i + 1];
-    const nextLeaving = oldest[i + 1];
+  for (; i + 3 < assets; i += 4) {
+    const in0 = middle[i];
+    const in1 = middle[i + 1];
+    const in2 = middle[i + 2];
+    const in3 = middle[i + 3];
+    const out0 = oldest[i];
+    const out1 = oldest[i + 1];
+    const out2 = oldest[i + 2];
+    const out3 = oldest[i + 3];
     for (let j = 0, at = i * assets; j < assets; j++, at++) {
       const later = newest[j];
       const earlier = middle[j];
-      products[at] += entering * later - leaving * earlier;
-      products[at + assets] += nextEntering * later - nextLeaving * earlier;
+      products[at] += in0 * later - out0 * earlier;
+      products[at + assets] += in1 * later - out1 * earlier;
+      products[at + 2 * assets] += in2 * later - out2 * earlier;
+      products[at + 3 * assets] += in3 * later - out3 * earlier;
     }
   }
-  if (i === assets) return;
-  for (let j = 0; j < assets; j++)
-    products[i * assets + j] += middle[i] * newest[j] - oldest[i] * middle[j];
+  for (; i < assets; i++)
+    for (let j = 0; j < assets; j++)
+      products[i * assets + j] += middle[i] * newest[j] - oldest[i] * middle[j];
 }
 
-class Expert {
+class Expert implements Claimant {
   readonly weights: Float64Array;
-  /** Σ earlier_i · later_j, over the two windows. */
-  private readonly products: Float64Array;
-  /** Of the later window. The earlier window's are the same figures, `window` periods ago. */
-  private readonly means: Window;
-  private readonly scales: Window;
-  private readonly reversals: Float64Array;
-  private readonly claims: Float64Array;
-  private readonly next: Float64Array;
+  readonly products: Float64Array;
+  readonly means: Window;
+  readonly scales: Window;
   readonly keeps: readonly Kept[];
 
   constructor(
@@ -52,9 +53,6 @@ class Expert {
     this.products = new Float64Array(assets * assets);
     this.means = new Window(window + 1, assets);
     this.scales = new Window(window + 1, assets);
-    this.reversals = new Float64Array(assets);
-    this.claims = new Float64Array(assets);
-    this.next = new Float64Array(assets);
     const { weights, products, means, scales } = this;
     this.keeps = [
       keep.weights(weights),
@@ -65,46 +63,13 @@ class Expert {
   }
 
   /** `mean` and `squares` describe the last `window` rows of `logs`. */
-  update(logs: Window, mean: Float64Array, squares: Float64Array, active: boolean): void {
+  update(logs: Window, mean: Float64Array, squares: Float64Array): void {
     const { window, assets, products } = this;
     this.means.push(mean);
     const scale = this.scales.advance();
     for (let i = 0; i < assets; i++)
       scale[i] = squares[i] > CONSTANT ** 2 ? 1 / Math.sqrt(squares[i]) : 0;
     roll(products, logs.ago(0), logs.ago(window), logs.ago(2 * window));
-    if (active) this.transfer();
-  }
-
-  private transfer(): void {
-    const { window, assets, products, reversals, claims, next, weights } = this;
-    const mean = this.means.ago(0);
-    const scale = this.scales.ago(0);
-    const earlierMean = this.means.ago(window);
-    const earlierScale = this.scales.ago(window);
-    for (let i = 0; i < assets; i++) {
-      const covariance = products[i * assets + i] - window * earlierMean[i] * mean[i];
-      reversals[i] = Math.max(0, -covariance * earlierScale[i] * scale[i]);
-    }
-    next.fill(0);
-    for (let i = 0; i < assets; i++) {
-      if (weights[i] === 0) continue;
-      const offset = window * earlierMean[i];
-      const ownScale = earlierScale[i];
-      const ownMean = mean[i];
-      const ownReversal = reversals[i];
-      let total = 0;
-      for (let j = 0, at = i * assets; j < assets; j++, at++) {
-        const correlation = (products[at] - offset * mean[j]) * ownScale * scale[j];
-        // Arithmetic, since a branch here is a coin toss for the processor.
-        const holds = Number(correlation > UNCORRELATED) & Number(ownMean >= mean[j]);
-        const claim = holds * (correlation + ownReversal + reversals[j]);
-        claims[j] = claim;
-        total += claim;
-      }
-      if (total > 0) addScaled(next, claims, weights[i] / total);
-      else next[i] += weights[i];
-    }
-    weights.set(next);
   }
 }
 
@@ -113,6 +78,7 @@ export class AnticorExperts {
   readonly returns: Float64Array;
   readonly wealth: Float64Array;
   private readonly experts: Expert[];
+  private readonly claims: Claims;
   private readonly logs: Window;
   private readonly mean: Float64Array;
   private readonly squares: Float64Array;
@@ -126,6 +92,7 @@ export class AnticorExperts {
     private readonly drift: boolean,
   ) {
     this.experts = Array.from({ length: window - 1 }, (_, k) => new Expert(k + 2, assets));
+    this.claims = new Claims(assets);
     this.returns = new Float64Array(window - 1);
     this.wealth = uniform(window - 1);
     this.mean = new Float64Array(assets);
@@ -161,7 +128,8 @@ export class AnticorExperts {
         mean[i] += delta / window;
         squares[i] += delta * (added[i] - mean[i]);
       }
-      expert.update(logs, mean, squares, this.seen.periods >= 2 * window);
+      expert.update(logs, mean, squares);
+      if (this.seen.periods >= 2 * window) this.claims.settle(expert);
     }
     normalize(this.wealth);
   }

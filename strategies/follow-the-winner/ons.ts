@@ -1,5 +1,26 @@
 import { addScaled, defineStrategy, dot, HOLD, keep, param, simplexQp } from "trimtab";
 
+/** Adds v·vᵀ to a matrix. */
+function addSquare(matrix: Float64Array, v: Float64Array): void {
+  const size = v.length;
+  // Four rows at a time share their loads.
+  let i = 0;
+  for (; i + 3 < size; i += 4) {
+    const a = v[i];
+    const b = v[i + 1];
+    const c = v[i + 2];
+    const d = v[i + 3];
+    for (let j = 0, at = i * size; j < size; j++, at++) {
+      const value = v[j];
+      matrix[at] += a * value;
+      matrix[at + size] += b * value;
+      matrix[at + 2 * size] += c * value;
+      matrix[at + 3 * size] += d * value;
+    }
+  }
+  for (; i < size; i++) for (let j = 0; j < size; j++) matrix[i * size + j] += v[i] * v[j];
+}
+
 export const ons = defineStrategy({
   name: "ons",
   description: "Takes an online Newton step on the log return",
@@ -41,7 +62,7 @@ export const ons = defineStrategy({
       observe(relatives) {
         const periodReturn = dot(qp.x, relatives);
         for (let i = 0; i < assets; i++) gradient[i] = relatives[i] / periodReturn;
-        for (let i = 0; i < assets; i++) addScaled(rows[i], gradient, gradient[i]);
+        addSquare(qp.hessian, gradient);
         addScaled(qp.linear, gradient, pull);
         addScaled(sums, gradient, 1);
         seen.periods++;

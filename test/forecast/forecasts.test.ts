@@ -43,6 +43,18 @@ it("the L1 median is where the unit vectors to the window's prices cancel", () =
   ).toBeLessThan(1e-5);
 });
 
+it("the L1 median is the same when each asset comes many times over", () => {
+  const repeated = (row) => Array.from({ length: 5 }, () => [...row]).flat();
+  const still = [1, 1, 1, 1];
+  // Still prices put several points in one place, and the last case has them all on a line.
+  const line = [1.1, 1.2, 0.7, 1.05, 1.3, 0.9].map((x) => [x, 1, 1, 1]);
+  for (const rows of [relatives, [...relatives, still, still], Array(6).fill(still), line]) {
+    const few = repeated(after(l1Median(4), rows));
+    for (const [i, value] of after(l1Median(20), rows.map(repeated)).entries())
+      expectClose(value, few[i], 1e-7);
+  }
+});
+
 it("the L1 median ignores a spike and stays on a repeated price", () => {
   expect(
     after(l1Median(2), [

@@ -1,4 +1,5 @@
 // A primal active-set method for convex QPs, in reduced-gradient form.
+import { addProduct } from "../../math/symmetric.js";
 import { ReducedNewton } from "./reduced-newton.js";
 import { Tableau } from "./tableau.js";
 
@@ -146,11 +147,7 @@ export class ActiveSetQp {
     const { entries, basics, width } = this.tableau;
     gradient.set(this.linear);
     gradient[this.size] = penalty;
-    for (let j = 0; j < curved; j++) {
-      const value = point[j];
-      if (value === 0) continue;
-      for (let i = 0, at = j * curved; i < curved; i++, at++) gradient[i] += hessian[at] * value;
-    }
+    addProduct(gradient, hessian, point, curved);
     slopes.set(gradient);
     for (let r = 0; r < basics.length; r++) {
       const price = basics[r] < 0 ? 0 : gradient[basics[r]];
