@@ -1,5 +1,14 @@
 import { defineStrategy, dot, keep, normalize, param, uniform } from "trimtab";
 
+// Apart from the closure: V8 keeps arguments in registers, but reloads captured arrays in a loop.
+function tilt(weights: Float64Array, relatives: Float64Array, eta: number): void {
+  const rate = eta / dot(weights, relatives);
+  // Taking η off every exponent changes no weight; the cap keeps a wild price finite.
+  for (let i = 0; i < weights.length; i++)
+    weights[i] *= Math.exp(Math.min(700, rate * relatives[i] - eta));
+  normalize(weights);
+}
+
 export const eg = defineStrategy({
   name: "eg",
   description: "Tilts towards the last period's winners by an exponentiated gradient",
@@ -12,13 +21,7 @@ export const eg = defineStrategy({
     const weights = uniform(assets);
     return {
       keeps: [keep.weights(weights)],
-      observe(relatives) {
-        const rate = eta / dot(weights, relatives);
-        // Taking η off every exponent changes no weight; the cap keeps a wild price finite.
-        for (let i = 0; i < assets; i++)
-          weights[i] *= Math.exp(Math.min(700, rate * relatives[i] - eta));
-        normalize(weights);
-      },
+      observe: (relatives) => tilt(weights, relatives, eta),
       decide: () => weights,
     };
   },

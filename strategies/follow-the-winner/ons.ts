@@ -1,4 +1,4 @@
-import { addScaled, defineStrategy, dot, HOLD, keep, param, simplexQp } from "trimtab";
+import { defineStrategy, dot, HOLD, keep, param, simplexQp } from "trimtab";
 
 /** Adds v·vᵀ to a matrix. */
 function addSquare(matrix: Float64Array, v: Float64Array): void {
@@ -60,11 +60,15 @@ export const ons = defineStrategy({
         newcomers,
       ],
       observe(relatives) {
+        const { linear } = qp;
         const periodReturn = dot(qp.x, relatives);
-        for (let i = 0; i < assets; i++) gradient[i] = relatives[i] / periodReturn;
+        for (let i = 0; i < assets; i++) {
+          const slope = relatives[i] / periodReturn;
+          gradient[i] = slope;
+          linear[i] += pull * slope;
+          sums[i] += slope;
+        }
         addSquare(qp.hessian, gradient);
-        addScaled(qp.linear, gradient, pull);
-        addScaled(sums, gradient, 1);
         seen.periods++;
         solved = qp.solve() === "optimal";
         if (!solved) warn("The quadratic program failed, so the portfolio was held");

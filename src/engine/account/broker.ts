@@ -130,9 +130,8 @@ export class Broker {
   /** Sizes the trades, with `reserve` of the cash set aside, and says how they are to be filled. */
   private plan(target: Target, reserve: number): Plan {
     const { sizing, ledger, settings } = this;
-    const select = () =>
-      sizing.select(target, ledger.values, ledger.cash - reserve, this.listings.states);
-    if (!select()) return "nothing";
+    const { states } = this.listings;
+    if (!sizing.select(target, ledger.values, ledger.cash - reserve, states)) return "nothing";
     // With fees, sales that must pay for a withdrawal are best taken one by one.
     const rounded =
       settings.lot !== null ||
@@ -147,7 +146,7 @@ export class Broker {
           this.warnings.add("No order was worth more than its fee, so nothing was bought");
         if (settings.fee > 0 || net > 0 || sizing.fixed > 0) return "exact";
       }
-      select();
+      sizing.select(target, ledger.values, ledger.cash - reserve, states);
     }
     // Which orders survive rounding is not known yet, so their fixed fees come off the purchases.
     sizing.solve(0, false);
@@ -191,8 +190,9 @@ export class Broker {
       const k = sales[n];
       const i = assets[k];
       const quantity = weights[k] === 0 ? quantities[i] : quantities[i] * (-amounts[k] / held[k]);
-      const charge = fee + (linear ? this.linearCharge(k) : sellRate * quantity * bids[i]);
-      ledger.fill(i, -quantity, bids[i], coefficients ? charge + this.impactOf(k) : charge);
+      const bid = bids[i];
+      const charge = fee + (linear ? this.linearCharge(k) : sellRate * quantity * bid);
+      ledger.fill(i, -quantity, bid, coefficients ? charge + this.impactOf(k) : charge);
     }
   }
 
@@ -204,12 +204,13 @@ export class Broker {
     for (let n = 0; n < purchaseCount; n++) {
       const k = purchases[n];
       const i = assets[k];
+      const ask = asks[i];
       let quantity = amounts[k] / prices[i];
-      let charge = fee + (linear ? this.linearCharge(k) : buyRate * quantity * asks[i]);
+      let charge = fee + (linear ? this.linearCharge(k) : buyRate * quantity * ask);
       if (coefficients) charge += this.impactOf(k);
       const room = ledger.cash - floor - charge;
-      if (quantity * asks[i] > room) quantity = room / asks[i];
-      if (quantity > 0) ledger.fill(i, quantity, asks[i], charge);
+      if (quantity * ask > room) quantity = room / ask;
+      if (quantity > 0) ledger.fill(i, quantity, ask, charge);
     }
   }
 

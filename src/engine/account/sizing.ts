@@ -52,16 +52,18 @@ export class Sizing {
     let share = target.cash;
     if (closed.length > 0) closed.length = 0;
     for (let i = 0; i < wanted.length; i++) {
-      if (wanted[i] + values[i] === 0) continue;
+      const weight = wanted[i];
+      const value = values[i];
+      if (weight + value === 0) continue;
       if (states && states[i] !== TRADING) {
         closed.push(i);
         continue;
       }
       assets[count] = i;
-      weights[count] = wanted[i];
-      held[count++] = values[i];
-      free += values[i];
-      share += wanted[i];
+      weights[count] = weight;
+      held[count++] = value;
+      free += value;
+      share += weight;
     }
     let total = share;
     let fixed = 0;
@@ -167,7 +169,7 @@ export class Sizing {
   private iterate(fee: number, start: number, steps: number): number {
     if (this.tariff.coefficients) return this.iterateWithImpact(fee, start, steps);
     const { assets, weights, held, amounts, count, free, fixed, share } = this;
-    const { buyCosts, sellCosts } = this.tariff;
+    const { signedCosts } = this.tariff;
     const wealth = free + fixed;
     const dust = DUST * wealth;
     let net = start;
@@ -183,9 +185,8 @@ export class Sizing {
           continue;
         }
         amounts[k] = amount;
-        // Arithmetic, since a branch on the side is a coin toss for the processor.
-        const buys = Number(amount > 0);
-        const rate = buys * buyCosts[assets[k]] - (1 - buys) * sellCosts[assets[k]];
+        // A table, since a branch on the side is a coin toss for the processor.
+        const rate = signedCosts[2 * assets[k] + Number(amount > 0)];
         perBase += rate * weights[k];
         rebate += rate * held[k] - fee;
       }
@@ -257,9 +258,10 @@ export class Sizing {
     let sold = 0;
     let bought = 0;
     for (let k = 0; k < count; k++) {
+      const amount = amounts[k];
       sales[sold] = purchases[bought] = k;
-      sold += Number(amounts[k] < 0);
-      bought += Number(amounts[k] > 0);
+      sold += Number(amount < 0);
+      bought += Number(amount > 0);
     }
     this.saleCount = sold;
     this.purchaseCount = bought;

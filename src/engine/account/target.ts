@@ -59,7 +59,7 @@ export class Target {
 /** Targets that wait out the delay between decision and fill. */
 export class TargetQueue {
   private readonly slots: Target[] = [];
-  private count = 0;
+  private latest = -1;
 
   constructor(
     private assets: number,
@@ -73,7 +73,8 @@ export class TargetQueue {
 
   /** A blank target for the current bar. */
   open(): Target {
-    const at = this.count++ % (this.delay + 1);
+    const at = this.after(this.latest);
+    this.latest = at;
     if (at === this.slots.length) this.slots.push(new Target(this.assets));
     this.slots[at].reset("none");
     return this.slots[at];
@@ -81,7 +82,12 @@ export class TargetQueue {
 
   /** The target whose turn it is to be filled. */
   due(): Target | undefined {
-    const { count, delay } = this;
-    return delay < count ? this.slots[(count - 1 - delay) % (delay + 1)] : undefined;
+    const at = this.after(this.latest);
+    return at < this.slots.length ? this.slots[at] : undefined;
+  }
+
+  /** The slots form a ring, in which the oldest follows the latest. */
+  private after(slot: number): number {
+    return slot === this.delay ? 0 : slot + 1;
   }
 }

@@ -13,6 +13,8 @@ export class Tariff {
   /** Rate and spread together, for each unit of value at the bar's price. */
   readonly buyCosts: Float64Array;
   readonly sellCosts: Float64Array;
+  /** The same for each unit of a signed amount: asset i's sale at 2i, and its purchase at 2i + 1. */
+  readonly signedCosts: Float64Array;
 
   /** With market impact, each asset's coefficient at this bar; NaN until it is needed. */
   readonly coefficients: Float64Array | undefined;
@@ -29,6 +31,9 @@ export class Tariff {
     this.coefficients = impact && new Float64Array(prices.length);
     this.buyCosts = new Float64Array(prices.length).fill(this.buyRate);
     this.sellCosts = new Float64Array(prices.length).fill(this.sellRate);
+    this.signedCosts = new Float64Array(2 * prices.length).map((_, at) =>
+      at % 2 ? this.buyRate : -this.sellRate,
+    );
   }
 
   /** The impact of buying this value, or if negative of selling it. A sale cannot raise less than nothing. */
@@ -55,6 +60,8 @@ export class Tariff {
     for (let i = 0; i < prices.length; i++) {
       this.buyCosts[i] = buyRate + (this.asks[i] / prices[i] - 1) * (1 + buyRate);
       this.sellCosts[i] = sellRate + (1 - this.bids[i] / prices[i]) * (1 - sellRate);
+      this.signedCosts[2 * i] = -this.sellCosts[i];
+      this.signedCosts[2 * i + 1] = this.buyCosts[i];
     }
   }
 }

@@ -135,10 +135,11 @@ export class ActiveSetQp {
     }
     tableau.factor(point, floors, ceilings);
     if (point[size] > 0) ceilings[size] = Infinity;
-    free.length = 0;
-    for (let j = 0; j <= size; j++) {
-      if (point[j] > floors[j] && point[j] < ceilings[j] && !basics.includes(j)) free.push(j);
-    }
+    let count = 0;
+    for (let j = 0; j <= size; j++)
+      if (point[j] > floors[j] && point[j] < ceilings[j] && !tableau.isBasic(j)) free[count++] = j;
+    // Emptying the array instead would give up its memory at every solve.
+    if (count < free.length) free.length = count;
   }
 
   /** The gradient, and each variable's slope once the basic variables follow it. */
@@ -178,11 +179,11 @@ export class ActiveSetQp {
     const { entries, basics, width } = this.tableau;
     const { step } = this.newton;
     let largest = 0;
-    basicStep.fill(0);
-    for (let a = 0; a < free.length; a++) {
-      largest = Math.max(largest, Math.abs(step[a]));
-      for (let r = 0; r < basics.length; r++)
-        basicStep[r] -= entries[r * width + free[a]] * step[a];
+    for (let a = 0; a < free.length; a++) largest = Math.max(largest, Math.abs(step[a]));
+    for (let r = 0; r < basics.length; r++) {
+      let change = 0;
+      for (let a = 0; a < free.length; a++) change -= entries[r * width + free[a]] * step[a];
+      basicStep[r] = change;
     }
     const moving = free.length + basics.length;
     let length = this.newton.reach;

@@ -87,11 +87,18 @@ export class ReducedNewton {
       magnitude += entry * entry * hessian[basic * curved + basic];
     }
     for (let r = 0; r < height; r++) image[r] = this.curvature(basics[r], j, count);
-    for (let b = 0; b <= a; b++) {
-      let value = this.curvature(free[b], j, count);
-      for (let r = 0; r < height; r++) value -= entries[r * width + free[b]] * image[r];
-      factor[a * free.length + b] = value;
+    // The same sums as `curvature`, a term at a time for the whole row.
+    const row = a * free.length;
+    for (let b = 0; b <= a; b++)
+      factor[row + b] = j < curved && free[b] < curved ? hessian[free[b] * curved + j] : 0;
+    for (let k = 0; k < count; k++) {
+      const basic = basics[touched[k]];
+      const entry = entries[touched[k] * width + j];
+      for (let b = 0; b <= a; b++)
+        if (free[b] < curved) factor[row + b] -= hessian[free[b] * curved + basic] * entry;
     }
+    for (let r = 0; r < height; r++)
+      for (let b = 0; b <= a; b++) factor[row + b] -= entries[r * width + free[b]] * image[r];
     return magnitude;
   }
 

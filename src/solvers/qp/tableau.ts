@@ -37,12 +37,18 @@ export class Tableau {
     }
   }
 
+  /** A loop, since `includes` on a typed array is a call out of compiled code. */
+  isBasic(column: number): boolean {
+    for (let r = 0; r < this.height; r++) if (this.basics[r] === column) return true;
+    return false;
+  }
+
   /** Makes `column` the basic variable of `row`. */
   pivot(row: number, column: number): void {
     const { entries, width } = this;
     const source = row * width;
     const scale = entries[source + column];
-    for (let j = 0; j < width; j++) entries[source + j] /= scale;
+    if (scale !== 1) for (let j = 0; j < width; j++) entries[source + j] /= scale;
     for (let r = 0; r < this.height; r++) {
       const factor = entries[r * width + column];
       if (r === row || factor === 0) continue;
