@@ -12,13 +12,14 @@ const NEEDED =
   /^(dist\/.*\.(js|css|d\.ts|txt)|replays\/.*\.json|package\.json|README\.md|LICENSE)$/;
 const PROGRAM = `import { lastValueFrom } from "rxjs";
 import { backtest, loadMarket, replay, type Summary, trade } from "trimtab";
+import { readJournal } from "trimtab/live";
 import { aolnpm } from "trimtab/strategies";
 import mine from "./mine.js";
 
 const market = await loadMarket("demo");
 const summary: Summary = (await backtest(market, mine({ top: 2 }), { cost: 0.0005 })).summary;
 const last = await lastValueFrom(replay(market).pipe(trade(aolnpm({ step: 0.001 }))));
-console.log(JSON.stringify([summary.finalWealth, last.summary.periods]));
+console.log(JSON.stringify([summary.finalWealth, last.summary.periods, (await readJournal("paper.db")).bars.length - 1]));
 
 // @ts-expect-error: parameters are typed
 () => aolnpm({ step: "fast" });
@@ -98,6 +99,12 @@ copyFileSync(new URL("examples/momentum.ts", CHECKOUT), join(folder, "mine.ts"))
 const own = trimtab("backtest demo -s ./mine.ts -p top=2 --cost 5bp");
 writeFileSync(join(folder, "program.ts"), PROGRAM);
 compile("program.ts");
-assert.deepEqual(JSON.parse(node("program.js")), [own.finalWealth, own.periods]);
+assert.deepEqual(JSON.parse(node("program.js")), [own.finalWealth, own.periods, own.periods]);
+
+trimtab("new fresh");
+node("--test", "fresh.test.mjs");
+trimtab("compare demo -s ./fresh.ts,eg --figures figures");
+assert.match(readFileSync(join(folder, "figures/wealth.svg"), "utf8"), />fresh</);
+run(join(folder, "node_modules/.bin/tsc"), []);
 
 console.log(`Installed from ${source}, and it works.`);

@@ -1,4 +1,5 @@
 // The flags that runs share, generated from the engine's own declarations.
+import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { checkEach, RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/settings.js";
 import { THREADS } from "../runner/local.js";
@@ -60,6 +61,12 @@ export function commaList(text: string, earlier: string[] = []): string[] {
     .filter(Boolean);
   if (names.length === 0) throw new InvalidArgumentError("Give names separated by commas.");
   return [...new Set([...earlier, ...names])];
+}
+
+/** As `commaList`, but a path or a variant's weights may have commas of their own. */
+export function strategyList(text: string, earlier: string[] = []): string[] {
+  if (existsSync(text) && text.includes(",")) return [...earlier, text];
+  return commaList(text.replace(/,(?=[^,=]+:[\d.]+%?(,|:|$))/g, "+"), earlier);
 }
 
 export function addJsonFlag(command: Command): Command {

@@ -1,5 +1,4 @@
-// --benchmark: what a run is measured against, in place of the equal-weight market.
-import type { DenseBar } from "../market/bar.js";
+// --benchmark on a market: its returns are lined up with the rows, and its symbol is set aside.
 import { type Market, rowsOf, withoutSymbol } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
@@ -76,7 +75,7 @@ export function against(market: Market, name: string, other?: Market): Market {
   return { ...market, benchmark: { name, returns, untraded } };
 }
 
-export const noBenchmark = (name: string, source: string, symbols: readonly string[]) =>
+const noBenchmark = (name: string, source: string, symbols: readonly string[]) =>
   new InputError(
     `--benchmark ${name} is no symbol of ${source}, and no file or named set.${suggest(name, symbols)}`,
   );
@@ -91,33 +90,4 @@ export function tradedMarket(given: Market, strategy: AnyStrategy, name?: string
   if (!strategy?.hindsight && findSymbol(strategy?.requires ?? [], symbol) >= 0) return market;
   if (!narrowed.has(market)) narrowed.set(market, withoutSymbol(market, symbol));
   return narrowed.get(market) as Market;
-}
-
-/** Follows one symbol of a stream. */
-export class BenchmarkColumn {
-  private price = Number.NaN;
-  /** Since the bar before. */
-  change = 1;
-
-  constructor(
-    private readonly name: string,
-    private readonly traded: boolean,
-  ) {}
-
-  /** Returns the bar as the run is to see it. */
-  read(bar: DenseBar, symbols: readonly string[]): DenseBar {
-    const column = findSymbol(symbols, this.name);
-    const price = bar.prices[column];
-    const { split = 1, dividend = 0 } = bar.actions?.find(({ asset }) => asset === column) ?? {};
-    const change = (split * (price + dividend)) / this.price;
-    this.change = Number.isFinite(change) ? change : 1;
-    if (price >= 0) this.price = price;
-    if (this.traded || column < 0) return bar;
-    const prices = bar.prices.with(column, Number.NaN);
-    return { ...bar, prices, actions: bar.actions?.filter(({ asset }) => asset !== column) };
-  }
-
-  get seen(): boolean {
-    return !Number.isNaN(this.price);
-  }
 }

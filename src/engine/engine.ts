@@ -1,24 +1,22 @@
 import { type DenseBar, hasPrice } from "../market/bar.js";
 import { InputError } from "../support/errors.js";
-import { formatTime } from "../support/time.js";
 import { Books } from "./account/books.js";
 import { Impact } from "./account/impact.js";
 import { type Ledger, type OpenPosition, Tally } from "./account/ledger.js";
 import { Portfolio } from "./account/portfolio.js";
 import { type Target, TargetQueue } from "./account/target.js";
-import { BenchmarkColumn, findSymbol } from "./benchmark.js";
 import { Advisor } from "./deciding/advisor.js";
 import type { BarRole, Opening } from "./deciding/host.js";
 import { placed } from "./deciding/mistakes.js";
 import { Flow, undatedFlag } from "./flows.js";
 import { Listings } from "./listings.js";
-import { MarketIndex } from "./market-index.js";
 import { readStart } from "./option-values.js";
 import { Schedule } from "./schedule.js";
 import type { Settings } from "./settings.js";
 import { labelOf, requireSymbols, type Strategy } from "./strategy.js";
 import type { Source, Summary } from "./summary.js";
 import { Warnings } from "./warnings.js";
+import { Yardstick } from "./yardstick.js";
 
 /**
  * The one deterministic step behind every run. A bar closes one period and opens the next, and the
@@ -43,7 +41,7 @@ export class Engine {
   decidedRow = -1;
   decidedTime = Number.NaN;
   private readonly portfolios: readonly Portfolio[];
-  private readonly index: MarketIndex;
+  private readonly yardstick: Yardstick;
   private readonly queue: TargetQueue;
   private readonly schedule: Schedule;
   private started = false;
@@ -53,7 +51,6 @@ export class Engine {
   private readonly startTime: number;
   private readonly deposits: Flow | undefined;
   private readonly withdrawals: Flow | undefined;
-  private column: BenchmarkColumn | undefined;
   /** Delisted holdings, waiting for a bar at which the run can trade. */
   private readonly delisted: number[] = [];
 
@@ -78,7 +75,7 @@ export class Engine {
     this.portfolios = [...new Set([this.undelayed, this.portfolio])];
     this.ledger = this.portfolio.ledger;
     this.books = new Books(this.ledger, settings);
-    this.index = new MarketIndex(listings);
+    this.yardstick = new Yardstick(settings, strategy, listings, this.warnings);
     this.advisor = new Advisor(strategy, settings, listings, this.warnings, opening);
     this.queue = new TargetQueue(source.symbols.length, settings.delay);
     this.schedule = new Schedule(settings.every);
@@ -93,7 +90,7 @@ export class Engine {
     this.listings.add(symbols);
     const { length } = this.listings.symbols;
     for (const portfolio of this.portfolios) portfolio.widen();
-    this.index.widen(length);
+    this.yardstick.index.widen(length);
     this.queue.widen(length);
     this.advisor.roster.widen();
   }
@@ -124,38 +121,18 @@ export class Engine {
       return false;
     }
     this.read(bar, offset);
-    this.advance(
-      this.settings.benchmark === null ? this.index.advance() : this.benchmarkReturn(bar),
-      missed,
-    );
+    this.advance(this.yardstick.returnAt(bar, this.period), missed);
     return true;
   }
 
-  /** A market's bars come with their benchmark's return. A stream's have it among their symbols. */
   private read(bar: DenseBar, offset = 0): void {
-    const { listings } = this;
-    const { benchmark, tradeBenchmark } = this.settings;
-    if (benchmark === null || bar.marketReturn !== undefined) listings.read(bar, offset);
-    else {
-      const named = findSymbol(this.strategy.requires ?? [], benchmark) >= 0;
-      this.column ??= new BenchmarkColumn(benchmark, named || tradeBenchmark === "yes");
-      listings.read(this.column.read(bar, listings.symbols));
-    }
+    this.listings.read(this.yardstick.take(bar), offset);
     this.impact?.observe();
   }
 
-  private benchmarkReturn({ marketReturn, time }: DenseBar): number {
-    const { column, started, settings } = this;
-    if (marketReturn === undefined) {
-      if (!column?.seen)
-        this.warnings.add(`The benchmark ${settings.benchmark} has had no price yet`);
-      return column?.change ?? 1;
-    }
-    if (!started || !Number.isNaN(marketReturn)) return marketReturn;
-    const when = Number.isNaN(time) ? `period ${this.books.periods + 1}` : formatTime(time);
-    throw new InputError(
-      `The benchmark ${settings.benchmark} has no prices around ${when}. Keep to its dates with --from and --to.`,
-    );
+  /** The period under way; 0 before the first. */
+  private get period(): number {
+    return this.started ? this.books.periods + 1 : 0;
   }
 
   /**
@@ -164,7 +141,7 @@ export class Engine {
    */
   redo(bar: DenseBar, missed: boolean, marketReturn: number, next: OpenPosition): boolean {
     this.read(bar);
-    this.index.advance();
+    this.yardstick.index.advance();
     this.advance(marketReturn, missed);
     return this.ledger.adopt(next);
   }
@@ -258,12 +235,7 @@ export class Engine {
   }
 
   private placed(error: unknown): Error {
-    return placed(
-      error,
-      this.strategy.name,
-      this.started ? this.books.periods + 1 : 0,
-      this.listings.time,
-    );
+    return placed(error, this.strategy.name, this.period, this.listings.time);
   }
 
   private moveMoney(missed: boolean): void {

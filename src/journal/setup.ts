@@ -1,3 +1,4 @@
+import { resolveSettings } from "../engine/settings.js";
 import { InputError } from "../support/errors.js";
 import type { JournalReader } from "./reader.js";
 import type { Setup } from "./records.js";
@@ -11,9 +12,12 @@ function keepsSymbols(journal: JournalReader, { symbols }: Setup): boolean {
   return true;
 }
 
-/** Only what the journal recorded is compared, so a later release may add settings. */
+/** A later release may add to the setup, so only what the journal knows of is compared. */
 export function requireSameSetup(path: string, journal: JournalReader, given: Setup): void {
-  const { setup } = journal;
+  // A setting that came later was at its default, but for the wait before a delisting.
+  const { delistWait: _wait, ...defaults } = resolveSettings({});
+  const settings = { ...defaults, ...journal.setup.settings };
+  const setup = { ...journal.setup, settings };
   const recorded = keepsSymbols(journal, given) ? { ...setup, symbols: given.symbols } : setup;
   const flat = ({ params, settings, launch: _, ...rest }: Setup) =>
     new Map<string, unknown>([

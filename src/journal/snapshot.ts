@@ -26,6 +26,7 @@ export interface Status extends Summary {
   readonly alerts: readonly Alert[];
 }
 
+/** @internal */
 export function statusOf(journal: JournalReader, running: boolean): Status {
   const state = journal.state();
   const { summary, time, cash, positions, ended, feed } = state;

@@ -133,38 +133,40 @@ export class Journal extends JournalReader {
   private readonly putState = this.db.prepare("UPDATE state SET state = ?");
 
   /** One transaction for a bar, its orders and fills, the equity, and the feed's position. */
-  readonly append = this.db.transaction((record: StepRecord, step: Step, state: State) => {
-    const { bar, closed, next } = record;
-    const { tally } = next;
-    this.putStep.run(
-      [closed.period, closed.time, Number(record.missed), toBlob(bar.prices)],
-      bar.quotes ? [toBlob(bar.quotes.bids), toBlob(bar.quotes.asks)] : [null, null],
-      [
-        closed.wealth,
-        closed.cash,
-        closed.deposit,
-        closed.costs,
-        closed.turnover,
-        closed.periodReturn,
-        closed.marketReturn,
-      ],
-      [record.decidedRow, record.decidedTime, toBlob(next.quantities), next.cash],
-      [
-        tally.deposit,
-        tally.fees,
-        tally.spread,
-        tally.premiums,
-        tally.interest,
-        tally.traded,
-        tally.orders,
-      ],
-      actionsToText(bar),
-    );
-    // Splits and dividends follow the orders of the period that they close.
-    if (step.actions) this.addOrders(step.actions, this.countOrders.get(closed.period) as number);
-    this.addOrders(step.opened.orders, 0);
-    this.saveState(state);
-  });
+  readonly append: (record: StepRecord, step: Step, state: State) => void = this.db.transaction(
+    (record: StepRecord, step: Step, state: State) => {
+      const { bar, closed, next } = record;
+      const { tally } = next;
+      this.putStep.run(
+        [closed.period, closed.time, Number(record.missed), toBlob(bar.prices)],
+        bar.quotes ? [toBlob(bar.quotes.bids), toBlob(bar.quotes.asks)] : [null, null],
+        [
+          closed.wealth,
+          closed.cash,
+          closed.deposit,
+          closed.costs,
+          closed.turnover,
+          closed.periodReturn,
+          closed.marketReturn,
+        ],
+        [record.decidedRow, record.decidedTime, toBlob(next.quantities), next.cash],
+        [
+          tally.deposit,
+          tally.fees,
+          tally.spread,
+          tally.premiums,
+          tally.interest,
+          tally.traded,
+          tally.orders,
+        ],
+        actionsToText(bar),
+      );
+      // Splits and dividends follow the orders of the period that they close.
+      if (step.actions) this.addOrders(step.actions, this.countOrders.get(closed.period) as number);
+      this.addOrders(step.opened.orders, 0);
+      this.saveState(state);
+    },
+  );
 
   private addOrders(orders: readonly Order[], first: number): void {
     for (const [k, { period, time, symbol, side, quantity, price, fee }] of orders.entries())

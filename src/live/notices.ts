@@ -24,18 +24,21 @@ export type Notice = Stamp &
       }
   );
 
+/** @internal */
 export const stampOf = ({ setup }: JournalReader, id: string): Stamp => ({
   id,
   key: `${setup.launch?.id}-${id}`,
   strategy: setup.launch?.label ?? setup.strategy,
 });
 
+/** @internal */
 export const orderNotice = (journal: JournalReader, order: Order): Notice => ({
   type: "order",
   ...stampOf(journal, order.id),
   ...order,
 });
 
+/** @internal */
 export const alertNotice = (journal: JournalReader, { id, ...alert }: Alert): Notice => ({
   type: alert.kind === "warning" ? "warning" : "alert",
   ...stampOf(journal, `alert-${id}`),

@@ -73,12 +73,13 @@ export interface PaperEvent extends TradeEvent {
 
 export type Recipe = Launch["recipe"];
 
+/** @internal */
 export interface Watched {
   readonly strategy: Strategy;
   readonly account: PaperAccount | undefined;
 }
 
-/** With what the command and the tests plug in. */
+/** @internal With what the command and the tests plug in. */
 export interface PaperSetup extends PaperOptions {
   readonly signal: AbortSignal;
   readonly environment?: Environment;
@@ -124,6 +125,7 @@ function launchOf(options: PaperSetup, strategy: Strategy, kind: string): Launch
   };
 }
 
+/** @internal */
 export function setupOf(
   options: PaperSetup,
   strategy: Strategy,

@@ -198,3 +198,12 @@ describe("the commands", () => {
     expect(stderr).toMatch(/--inflow pays in 5 at every bar/);
   });
 });
+
+it("takes weights by symbol in a variant, and in a grid", async () => {
+  const weights = "ALFA:60%,BRAVO:40%";
+  const { growth } = await cliJson(`backtest demo -s fixed -p weights=${weights}`);
+  const compared = await cliJson(`compare demo -s fixed:weights=${weights},eg`);
+  const { runs } = await cliJson("sweep demo -s fixed --grid weights=ALFA:60%+BRAVO:40%,ALFA:100%");
+  for (const all of [compared, runs])
+    expect(all.map((one) => one.growth === growth).sort()).toEqual([false, true]);
+});

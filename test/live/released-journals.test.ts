@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { loadMarket } from "trimtab";
 import { describe, expect, it } from "vitest";
 import { MIGRATIONS } from "../../src/journal/schema.js";
-import { cli, cliJson } from "../support/cli.js";
+import { cli, cliJson, expectRefusal } from "../support/cli.js";
 import { scriptedFeed, served } from "../support/feeds.js";
 import { fixture, parseCsv, scratch } from "../support/files.js";
 import { expectClose, rebuild } from "../support/markets.js";
@@ -100,4 +100,11 @@ it.each([
   ]);
   expect(run.output.stderr).not.toMatch(/warning/);
   expect((await cli("export p.db orders", { cwd })).stdout).toBe(orders);
+});
+
+it("refuses a setting that a journal's release did not have", async () => {
+  const cwd = scratch({ "p.db": readFileSync(fixture("journal-1/paper.db")) });
+  await expectRefusal("paper --db p.db --cash-rate 4%", /cashRate was null and is now 0.04/, {
+    cwd,
+  });
 });

@@ -44,6 +44,7 @@ import {
   paramsOf,
   type RunFlags,
   runOptionsOf,
+  strategyList,
   threadsFlag,
 } from "../flags.js";
 import { interruption } from "../interrupt.js";
@@ -74,7 +75,7 @@ export function register(command: Command): void {
     .option(
       "-s, --strategy <A,B,…>",
       "names, paths, families, baselines or all (default: 23 classic ones)",
-      commaList,
+      strategyList,
     )
     .option(
       "-p, --param <key=value>",

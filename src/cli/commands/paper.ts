@@ -24,11 +24,11 @@ import {
   addParamFlag,
   addRunFlags,
   addTypedFlags,
-  commaList,
   paramsOf,
   portFlag,
   type RunFlags,
   runOptionsOf,
+  strategyList,
 } from "../flags.js";
 import { interruption } from "../interrupt.js";
 import { examples, note, print, warn } from "../output.js";
@@ -56,7 +56,7 @@ interface Flags
 export function register(command: Command): void {
   addFeedFlags(command)
     .requiredOption("--db <path>", "the journal, or a folder for several; alone, it resumes them")
-    .option("-s, --strategy <A,B,…>", "names or paths (default: aolnpm)", commaList)
+    .option("-s, --strategy <A,B,…>", "names or paths (default: aolnpm)", strategyList)
     .option("--warmup-file <data>", "warm up on a price file instead of the venue's candles")
     .option("--follow", "print each bar, order and warning as a line of JSON")
     .option("--webhook <url>", "post orders and alerts there; or set TRIMTAB_WEBHOOK")

@@ -7,7 +7,7 @@ import { withProgress } from "../../output/terminal/progress.js";
 import { survivalPage, TERMS, type Trial } from "../../output/views/survival-page.js";
 import { compare } from "../../research/compare.js";
 import { DATA_HELP, openMarket } from "../data-flags.js";
-import { addJsonFlag, commaList, threadsFlag } from "../flags.js";
+import { addJsonFlag, strategyList, threadsFlag } from "../flags.js";
 import { examples, type JsonFlag, note, print } from "../output.js";
 import { selectStrategies } from "../selection.js";
 
@@ -24,7 +24,7 @@ interface Flags extends JsonFlag {
 
 export function register(command: Command): void {
   addJsonFlag(command.argument("[data...]", `${DATA_HELP} (default: every named set)`))
-    .option("-s, --strategy <A,B,…>", "names or paths (default: the main ones)", commaList)
+    .option("-s, --strategy <A,B,…>", "names or paths (default: the main ones)", strategyList)
     .option("--out <file>", "write the page there")
     .addOption(threadsFlag())
     .addHelpText("after", examples("survives demo -s olmar-1,calibrated"))
