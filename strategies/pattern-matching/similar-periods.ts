@@ -72,16 +72,20 @@ export class SimilarPeriods {
   }
 
   add(relatives: Float64Array): void {
-    const { gains, window } = this;
+    const { gains, window, assets } = this;
     const newest = relatives.map((relative) => relative - 1);
     this.relatives.push(relatives.slice());
     gains.push(newest);
     const products = (this.products.length === window && this.products.pop()) || [];
     dotEach(newest, gains, products);
     this.products.unshift(products);
-    const values = gains.slice(-window).flatMap((row) => Array.from(row.subarray(0, this.assets)));
-    const total = values.reduce((a, b) => a + b);
-    const squares = values.reduce((a, b) => a + (b - total / values.length) ** 2, 0);
+    const recent = gains.slice(-window);
+    let total = 0;
+    for (const row of recent) for (let i = 0; i < assets; i++) total += row[i];
+    const mean = total / (recent.length * assets);
+    let squares = 0;
+    for (const row of recent)
+      for (let i = 0; i < assets; i++) squares += (row[i] - mean) * (row[i] - mean);
     this.sums.push(total);
     this.norms.push(squares > CONSTANT ? Math.sqrt(squares) : Number.NaN);
   }
@@ -91,11 +95,12 @@ export class SimilarPeriods {
     const { window, products, sums, norms } = this;
     const last = this.periods - 1;
     const mean = sums[last] / (window * this.assets);
+    const least = rho * norms[last];
     const found: Float64Array[] = [];
     for (let end = window - 1; end < last; end++) {
       let covariance = -mean * sums[end];
       for (let age = 0; age < window; age++) covariance += products[age][end - age];
-      if (covariance >= rho * norms[last] * norms[end]) found.push(this.relatives[end + 1]);
+      if (covariance >= least * norms[end]) found.push(this.relatives[end + 1]);
     }
     return found;
   }
