@@ -105,8 +105,11 @@ export class Ledger {
 
   /** Takes a recorded position in place of its own. Returns whether the two were the same. */
   adopt({ quantities, cash, tally }: OpenPosition): boolean {
-    let same = cash === this.cash;
-    for (let i = 0; i < quantities.length; i++) same &&= quantities[i] === this.quantities[i];
+    // A later release may round a solver's answer otherwise, and that is no other decision.
+    const slack = 1e-6 * Math.abs(this.wealth);
+    let same = Math.abs(cash - this.cash) <= slack;
+    for (let i = 0; i < quantities.length; i++)
+      same &&= Math.abs(quantities[i] - this.quantities[i]) * this.prices[i] <= slack;
     this.quantities.set(quantities);
     this.cash = cash;
     // A journal has only the net flow.
