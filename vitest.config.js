@@ -17,6 +17,8 @@ export default defineConfig({
     reporters: ["default", "./test/support/skips.ts"],
     testTimeout: 120_000,
     hookTimeout: 60_000,
-    maxWorkers: 2,
+    // Many tests wait on sockets and timers, and none leaves state in a module.
+    maxWorkers: 4,
+    isolate: false,
   },
 });

@@ -303,7 +303,7 @@ export class Engine {
       data: source.name,
       ...(source.synthetic && { synthetic: true }),
       strategy: strategy.name,
-      ...(labelOf(strategy) !== strategy.name && { label: strategy.label }),
+      label: labelOf(strategy),
       params: strategy.params,
       settings,
       periods: this.books.periods,

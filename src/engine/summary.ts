@@ -7,7 +7,7 @@ export interface Summary extends Performance {
   /** Present if the prices are made up. */
   readonly synthetic?: true;
   readonly strategy: string;
-  /** Present where the name alone would not set the run apart. */
+  /** The name, with whatever sets this run apart from others. The first release's journals have none. */
   readonly label?: string;
   /** Present if the strategy read the future. */
   readonly hindsight?: true;

@@ -75,7 +75,12 @@ export class StampGuard {
         this.review();
         return;
       }
-      this.settle(false);
+      // A stamp that is in order bears out one that is no later.
+      this.settle(event.time >= this.doubted.time);
+      if (this.held.length > 0) {
+        this.stamped(event);
+        return;
+      }
     }
     if (!far) this.accept(event);
     else {
@@ -139,7 +144,9 @@ export class StampGuard {
     if (time <= this.time.latest || (known && !this.time.isAhead(time))) return false;
     if (known && paced) return true;
     const resumed = this.replays && this.resumedAt > -Infinity;
-    let limit = known ? this.time.best : resumed ? this.resumedAt : this.clock.now();
+    // What a replay's stamps mean must not hang on how fast they are read.
+    const heard = this.replays ? this.time.latest : this.time.best;
+    let limit = known ? heard : resumed ? this.resumedAt : this.clock.now();
     if (time <= limit + this.grid.periodMs) return false;
     if (kind === "heartbeat" && time <= limit + FREE_HEARTBEAT_MS) return false;
     for (let k = 0; k < FREE_SLOTS; k++) limit = this.grid.slotFrom(limit).until;

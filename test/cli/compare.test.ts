@@ -123,8 +123,8 @@ it("says what is slow, and at Ctrl-C prints what has finished", async () => {
 
 it("refuses a run that cannot fit, with its size", async () => {
   const cwd = scratch({ "wide.csv": wideCsv(randomWalk(3, 19_000)) });
-  const line = "backtest wide.csv -s anticor-1 -p window=900";
-  await expectRefusal(line, /on 19000 assets would need 2600 GB of memory/, { cwd });
+  const line = "backtest wide.csv -s anticor-1 -p window=500";
+  await expectRefusal(line, /on 19000 assets would need 1440 GB of memory/, { cwd });
 });
 
 it("gives one line to the warnings of a kind, and all of them in JSON", async () => {

@@ -30,7 +30,10 @@ const ticks = (rows) =>
 async function paper(script, flags = "", files) {
   const feed = await scriptedFeed(["A", "B"], script);
   const cwd = scratch(files);
-  const summary = await cliJson(`paper --feed ${feed.url} --db p.db -s ucrp${flags}`, { cwd });
+  const summary = await cliJson(
+    `paper --feed ${feed.url} --db p.db${flags.includes(" -s ") ? "" : " -s ucrp"}${flags}`,
+    { cwd },
+  );
   return { ...feed, cwd, summary, bars: (await exported(cwd, "bars")).map(Object.values) };
 }
 

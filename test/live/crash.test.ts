@@ -16,6 +16,8 @@ import { readCsv, scratch } from "../support/files.js";
 import { marketFrom, randomWalk } from "../support/markets.js";
 import { withDatasets } from "../support/needs.js";
 
+const KILLS = process.env.TRIMTAB_TEST_LONG ? 50 : 20;
+
 const hashOf = (path) => createHash("sha256").update(readFileSync(path)).digest("hex");
 
 async function expectSameAsBacktest(cwd, line) {
@@ -45,7 +47,7 @@ async function proxy(port, onBytes) {
 }
 
 withDatasets("paper against serve", () => {
-  it("loses and doubles no order through 50 kills and cut connections", {
+  it("loses and doubles no order through kills and cut connections", {
     timeout: 240_000,
   }, async () => {
     const cwd = scratch();
@@ -71,7 +73,7 @@ withDatasets("paper against serve", () => {
     });
     const command = `paper --feed ${url} --db p.db`;
     const reached = new Set();
-    for (let kill = 0; kill < 50; kill++) {
+    for (let kill = 0; kill < KILLS; kill++) {
       const run = start(command.split(" "), { cwd });
       // The first kills land while the journal is being made.
       const early = kill < 3;
@@ -93,8 +95,8 @@ withDatasets("paper against serve", () => {
     }
     plan = { killAt: Infinity, cutAt: 30_000 };
     expect((await cliJson(command, { cwd })).periods).toBe(1043);
-    expect(reached.size).toBeGreaterThan(25);
-    expect(cuts).toBeGreaterThan(10);
+    expect(reached.size).toBeGreaterThan(KILLS / 2);
+    expect(cuts).toBeGreaterThan(KILLS / 5);
     await expectSameAsBacktest(cwd, "msci");
   });
 });

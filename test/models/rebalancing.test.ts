@@ -184,10 +184,7 @@ describe("debt", () => {
   });
 
   it("cannot be asked for beyond its limit", async () => {
-    expect((await run([10, 11], levered(2.1))).summary).toMatchObject({
-      orders: 0,
-      warnings: [expect.stringMatching(/sum to more than 2/)],
-    });
+    await expect(run([10, 11], levered(2.1))).rejects.toThrow(/sum to more than 2/);
   });
 
   it("stops the run, and says so, when wealth reaches zero", async () => {

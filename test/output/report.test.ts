@@ -76,11 +76,21 @@ withChromium("the report", () => {
       "Drawdown",
       "Turnover",
       "Cumulative costs",
+      "Balance",
       "Weights",
+      "Yearly returns",
+      "Worst drawdowns",
+      "Monthly returns",
+      "Rolling annual volatility",
+      "Rolling annual Sharpe",
+      "Rolling beta to the market",
+      "Profit by asset",
+      "Loss in one period",
       "Metrics",
       "Settings",
+      "To repeat this",
     ]);
-    expect((await colouredPixels(page)).map((count) => count > 200)).toEqual(Array(5).fill(true));
+    expect((await colouredPixels(page)).map((count) => count > 200)).toEqual(Array(9).fill(true));
     expect(await page.locator(".u-label").allTextContents()).toEqual(
       expect.arrayContaining(HOSTILE),
     );
@@ -96,7 +106,8 @@ withChromium("the report", () => {
       viewport: { width: 375, height: 700 },
       colorScheme: "dark",
     });
-    const first = () => page.locator(".table tbody td").first().textContent();
+    const first = () =>
+      page.locator(".table", { hasText: "Metrics" }).locator("tbody td").first().textContent();
     await page.getByRole("button", { name: "costs", exact: true }).click();
     expect(await first()).toBe(
       summaries.toSorted((a, b) => b.totalCosts - a.totalCosts)[0].strategy,

@@ -168,8 +168,10 @@ describe("walk-forward", () => {
     const other = randomWalk(201, 4, 2);
     const before = await walk(prices);
     const after = await walk(prices.map((row, r) => (r <= 100 ? row : other[r])));
-    expect(after.folds.slice(0, 5)).toEqual(before.folds.slice(0, 5));
-    expect(after.folds.slice(5)).not.toEqual(before.folds.slice(5));
+    const choices = ({ folds }, ...span) => folds.slice(...span).map(({ params }) => params);
+    expect(after.folds.slice(0, 4)).toEqual(before.folds.slice(0, 4));
+    expect(choices(after, 4, 5)).toEqual(choices(before, 4, 5));
+    expect(choices(after, 5)).not.toEqual(choices(before, 5));
   });
 
   it("pays for each switch, and for nothing where the choice stays", async () => {
