@@ -15,10 +15,12 @@ export default defineConfig({
     // Node runs the built package itself: vitest's wrapped imports slow the solvers severalfold.
     server: { deps: { external: [/\/dist\//] } },
     reporters: ["default", "./test/support/skips.ts"],
+    // Nothing here speaks TLS, and reading extra certificates triples the time that Node takes to start.
+    env: { NODE_EXTRA_CA_CERTS: "" },
     testTimeout: 120_000,
     hookTimeout: 60_000,
     // Many tests wait on sockets and timers, and none leaves state in a module.
-    maxWorkers: 4,
+    maxWorkers: 3,
     isolate: false,
   },
 });

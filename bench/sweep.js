@@ -4,7 +4,7 @@ import { median, show, timedCli } from "./support.js";
 
 for (const [settings, atMost, atLeast] of [
   [1000, 10],
-  [10_000, undefined, 1.7],
+  [5000, undefined, 1.7],
 ]) {
   const grid = `step=0.00001:${settings / 1e5}:0.00001`;
   const sweep = (threads) => timedCli("sweep", "nyse-o", "--grid", grid, "--threads", `${threads}`);

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { copyFileSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { copyFileSync, cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -57,6 +57,7 @@ writeFileSync(join(folder, "package.json"), '{ "private": true, "type": "module"
 const source = process.argv[2] === "git" ? `git+${CHECKOUT}` : tarball();
 run("npm", [
   "install",
+  ...(source.startsWith("git") ? [] : ["--ignore-scripts"]),
   "--no-audit",
   "--no-fund",
   "--prefer-offline",
@@ -64,6 +65,15 @@ run("npm", [
   "typescript@5",
   "@types/node@20",
 ]);
+
+// Compiling SQLite again takes a minute, so the checkout's binary is used if it is of this version.
+const [built, fresh] = [fileURLToPath(CHECKOUT), folder].map((root) =>
+  join(root, "node_modules/better-sqlite3"),
+);
+const versionIn = (path) => JSON.parse(readFileSync(join(path, "package.json"), "utf8")).version;
+if (versionIn(built) === versionIn(fresh))
+  cpSync(join(built, "build"), join(fresh, "build"), { recursive: true });
+else run("npm", ["rebuild", "better-sqlite3"]);
 
 assert.ok(trimtab("compare demo --report").length >= 23);
 assert.match(readFileSync(join(folder, "report.html"), "utf8"), /Strategies on demo/);

@@ -1,4 +1,5 @@
 // Faults live where features meet. TRIMTAB_DRAWS=100000 makes the long run; TRIMTAB_SEED is the first.
+
 import { join } from "node:path";
 import { createMarket } from "trimtab";
 import { expect, it } from "vitest";
@@ -6,10 +7,11 @@ import { RUN_OPTIONS } from "../../src/engine/settings.js";
 import { withJournal } from "../../src/journal/reader.js";
 import { paperInProcess, served } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
+import { draws } from "../support/long.js";
 import { CHECKS, run } from "./checks.js";
 import { draw, OPTIONS } from "./draw.js";
 
-const DRAWS = Number(process.env.TRIMTAB_DRAWS ?? 600);
+const DRAWS = Number(process.env.TRIMTAB_DRAWS ?? draws(1250));
 const FIRST = Number(process.env.TRIMTAB_SEED ?? 1);
 
 const label = ({ seed, strategy, options }) =>

@@ -5,6 +5,7 @@ import iconv from "iconv-lite";
 import Papa from "papaparse";
 import { expect, it } from "vitest";
 import { readNumber } from "../../src/data/rows/numbers.js";
+import { draws } from "../support/long.js";
 import { readBytes, tableOf } from "../support/tables.js";
 
 const DAY = 86_400_000;
@@ -118,7 +119,7 @@ it("a table written in any supported dialect reads back the same", async () => {
     const { bytes, times } = write(given, how);
     expect(tableOf(await readBytes(bytes))).toEqual({ ...given, times });
   });
-  await fc.assert(property, { seed: 3, numRuns: 1500, endOnFailure: true });
+  await fc.assert(property, { seed: 3, numRuns: draws(1500), endOnFailure: true });
 });
 
 it("damaged bytes give a result or a clear error", async () => {
@@ -153,7 +154,7 @@ it("damaged bytes give a result or a clear error", async () => {
       );
     }
   });
-  await fc.assert(property, { seed: 4, numRuns: 2500 });
+  await fc.assert(property, { seed: 4, numRuns: draws(2500) });
   expect(outcomes.size).toBe(2);
 });
 
@@ -163,6 +164,6 @@ it("plain numbers are read to the same double as JavaScript reads them", () => {
       fc.stringMatching(/^\d{1,10}\.\d{0,12}$/),
       (text) => readNumber(text, ".") === Number(text),
     ),
-    { seed: 5, numRuns: 20_000 },
+    { seed: 5, numRuns: draws(20_000) },
   );
 });

@@ -1,12 +1,14 @@
 // Known prices, written in a random layout, come back or are refused: never as other numbers.
+
 import iconv from "iconv-lite";
 import { expect, it } from "vitest";
 import { gaussian } from "../../src/math/random.js";
 import { dice } from "../combinations/draw.js";
+import { draws } from "../support/long.js";
 import { dayOf } from "../support/markets.js";
 import { readBytes, readFile, readFolder, tableOf } from "../support/tables.js";
 
-const DRAWS = Number(process.env.TRIMTAB_DRAWS ?? 1500);
+const DRAWS = Number(process.env.TRIMTAB_DRAWS ?? draws(1500));
 const FIELDS = [
   "date",
   "symbol",

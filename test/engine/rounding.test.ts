@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { backtest } from "trimtab";
 import { eg, market, olmar2, tcie, ucrp } from "trimtab/strategies";
 import { expect, it } from "vitest";
+import { draws } from "../support/long.js";
 import { expectClose, marketFrom, randomWalk, rebuild } from "../support/markets.js";
 
 it("rounding and fixed fees never overdraw cash, at any capital", async () => {
@@ -34,7 +35,7 @@ it("rounding and fixed fees never overdraw cash, at any capital", async () => {
       }
     },
   );
-  await fc.assert(property, { seed: 2, numRuns: 1500 });
+  await fc.assert(property, { seed: 2, numRuns: draws(1500) });
 });
 
 it("buys the whole shares that cash covers, and then stays put", async () => {

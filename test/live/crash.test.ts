@@ -13,10 +13,11 @@ import { seededRandom } from "../../src/math/random.js";
 import { CLI, cli, cliJson, expectRefusal, start } from "../support/cli.js";
 import { exported, exportText, served } from "../support/feeds.js";
 import { readCsv, scratch } from "../support/files.js";
+import { LONG } from "../support/long.js";
 import { marketFrom, randomWalk } from "../support/markets.js";
 import { withDatasets } from "../support/needs.js";
 
-const KILLS = process.env.TRIMTAB_TEST_LONG ? 50 : 20;
+const KILLS = LONG ? 50 : 20;
 
 const hashOf = (path) => createHash("sha256").update(readFileSync(path)).digest("hex");
 

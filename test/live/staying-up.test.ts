@@ -182,7 +182,7 @@ describe("the venue", () => {
     for (const k of [5, 6]) venue.trade(minute(k), [101, 51]);
     await until(async () => (await run.bars(2)).at(-1)[0] === minute(6));
     expect((await run.bars(2)).at(-1)).toEqual([minute(6), 101, 51, false]);
-    expect(run.output.stderr).toMatch(/asks to wait 7200 s[\s\S]*was given up/);
+    await run.seen(/asks to wait 7200 s[\s\S]*was given up/);
     expect(venue.requests).toHaveLength(before + 1);
   });
 

@@ -77,7 +77,9 @@ it("every --help has an example, and those that need no server work", async () =
   }
   for (const name of listed) expect(read("docs/commands.md")).toContain(`| \`${name}`);
   await run(
-    [...new Set(examples)].filter((line) => !/serve|\.db|redis|fetch|download|sharpe/.test(line)),
+    [...new Set(examples)].filter(
+      (line) => !/serve|\.db|--feed|redis|fetch|download|sharpe/.test(line),
+    ),
   );
 });
 

@@ -101,10 +101,10 @@ withChromium("the report", () => {
     const path = join(scratch(), "report.html");
     await cli(["compare", "demo", "-s", "pamr,eg", "--stress", "--report", path]);
     const { page, errors } = await openPage(pathToFileURL(path).href);
-    expect(await page.locator("section.chart h3").first().textContent()).toBe(
+    const at = (await page.locator("section.chart h3").allTextContents()).indexOf(
       "Wealth against cost",
     );
-    expect((await colouredPixels(page))[0]).toBeGreaterThan(500);
+    expect((await colouredPixels(page))[at]).toBeGreaterThan(500);
     expect(errors).toEqual([]);
   });
 });

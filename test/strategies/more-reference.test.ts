@@ -1,7 +1,9 @@
 // Final wealth from an independent implementation, for each strategy of the file that is built in.
+
 import { backtest, loadMarket } from "trimtab";
 import { expect, it } from "vitest";
 import { fixture, readCsv } from "../support/files.js";
+import { LONG } from "../support/long.js";
 import { expectClose, named } from "../support/markets.js";
 import { withDatasets } from "../support/needs.js";
 
@@ -11,7 +13,7 @@ const isQuick = ({ data, strategy, every }) =>
   data === "djia" || LIGHT.includes(strategy) || (every > 1 && strategy !== "min-cvar");
 
 const ROWS = readCsv(fixture("reference/more-backtests.csv")).filter(
-  (row) => named(row.strategy) && (process.env.TRIMTAB_TEST_LONG || isQuick(row)),
+  (row) => named(row.strategy) && (LONG || isQuick(row)),
 );
 
 const markets = new Map();

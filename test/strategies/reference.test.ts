@@ -1,7 +1,9 @@
 // Figures from an independent implementation of the same definitions.
+
 import { backtest, loadMarket } from "trimtab";
 import { expect, it } from "vitest";
 import { fixture, readCsv } from "../support/files.js";
+import { LONG } from "../support/long.js";
 import { expectClose, named } from "../support/markets.js";
 import { withDatasets } from "../support/needs.js";
 
@@ -20,6 +22,11 @@ function toleranceOf({ strategy, params }) {
   return ["ons", "bcrp", "rmr", "tcir"].includes(strategy) || params ? 1e-3 : 1e-6;
 }
 
+const isSlow = ({ strategy, data }) =>
+  /^(corn|anticor|up$)/.test(strategy) && /^(nyse|tse)/.test(data);
+const rowsOf = (name) =>
+  readCsv(fixture(`reference/${name}.csv`)).filter((row) => LONG || !isSlow(row));
+
 const markets = new Map();
 function marketNamed(name) {
   if (!markets.has(name)) markets.set(name, loadMarket(name));
@@ -27,7 +34,7 @@ function marketNamed(name) {
 }
 
 withDatasets("reference backtests", () => {
-  it.each(readCsv(fixture("reference/backtests.csv")))(
+  it.each(rowsOf("backtests"))(
     "$strategy $params on $data, cost $cost $costModel, inflow $inflow, delay $delay",
     async (row) => {
       const { cost, costModel, inflow, delay } = row;
@@ -41,7 +48,7 @@ withDatasets("reference backtests", () => {
 });
 
 withDatasets("the OLPS toolbox, without costs", () => {
-  it.each(readCsv(fixture("reference/toolbox.csv")))("$strategy on $data", async (row) => {
+  it.each(rowsOf("toolbox"))("$strategy on $data", async (row) => {
     const { summary } = await backtest(await marketNamed(row.data), named(row.strategy)(), {
       cost: 0,
       capital: 1,

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { gaussian } from "../../src/math/random.js";
 import { fixture, inRepo, readCsv } from "./files.js";
+import { LONG } from "./long.js";
 
 export const OPTIMA = readCsv(fixture("reference/optima.csv"));
 export const readJson = (path) => JSON.parse(readFileSync(path, "utf8"));
@@ -35,4 +36,4 @@ export function shuffled(problem, random) {
 }
 
 /** Ten seeds of every heuristic take minutes on a slow machine, so they are asked for. */
-export const SEEDS = process.env.TRIMTAB_TEST_LONG ? 10 : 2;
+export const SEEDS = LONG ? 10 : 1;

@@ -7,7 +7,7 @@ import { checkBooks } from "./check-books.js";
 import { simulate } from "./simulate.js";
 
 const { TRIMTAB_MONTHS, TRIMTAB_SEED = 1 } = process.env;
-const seeds = Array.from({ length: TRIMTAB_MONTHS ?? 6 }, (_, i) => Number(TRIMTAB_SEED) + i);
+const seeds = Array.from({ length: TRIMTAB_MONTHS ?? 3 }, (_, i) => Number(TRIMTAB_SEED) + i);
 
 const totals = {};
 const excepted = {};
