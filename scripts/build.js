@@ -1,6 +1,6 @@
 // Bundles the source into dist/. Node loads a few chunks much faster than hundreds of modules.
 import { execFileSync } from "node:child_process";
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { build } from "rolldown";
@@ -30,6 +30,9 @@ const program = await build({
   optimization: { inlineConst: true },
   output: { dir: "dist", chunkFileNames: "chunks/[name]-[hash].js" },
 });
+
+// npx makes it executable only the first time, and this is a new file.
+chmodSync("dist/trimtab.js", 0o755);
 
 // The report and the dashboard inline these two files.
 const page = await build({
