@@ -15,7 +15,23 @@ const tsc = (...args) =>
 
 rmSync("dist", { recursive: true, force: true });
 
+const common = {
+  platform: "node",
+  external: Object.keys(dependencies).map((name) => new RegExp(`^${name}($|/)`)),
+  optimization: { inlineConst: true },
+};
+
+// All that `import "trimtab"` loads at once goes in one chunk, however other entries share it.
+const { output: alone } = await build({ ...common, input: "src/index.ts", write: false });
+const entry = alone.find(({ isEntry }) => isEntry);
+const core = new Set(
+  alone
+    .filter(({ fileName }) => [entry.fileName, ...entry.imports].includes(fileName))
+    .flatMap(({ moduleIds }) => moduleIds),
+);
+
 const program = await build({
+  ...common,
   input: {
     index: "src/index.ts",
     strategies: "strategies/index.ts",
@@ -25,10 +41,11 @@ const program = await build({
     trimtab: "src/cli/main.ts",
     worker: "src/cli/thread.ts",
   },
-  platform: "node",
-  external: Object.keys(dependencies).map((name) => new RegExp(`^${name}($|/)`)),
-  optimization: { inlineConst: true },
-  output: { dir: "dist", chunkFileNames: "chunks/[name]-[hash].js" },
+  output: {
+    dir: "dist",
+    chunkFileNames: "chunks/[name]-[hash].js",
+    codeSplitting: { groups: [{ name: "core", test: (id) => core.has(id) }] },
+  },
 });
 
 // npx makes it executable only the first time, and this is a new file.

@@ -3,7 +3,6 @@ import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { join } from "node:path";
-import { gunzipSync } from "node:zlib";
 import envPaths from "env-paths";
 import manifests from "../../replays/datasets.json" with { type: "json" };
 import { type Market, marketOf, numberedSymbol } from "../market/market.js";
@@ -44,7 +43,9 @@ const sha256 = (bytes: Uint8Array) => createHash("sha256").update(bytes).digest(
 export async function loadDataset(dataset: Dataset): Promise<Market> {
   const { name, assets, periods, dated } = dataset;
   const bytes = await datasetBytes(dataset);
-  const text = (dataset.file.endsWith(".gz") ? gunzipSync(bytes) : bytes).toString("latin1");
+  const text = (
+    dataset.file.endsWith(".gz") ? (await import("node:zlib")).gunzipSync(bytes) : bytes
+  ).toString("latin1");
   const { inferSchema, initParser } = await import("udsv");
   const header = text.slice(0, text.indexOf("\n"));
   const body = text.slice(header.length + 1);
