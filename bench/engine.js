@@ -4,6 +4,7 @@ import { backtest, loadMarket } from "trimtab";
 import {
   anticor1,
   aolnpm,
+  calibrated,
   corn,
   cwmrVar,
   eg,
@@ -32,6 +33,7 @@ const RUNS = [
   [pamr, {}, 6],
   [olmar1, {}, 6],
   [cwmrVar, {}, 8],
+  [calibrated, {}, 25],
   [ons, {}, 15],
   [rmr, {}, 30],
   [anticor1, {}, 350],
