@@ -113,7 +113,8 @@ const strategies = [
   ...DESK.split(","),
   ...[3, 4, 6, 7, 8, 9, 10].map((n) => `olmar-1:window=${n}`),
 ];
-const DESK_TICKS = 6_000_000;
+// As many bars as above, or the p99 is of the first few, which wait for the compiler.
+const DESK_TICKS = 30_000_000;
 const deskMs = await play(probed(paper("desk", "-s", `${strategies}`), 10_000), async (send) => {
   for (let seq = 0; seq < DESK_TICKS; seq += 1000)
     await send(Array.from({ length: 1000 }, (_, k) => tick(seq + k, T0 + 6 * (seq + k))));

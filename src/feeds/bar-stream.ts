@@ -71,6 +71,7 @@ export class BarStream {
       this.quotes.put(event.asset, event.bid, event.ask, stamp, this.bar?.slot.close ?? Infinity);
     } else if (event.kind === "heartbeat") {
       if (event.time >= time.latest && (this.bar || !replays)) this.advance(event.time);
+      this.watch();
     } else if (event.kind === "alive") this.alive();
     else if (event.kind === "bar") this.ready(event);
     else if (event.kind === "action") this.seq = event.seq;
@@ -211,6 +212,7 @@ export class BarStream {
       this.advance(time);
       this.reopen(tick.asset);
       this.place(tick);
+      this.watch();
     } else {
       // A trade outside the hours had no bar to be late for.
       const { open, close } = grid.slotFrom(time);
@@ -244,19 +246,18 @@ export class BarStream {
       if (bid !== undefined && ask !== undefined) this.quotes.put(asset, bid, ask, time, Infinity);
     }
     if (auction && bar.auctioned) this.close(bar);
-    else this.watch();
   }
 
   private advance(stamp: number): void {
     const { time, replays } = this.parts;
     const { bar, behind } = this;
-    const [before, provisional] = [time.best, time.provisional];
+    const closes = bar !== undefined && stamp >= bar.slot.until;
+    const before = closes && !time.provisional ? time.best : undefined;
     time.hear(stamp, this.afresh);
     this.quotes.stamp(stamp);
     this.behind = this.afresh = false;
-    if (bar && stamp >= bar.slot.until) this.close(bar, provisional ? undefined : before);
+    if (closes) this.close(bar, before);
     if (behind && !replays) this.rejoin(stamp);
-    if (this.bar) this.watch();
   }
 
   /** After an interruption: the bars in between are a gap, and the one under way is incomplete. */

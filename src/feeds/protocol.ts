@@ -73,8 +73,10 @@ export function protocolFeed(url: string, options: ProtocolOptions): Feed {
         case "tick": {
           const asset = (columns ?? wire.malformed("hello first")).get(wire.text(message.symbol));
           const seq = wire.counter(message.seq);
-          const [time, price] = [wire.time(message.time), wire.price(message.price)];
-          const [bid, ask] = [wire.side(message.bid), wire.side(message.ask)];
+          const time = wire.time(message.time);
+          const price = wire.price(message.price);
+          const bid = wire.side(message.bid);
+          const ask = wire.side(message.ask);
           if (inOrder(seq) && asset !== undefined)
             link.emit({ kind: "tick", asset, time, price, seq, bid, ask });
           return;

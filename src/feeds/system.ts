@@ -1,4 +1,5 @@
 // The real clock and network.
+import { performance } from "node:perf_hooks";
 import WebSocket from "ws";
 import type { Environment, Reply, Socket, SocketListener } from "./environment.js";
 
@@ -8,7 +9,12 @@ const MAX_BODY_BYTES = 32 << 20;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 function connect(url: string, listener: SocketListener): Socket {
-  const socket = new WebSocket(url, { maxPayload: MAX_FRAME_BYTES, perMessageDeflate: false });
+  const socket = new WebSocket(url, {
+    maxPayload: MAX_FRAME_BYTES,
+    perMessageDeflate: false,
+    // Every field is checked as it is read, and a stray byte is no reason to hang up.
+    skipUTF8Validation: true,
+  });
   // Frames already read keep arriving after a socket is given up.
   let heard: SocketListener | undefined = listener;
   socket.on("open", () => heard?.open());

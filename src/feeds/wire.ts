@@ -8,6 +8,8 @@ export type Fields = Readonly<Record<string, unknown>>;
 
 // One tick stamped in microseconds would otherwise make every later tick late.
 const FURTHEST_AHEAD_MS = 3650 * DAY_MS;
+// Kept, to save every tick a look at the clock.
+let horizon = -Infinity;
 
 export function malformed(what: string): never {
   throw new MalformedError(`expected ${what}`);
@@ -50,8 +52,9 @@ export const side = (value: unknown): number =>
 export function time(value: unknown): number {
   const ms =
     typeof value === "string" && /(Z|[+-]\d\d:\d\d)$/.test(value) ? Date.parse(value) : value;
-  const sound = typeof ms === "number" && ms > -8e15 && ms < Date.now() + FURTHEST_AHEAD_MS;
-  return sound ? ms : malformed("a time");
+  if (typeof ms !== "number" || !(ms > -8e15)) malformed("a time");
+  if (ms >= horizon) horizon = Date.now() + FURTHEST_AHEAD_MS;
+  return ms < horizon ? ms : malformed("a time");
 }
 
 /** Looks up the column of a message's symbol. */

@@ -5,6 +5,7 @@ import type { Order, Step } from "../engine/step.js";
 import type { DenseBar } from "../market/bar.js";
 import { fileError } from "../support/errors.js";
 import { lock, noteOpen, openToRead } from "./database.js";
+import { Flusher } from "./flusher.js";
 import { isJournal, JournalReader, requireKnownFormat } from "./reader.js";
 import {
   type Alert,
@@ -17,8 +18,6 @@ import {
 } from "./records.js";
 import { APPLICATION_ID, migrate } from "./schema.js";
 import { requireSameSetup } from "./setup.js";
-
-const FLUSH_MS = 200;
 
 /** The sole right to write the journal at a path, whether or not it exists yet. */
 export class JournalClaim {
@@ -83,11 +82,11 @@ export class JournalClaim {
     const db = new Database(this.path);
     this.forget = noteOpen(this.path, APPLICATION_ID);
     db.pragma("journal_mode = WAL");
-    // A commit outlives the process at once, and a power cut after the flush that follows it.
+    // The flusher decides when to wait for the disk.
     db.pragma("synchronous = NORMAL");
+    db.pragma("wal_autocheckpoint = 0");
     // A run only appends, so a large page cache would be memory spent on nothing.
     db.pragma("cache_size = -2000");
-    db.pragma("wal_autocheckpoint = 0");
     migrate(db);
     this.journal = new Journal(db);
     return this.journal;
@@ -123,8 +122,7 @@ function addWarmup(db: Database.Database, bar: DenseBar): void {
 }
 
 export class Journal extends JournalReader {
-  private flush: NodeJS.Timeout | undefined;
-  private flushError: unknown;
+  private readonly flusher = new Flusher(this.db);
   private readonly putStep = this.db.prepare(`INSERT INTO steps VALUES (${Array(25).fill("?")})`);
   private readonly putOrder = this.db.prepare("INSERT INTO orders VALUES (?, ?, ?, ?, ?, ?, ?, ?)");
   private readonly countOrders = this.db
@@ -225,21 +223,12 @@ export class Journal extends JournalReader {
   }
 
   saveState(state: State): void {
-    if (this.flushError) throw this.flushError;
+    this.flusher.beforeCommit();
     this.putState.run(JSON.stringify(state));
-    // Waiting for the disk takes milliseconds, so it is done between bars.
-    this.flush ??= setTimeout(() => {
-      this.flush = undefined;
-      try {
-        this.db.pragma("wal_checkpoint(PASSIVE)");
-      } catch (error) {
-        this.flushError = error;
-      }
-    }, FLUSH_MS);
   }
 
   close(): void {
-    clearTimeout(this.flush);
+    this.flusher.stop();
     this.db.close();
   }
 }
