@@ -1,9 +1,11 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import { kernels } from "./scripts/kernels.js";
 
 const local = (path) => fileURLToPath(new URL(path, import.meta.url));
 
 export default defineConfig({
+  plugins: [kernels],
   resolve: {
     alias: [
       { find: /^trimtab$/, replacement: local("dist/index.js") },

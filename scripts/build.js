@@ -4,6 +4,7 @@ import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "nod
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { build } from "rolldown";
+import { kernels } from "./kernels.js";
 
 const require = createRequire(import.meta.url);
 const { dependencies, exports } = require("../package.json");
@@ -18,6 +19,7 @@ rmSync("dist", { recursive: true, force: true });
 const common = {
   platform: "node",
   external: Object.keys(dependencies).map((name) => new RegExp(`^${name}($|/)`)),
+  plugins: [kernels],
   optimization: { inlineConst: true },
 };
 

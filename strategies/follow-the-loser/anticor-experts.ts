@@ -1,48 +1,19 @@
 // Anticor's experts, one for each window from 2 up, on correlations that roll in O(m²) a period.
 import { addScaled, dot, type Kept, keep, normalize, uniform, Window } from "trimtab";
-import { type Claimant, Claims } from "./anticor-claims.js";
+import kernel from "./anticor-step.as.ts?kernel";
 
 // A deviation below this is rounding error in the rolling sums.
 const CONSTANT = 1e-9;
+// So many lie before the matrix in the kernel's memory.
+const VECTORS = 8;
 
-/** Adds the pair of rows that enters the two windows, and takes out the pair that leaves. */
-function roll(
-  products: Float64Array,
-  newest: Float64Array,
-  middle: Float64Array,
-  oldest: Float64Array,
-): void {
-  const assets = newest.length;
-  // Four rows at a time share their loads.
-  let i = 0;
-  for (; i + 3 < assets; i += 4) {
-    const in0 = middle[i];
-    const in1 = middle[i + 1];
-    const in2 = middle[i + 2];
-    const in3 = middle[i + 3];
-    const out0 = oldest[i];
-    const out1 = oldest[i + 1];
-    const out2 = oldest[i + 2];
-    const out3 = oldest[i + 3];
-    for (let j = 0, at = i * assets; j < assets; j++, at++) {
-      const later = newest[j];
-      const earlier = middle[j];
-      products[at] += in0 * later - out0 * earlier;
-      products[at + assets] += in1 * later - out1 * earlier;
-      products[at + 2 * assets] += in2 * later - out2 * earlier;
-      products[at + 3 * assets] += in3 * later - out3 * earlier;
-    }
-  }
-  for (; i < assets; i++)
-    for (let j = 0; j < assets; j++)
-      products[i * assets + j] += middle[i] * newest[j] - oldest[i] * middle[j];
-}
-
-class Expert implements Claimant {
+class Expert {
   readonly weights: Float64Array;
-  readonly products: Float64Array;
-  readonly means: Window;
-  readonly scales: Window;
+  /** Σ earlier_i · later_j, over the two windows. */
+  private readonly products: Float64Array;
+  /** Of the later window. The earlier window's are the same figures, `window` periods ago. */
+  private readonly means: Window;
+  private readonly scales: Window;
   readonly keeps: readonly Kept[];
 
   constructor(
@@ -63,13 +34,41 @@ class Expert implements Claimant {
   }
 
   /** `mean` and `squares` describe the last `window` rows of `logs`. */
-  update(logs: Window, mean: Float64Array, squares: Float64Array): void {
-    const { window, assets, products } = this;
-    this.means.push(mean);
-    const scale = this.scales.advance();
+  update(logs: Window, mean: Float64Array, squares: Float64Array, trades: boolean): void {
+    const { window, assets, products, means, scales, weights } = this;
+    means.push(mean);
+    const scale = scales.advance();
     for (let i = 0; i < assets; i++)
       scale[i] = squares[i] > CONSTANT ** 2 ? 1 / Math.sqrt(squares[i]) : 0;
-    roll(products, logs.ago(0), logs.ago(window), logs.ago(2 * window));
+    const width = assets + 2 - (assets % 2);
+    const memory = kernel.room((VECTORS + assets) * width);
+    /** Where the kernel finds vector `n`, which is copied there if given. */
+    const at = (n: number, vector?: Float64Array) => {
+      if (vector) memory.set(vector, n * width);
+      memory[n * width + assets] = 0;
+      return n * width;
+    };
+    const matrix = VECTORS * width;
+    memory.set(products, matrix);
+    const { roll, handOver } = kernel.calls;
+    roll(assets, matrix, at(0, logs.ago(0)), at(1, logs.ago(window)), at(2, logs.ago(2 * window)));
+    products.set(memory.subarray(matrix, matrix + products.length));
+    if (!trades) return;
+    const next = at(5);
+    handOver(
+      assets,
+      window,
+      matrix,
+      at(0, means.ago(window)),
+      at(1, scales.ago(window)),
+      at(2, mean),
+      at(3, scale),
+      at(4, weights),
+      next,
+      at(6),
+      at(7),
+    );
+    for (let i = 0; i < assets; i++) weights[i] = memory[next + i];
   }
 }
 
@@ -78,7 +77,6 @@ export class AnticorExperts {
   readonly returns: Float64Array;
   readonly wealth: Float64Array;
   private readonly experts: Expert[];
-  private readonly claims: Claims;
   private readonly logs: Window;
   private readonly mean: Float64Array;
   private readonly squares: Float64Array;
@@ -92,7 +90,6 @@ export class AnticorExperts {
     private readonly drift: boolean,
   ) {
     this.experts = Array.from({ length: window - 1 }, (_, k) => new Expert(k + 2, assets));
-    this.claims = new Claims(assets);
     this.returns = new Float64Array(window - 1);
     this.wealth = uniform(window - 1);
     this.mean = new Float64Array(assets);
@@ -128,8 +125,7 @@ export class AnticorExperts {
         mean[i] += delta / window;
         squares[i] += delta * (added[i] - mean[i]);
       }
-      expert.update(logs, mean, squares);
-      if (this.seen.periods >= 2 * window) this.claims.settle(expert);
+      expert.update(logs, mean, squares, this.seen.periods >= 2 * window);
     }
     normalize(this.wealth);
   }

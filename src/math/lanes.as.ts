@@ -1,0 +1,39 @@
+// Part of every kernel. Memory is one row of doubles, and a vector is known by where it starts.
+
+function get(vector: usize, i: usize): f64 {
+  return load<f64>(8 * vector + 8 * i);
+}
+
+function set(vector: usize, i: usize, value: f64): void {
+  store<f64>(8 * vector + 8 * i, value);
+}
+
+/** Entries i and i + 1. */
+function getTwo(vector: usize, i: usize): v128 {
+  return v128.load(8 * vector + 8 * i);
+}
+
+function setTwo(vector: usize, i: usize, value: v128): void {
+  v128.store(8 * vector + 8 * i, value);
+}
+
+/** Entry i, in both lanes. */
+function getTwice(vector: usize, i: usize): v128 {
+  return v128.load64_splat(8 * vector + 8 * i);
+}
+
+function plus(a: v128, b: v128): v128 {
+  return f64x2.add(a, b);
+}
+
+function minus(a: v128, b: v128): v128 {
+  return f64x2.sub(a, b);
+}
+
+function times(a: v128, b: v128): v128 {
+  return f64x2.mul(a, b);
+}
+
+function sumOfLanes(value: v128): f64 {
+  return f64x2.extract_lane(value, 0) + f64x2.extract_lane(value, 1);
+}
