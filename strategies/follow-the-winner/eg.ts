@@ -1,11 +1,11 @@
 import { defineStrategy, dot, keep, normalize, param, uniform } from "trimtab";
+import { cappedExp } from "./exp.js";
 
 // Apart from the closure: V8 keeps arguments in registers, but reloads captured arrays in a loop.
 function tilt(weights: Float64Array, relatives: Float64Array, eta: number): void {
   const rate = eta / dot(weights, relatives);
-  // Taking η off every exponent changes no weight; the cap keeps a wild price finite.
-  for (let i = 0; i < weights.length; i++)
-    weights[i] *= Math.exp(Math.min(700, rate * relatives[i] - eta));
+  // Taking η off every exponent changes no weight.
+  for (let i = 0; i < weights.length; i++) weights[i] *= cappedExp(rate * relatives[i] - eta);
   normalize(weights);
 }
 

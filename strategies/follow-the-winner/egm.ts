@@ -1,4 +1,5 @@
 import { defineStrategy, dot, keep, normalize, param, uniform } from "trimtab";
+import { cappedExp } from "./exp.js";
 
 export const egm = defineStrategy({
   name: "egm",
@@ -24,8 +25,7 @@ export const egm = defineStrategy({
         const inverse = 1 / dot(weights, relatives);
         for (let i = 0; i < assets; i++) {
           average[i] = momentum * average[i] + (1 - momentum) * (relatives[i] * inverse - 1);
-          // The cap keeps a wild price finite.
-          weights[i] *= Math.exp(Math.min(700, eta * average[i]));
+          weights[i] *= cappedExp(eta * average[i]);
         }
         normalize(weights);
       },

@@ -102,7 +102,9 @@ export class ActiveSetQp {
     const { hessian, linear, curved } = this;
     let scale = Number.MIN_VALUE / Number.EPSILON ** 2;
     for (let j = 0; j < this.size; j++) {
-      scale = Math.max(scale, Math.abs(linear[j]), j < curved ? hessian[j * curved + j] : 0);
+      const slope = Math.abs(linear[j]);
+      const curvature = j < curved ? hessian[j * curved + j] : 0;
+      if (!(slope <= scale && curvature <= scale)) scale = Math.max(scale, slope, curvature);
     }
     return scale;
   }
@@ -123,7 +125,8 @@ export class ActiveSetQp {
   private begin(): void {
     const { point, floors, ceilings, size, rows, tableau, free } = this;
     for (let j = 0; j < size; j++)
-      point[j] = Math.min(ceilings[j], Math.max(floors[j], point[j] || 0));
+      if (!(point[j] >= floors[j] && point[j] <= ceilings[j]))
+        point[j] = Math.min(ceilings[j], Math.max(floors[j], point[j] || 0));
     const worst = this.residual();
     const { entries, basics } = tableau;
     point[size] = worst > 1e-14 ? worst : 0;
