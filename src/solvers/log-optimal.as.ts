@@ -3,7 +3,7 @@
 
 /** Σ (x / b·x − 1) for each asset. */
 export function sumGains(count: usize, width: usize, inverses: usize, out: usize): void {
-  const four = f64x2.splat(4);
+  const four = twice(4);
   for (let i: usize = 0; i < width; i++) set(out, i, 0);
   // Four samples at a time share a trip to `out`.
   for (let s: usize = 0; s < count; s += 4) {
@@ -26,8 +26,8 @@ export function gather(count: usize, width: usize, asset: usize, column: usize):
 
 /** Σ e·f, where e and f are the excess returns, x / b·x − 1, of two columns. */
 export function sumProducts(count: usize, inverses: usize, left: usize, right: usize): f64 {
-  const one = f64x2.splat(1);
-  let totals = f64x2.splat(0);
+  const one = twice(1);
+  let totals = twice(0);
   for (let s: usize = 0; s < count; s += 2) {
     const inverse = getTwo(inverses, s);
     const excess = minus(times(getTwo(left, s), inverse), one);
@@ -37,21 +37,21 @@ export function sumProducts(count: usize, inverses: usize, left: usize, right: u
 }
 
 export function addScaled(count: usize, returns: usize, column: usize, weight: f64): void {
-  const scale = f64x2.splat(weight);
+  const scale = twice(weight);
   for (let s: usize = 0; s < count; s += 2)
     setTwo(returns, s, plus(getTwo(returns, s), times(scale, getTwo(column, s))));
 }
 
 /** The most by which new returns differ from the present ones, as a share of those. */
 export function largestChange(count: usize, inverses: usize, returns: usize): f64 {
-  const one = f64x2.splat(1);
-  let most = f64x2.splat(0);
+  const one = twice(1);
+  let most = twice(0);
   for (let s: usize = 0; s < count; s += 2)
-    most = f64x2.pmax(most, f64x2.abs(minus(times(getTwo(returns, s), getTwo(inverses, s)), one)));
-  return max(f64x2.extract_lane(most, 0), f64x2.extract_lane(most, 1));
+    most = larger(most, magnitude(minus(times(getTwo(returns, s), getTwo(inverses, s)), one)));
+  return largestLane(most);
 }
 
 export function invert(count: usize, returns: usize, inverses: usize): void {
-  const one = f64x2.splat(1);
-  for (let s: usize = 0; s < count; s += 2) setTwo(inverses, s, f64x2.div(one, getTwo(returns, s)));
+  const one = twice(1);
+  for (let s: usize = 0; s < count; s += 2) setTwo(inverses, s, over(one, getTwo(returns, s)));
 }

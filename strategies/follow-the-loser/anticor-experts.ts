@@ -1,16 +1,27 @@
 // Anticor's experts, one for each window from 2 up, on correlations that roll in O(m²) a period.
-import { addScaled, dot, type Kept, keep, normalize, uniform, Window } from "trimtab";
+import {
+  addScaled,
+  dot,
+  type Kept,
+  keep,
+  normalize,
+  type Relisting,
+  uniform,
+  Window,
+} from "trimtab";
 import kernel from "./anticor-step.as.ts?kernel";
 
 // A deviation below this is rounding error in the rolling sums.
 const CONSTANT = 1e-9;
 // So many lie before the matrix in the kernel's memory.
 const VECTORS = 8;
+// Room in the matrix for assets that list later.
+const SPARE = 16;
 
 class Expert {
   readonly weights: Float64Array;
-  /** Σ earlier_i · later_j, over the two windows. */
-  private readonly products: Float64Array;
+  /** Σ earlier_i · later_j, over the two windows. Made at first use, since an heir is given one. */
+  private products = new Float64Array(0);
   /** Of the later window. The earlier window's are the same figures, `window` periods ago. */
   private readonly means: Window;
   private readonly scales: Window;
@@ -21,20 +32,38 @@ class Expert {
     private readonly assets: number,
   ) {
     this.weights = uniform(assets);
-    this.products = new Float64Array(assets * assets);
     this.means = new Window(window + 1, assets);
     this.scales = new Window(window + 1, assets);
-    const { weights, products, means, scales } = this;
+    const { weights, means, scales } = this;
     this.keeps = [
       keep.weights(weights),
-      keep.pairs(products),
+      keep.custom<Expert>(this, (before, change) => this.inherit(before, change)),
       keep.rows(means, 0),
       keep.rows(scales, 0),
     ];
   }
 
+  /** As `keep.pairs`, but in the old matrix's memory: touching new memory would cost four periods. */
+  private inherit(before: Expert, change: Relisting): void {
+    const { assets } = this;
+    const { buffer, length } = before.products;
+    if (length === 0) return;
+    const old = kernel.room(length);
+    old.set(before.products);
+    const fits = buffer.byteLength >= 8 * assets ** 2;
+    const room = fits ? buffer : new ArrayBuffer(8 * (assets + SPARE) ** 2);
+    this.products = new Float64Array(room, 0, assets ** 2).fill(0);
+    const stretches = change.stretches();
+    for (const [i, source] of change.sources.entries()) {
+      const row = source * before.assets;
+      for (const { from, to, length } of source < 0 ? [] : stretches)
+        this.products.set(old.subarray(row + from, row + from + length), i * assets + to);
+    }
+  }
+
   /** `mean` and `squares` describe the last `window` rows of `logs`. */
   update(logs: Window, mean: Float64Array, squares: Float64Array, trades: boolean): void {
+    if (this.products.length === 0) this.products = new Float64Array(this.assets ** 2);
     const { window, assets, products, means, scales, weights } = this;
     means.push(mean);
     const scale = scales.advance();

@@ -43,31 +43,31 @@ export function handOver(
     const covariance =
       get(products, i * assets + i) - window * get(earlierMeans, i) * get(means, i);
     const reversal = -covariance * get(earlierScales, i) * get(scales, i);
-    set(reversals, i, (reversal + abs(reversal)) / 2);
+    set(reversals, i, (reversal + Math.abs(reversal)) / 2);
     set(next, i, 0);
   }
-  const least = f64x2.splat(UNCORRELATED);
+  const least = twice(UNCORRELATED);
   for (let i: usize = 0; i < assets; i++) {
     const weight = get(weights, i);
     if (weight === 0) continue;
     const row = products + i * assets;
-    const offset = f64x2.splat(window * get(earlierMeans, i));
+    const offset = twice(window * get(earlierMeans, i));
     const scale = getTwice(earlierScales, i);
     const ownMean = getTwice(means, i);
     const ownReversal = getTwice(reversals, i);
-    let totals = f64x2.splat(0);
+    let totals = twice(0);
     for (let j: usize = 0; j < assets; j += 2) {
       const mean = getTwo(means, j);
       const covariance = minus(getTwo(row, j), times(offset, mean));
       const rho = times(times(covariance, scale), getTwo(scales, j));
-      const holds = v128.and(f64x2.gt(rho, least), f64x2.ge(ownMean, mean));
-      const claim = v128.and(holds, plus(plus(rho, ownReversal), getTwo(reversals, j)));
+      const size = plus(plus(rho, ownReversal), getTwo(reversals, j));
+      const claim = ifAbove(rho, least, ifAtLeast(ownMean, mean, size));
       setTwo(claims, j, claim);
       totals = plus(totals, claim);
     }
     const total = sumOfLanes(totals);
     if (total > 0) {
-      const share = f64x2.splat(weight / total);
+      const share = twice(weight / total);
       for (let j: usize = 0; j < assets; j += 2)
         setTwo(next, j, plus(getTwo(next, j), times(share, getTwo(claims, j))));
     } else set(next, i, get(next, i) + weight);

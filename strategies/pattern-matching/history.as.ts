@@ -10,10 +10,10 @@ export function dotEach(
   stride: usize,
   out: usize,
 ): void {
-  const one = f64x2.splat(1);
+  const one = twice(1);
   // Two rows at a time, so that the sums overlap.
   for (let t: usize = 0, row = rows; t < count; t += 2, row += 2 * stride) {
-    let first = f64x2.splat(0);
+    let first = twice(0);
     let second = first;
     for (let i: usize = 0; i < assets; i += 2) {
       const gain = getTwo(gains, i);
