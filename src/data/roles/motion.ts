@@ -17,7 +17,10 @@ export const mean = (values: readonly number[]) =>
   values.reduce((total, value) => total + value, 0) / values.length;
 
 export function correlation(a: readonly number[], b: readonly number[]): number {
-  const [x, y] = [a, b].map((values) => values.map((value) => value - mean(values)));
+  const [x, y] = [a, b].map((values) => {
+    const centre = mean(values);
+    return values.map((value) => value - centre);
+  });
   const dot = (u: number[], v: number[]) => mean(u.map((value, k) => value * v[k]));
   return dot(x, y) / Math.sqrt(dot(x, x) * dot(y, y));
 }

@@ -6,6 +6,7 @@ import { isField, isIndicator, isLevel, isTickerLike } from "../rows/vocabulary.
 import { continuity, findBars } from "./bars.js";
 import { type Column, doubt, namesOf } from "./columns.js";
 import { type Evidence, holdsPrices, priceOfBars } from "./fields.js";
+import { indicatorsAmong } from "./indicators.js";
 import {
   correlation,
   distance,
@@ -25,6 +26,8 @@ import {
 // An asset that moves this many times as much as the calmest half is something else.
 const OUTLYING = 6;
 const FEW = 6;
+const SEVERAL =
+  "--price-column (several may be given), or give --layout wide if each column is an asset";
 
 export function refuseReturns(columns: readonly Column[], table: string): void {
   const isReturns = (column: Column) =>
@@ -99,13 +102,20 @@ export function settleWide(columns: readonly Column[], evidence: Evidence, force
     throw doubt(table, `it has ${namesOf(columns)}, but no close`);
   if (checked) {
     refuseReturns(assets, table);
+    const derived = indicatorsAmong(assets, steps);
+    if (derived.length > 0)
+      throw doubt(
+        table,
+        `${namesOf(derived)} ${derived.length > 1 ? "look like indicators" : "looks like an indicator"}, worked out from a price`,
+        SEVERAL,
+      );
     const odd = oddOnes(assets, steps);
     const volumes = odd.every((column) => isWhole(column) && !isTickerLike(column.heading));
     if (odd.length > 0 && !(volumes && assets.length - odd.length === 1))
       throw doubt(
         table,
         `${namesOf(odd)} ${odd.length > 1 ? "do" : "does"} not move like the prices beside ${odd.length > 1 ? "them" : "it"}`,
-        "--price-column (several may be given), or give --layout wide if each column is an asset",
+        SEVERAL,
       );
     for (const column of odd) column.assign("field", "it does not move like a price");
   }
