@@ -86,6 +86,13 @@ it("does not take a holding without prices for cash or a total", async () => {
   expect(flat(held)).toEqual({ QRS: 1, TUV: 2, XYZ: 3, cash: 0 });
 });
 
+it("warns where the broker's price is far from the market's", async () => {
+  const { warnings } = await read(
+    "Symbol,Quantity,Price,Value\nQRS,10,41,410\nTUV,20,9,180\nCASH,,,5",
+  );
+  expect(warnings).toEqual([expect.stringContaining("TUV is at 9 here, but at 90 in the prices")]);
+});
+
 it("takes columns by heading or by number", async () => {
   const text = "甲,乙,丙,丁\nWXY,QRS,10,7\nQRS,TUV,2,8\n,CASH,500,";
   for (const [symbolColumn, quantityColumn] of [

@@ -13,7 +13,7 @@ import {
   surveyMark,
 } from "./columns.js";
 import { QUANTITY_REMEDY } from "./quantity.js";
-import { type Entry, entriesOf, mismatches } from "./rows.js";
+import { type Entry, entriesOf, mismatches, strayPrices } from "./rows.js";
 import { placeOf, type Section, sectionsOf } from "./sections.js";
 import { sameHeadings, sortSections, withoutLots } from "./tables.js";
 
@@ -70,6 +70,7 @@ export function readHoldings(
     if (faults.length > 0 && options.quantityColumn === undefined)
       throw new InputError(`${faults[0]} ${QUANTITY_REMEDY}`);
     warnings.push(...faults, ...(columns.warning ? [columns.warning] : []));
+    warnings.push(...strayPrices(entries, columns, quotes));
     return { section, columns, entries, lots: whole.lines.length - section.lines.length };
   });
   refuseRepeats(tables);

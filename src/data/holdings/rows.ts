@@ -193,3 +193,17 @@ export function mismatches(entries: readonly Entry[], columns: Columns, quotes: 
         `${line.place()}: a quantity of ${amount} ${name} at ${price} is not worth the ${value} beside it.`,
     );
 }
+
+/** A warning for each position that the broker prices far from the market, as after a split. */
+export function strayPrices(entries: readonly Entry[], columns: Columns, quotes: Quotes): string[] {
+  return entries.flatMap(({ kind, name, amount, line }) => {
+    const stated = [
+      ...columns.prices.map((column) => numberAt(line, column, columns)),
+      ...columns.values.map((column) => numberAt(line, column, columns) / amount),
+    ].filter((price) => price > 0 && price < Infinity);
+    const last = quotes(name) ?? Number.NaN;
+    if (kind !== "position" || !(last > 0) || stated.length === 0) return [];
+    if (stated.some((price) => near(price, last, 0.25))) return [];
+    return `${line.place()}: ${name} is at ${Number(stated[0].toPrecision(6))} here, but at ${last} in the prices, which size the orders. Check for a split, another currency or an old file.`;
+  });
+}
