@@ -13,6 +13,8 @@ const NEEDED =
 const PROGRAM = `import { lastValueFrom } from "rxjs";
 import { backtest, loadMarket, replay, type Summary, trade } from "trimtab";
 import { readJournal } from "trimtab/live";
+import "trimtab/feeds";
+import "trimtab/research";
 import { aolnpm } from "trimtab/strategies";
 import mine from "./mine.js";
 
@@ -108,7 +110,8 @@ assert.equal(trimtab("reproduce rebalancing-single").length, 1);
 copyFileSync(new URL("examples/momentum.ts", CHECKOUT), join(folder, "mine.ts"));
 const own = trimtab("backtest demo -s ./mine.ts -p top=2 --cost 5bp");
 writeFileSync(join(folder, "program.ts"), PROGRAM);
-compile("program.ts");
+// The package's types must not need Node's.
+compile("program.ts", "--typeRoots", "none", "--lib", "es2022,dom");
 assert.deepEqual(JSON.parse(node("program.js")), [own.finalWealth, own.periods, own.periods]);
 
 trimtab("new fresh");

@@ -101,10 +101,11 @@ export const actionsToText = ({ actions }: DenseBar) => (actions ? JSON.stringif
 export const actionsFromText = (text: string | null = null): DenseBar["actions"] =>
   text === null ? undefined : JSON.parse(text);
 
+/** @internal */
 export const toBlob = (values: Float64Array) =>
   Buffer.from(values.buffer, values.byteOffset, values.byteLength);
 
-/** Copies only a blob that is not aligned for doubles, or is from before a symbol was added. */
+/** @internal Copies only a blob that is unaligned, or is from before a symbol was added. */
 export function fromBlob(blob: Buffer, width = 0, absent = Number.NaN): Float64Array {
   if (blob.length < 8 * width) {
     const values = new Float64Array(width).fill(absent);

@@ -110,7 +110,7 @@ export function isPrice(value: number): boolean {
 
 export function badPrice(place: string, symbol: string, shown: unknown): InputError {
   return new InputError(
-    `${place}: the price of ${symbol} is ${shown}. A price must be a positive number; leave it empty if there is none.`,
+    `${place}: the price of ${symbol} is ${typeof shown === "string" ? `the text "${shown}"` : shown}. A price must be a positive number; leave it empty if there is none.`,
   );
 }
 

@@ -124,6 +124,7 @@ function unquotedBatch(
   };
 }
 
+/** @internal */
 export async function* csvBatches(source: Source, decoding: Decoding = {}): AsyncGenerator<Batch> {
   const parsers = new Map<number, Parser>();
   let delimiter: string | undefined;

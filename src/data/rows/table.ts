@@ -22,7 +22,7 @@ export interface TableOptions {
   readonly everySheet?: boolean;
 }
 
-/** The tables in a source: one for a CSV file, and one for each sheet of a workbook that has numbers. */
+/** @internal The tables in a source: one for a CSV file, and one for each sheet of a workbook that has numbers. */
 export async function tablesOf(
   source: Source,
   sheet?: string,

@@ -38,6 +38,7 @@ async function overRedis(
     : redisRunner({ url, markets, strategy, queue: BUILT_IN_QUEUE, workerFlags: "" });
 }
 
+/** @internal */
 export async function sweepRunner(
   { plan, markets, make }: Analysis,
   { db, redis, threads }: RunnerOptions,
