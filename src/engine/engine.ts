@@ -307,7 +307,7 @@ export class Engine {
       params: strategy.params,
       settings,
       periods: this.books.periods,
-      assets: this.listings.symbols.length,
+      assets: this.listings.symbols.length - Number(this.yardstick.takesColumn),
       ...this.books.figures(),
       stopped,
       warnings: [...(source.warnings ?? []), ...this.warnings.list(), ...this.notices()],

@@ -12,6 +12,8 @@ import type { Warnings } from "./warnings.js";
 /** A market's bars come with their benchmark's return. A stream's have it among their symbols. */
 export class Yardstick {
   readonly index: MarketIndex;
+  /** Whether one of the run's symbols is there only to be measured against. */
+  takesColumn = false;
   private readonly name: string | null;
   private readonly traded: boolean;
   private price = Number.NaN;
@@ -38,6 +40,7 @@ export class Yardstick {
     this.change = Number.isFinite(change) ? change : 1;
     if (price >= 0) this.price = price;
     if (this.traded || column < 0) return bar;
+    this.takesColumn = true;
     const prices = bar.prices.with(column, Number.NaN);
     return { ...bar, prices, actions: bar.actions?.filter(({ asset }) => asset !== column) };
   }

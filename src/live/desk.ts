@@ -85,6 +85,7 @@ export class Desk {
     symbols: readonly string[],
     warmup: () => readonly DenseBar[],
     feed: FeedHealth,
+    seats = this.active,
   ) {
     const feedHasIt = this.seats[0].setup.feed !== "file";
     const { benchmark, lot } = this.seats[0].setup.settings;
@@ -93,14 +94,17 @@ export class Desk {
         `On a feed, --benchmark is one of its symbols, and ${name} has no ${benchmark}.`,
       );
     requireLotSymbols(lot, name, [...symbols, benchmark ?? ""]);
-    const fresh = this.active.filter((seat) => !seat.account);
+    const fresh = seats.filter((seat) => !seat.account);
     const bars = fresh.length > 0 ? warmup() : [];
     this.each((seat) => {
       seat.create(name, symbols, bars, { ...feed, missedPeriods: 0 });
       for (const text of this.early) seat.record("warning", text);
     }, fresh);
     this.early.length = 0;
-    this.each((seat) => seat.follow(symbols));
+    this.each(
+      (seat) => seat.follow(symbols),
+      seats.filter((seat) => seat.active),
+    );
   }
 
   /** A warning about the feed, which concerns all. */

@@ -1,5 +1,6 @@
 // A desk on a price file: it trades the rows that are new, and ends.
 import { setImmediate as breathe } from "node:timers/promises";
+import { tradedMarket } from "../engine/benchmark.js";
 import { freshHealth } from "../feeds/feed.js";
 import { SYSTEM } from "../feeds/system.js";
 import type { JournalReader } from "../journal/reader.js";
@@ -74,7 +75,14 @@ function rescaled(bar: DenseBar, waiting: Map<number, number>): DenseBar {
   return { ...bar, actions: [...actions.values()].sort((a, b) => a.asset - b.asset) };
 }
 
+/** A strategy that names the benchmark has one more symbol than the others, as it would alone. */
 export async function tradeFile(desk: Desk, market: Market): Promise<void> {
+  const marketOf = ({ strategy }: Seat) => tradedMarket(market, strategy);
+  for (const own of new Set(desk.active.map(marketOf)))
+    await tradeRows(desk, own, () => desk.active.filter((seat) => marketOf(seat) === own));
+}
+
+async function tradeRows(desk: Desk, market: Market, seats: () => Seat[]): Promise<void> {
   const { signal, warmupMarket, onNotice, environment = SYSTEM } = desk.options;
   const count = desk.seats[0].setup.warmup ?? undefined;
   const plan = ({ account, claim }: Seat) => {
@@ -83,15 +91,15 @@ export async function tradeFile(desk: Desk, market: Market): Promise<void> {
     return { last, waiting: rescalings(market, marks, claim.path), taken: 0 };
   };
   // Before anything is written, since a file that does not fit is refused.
-  for (const seat of desk.active) plan(seat);
-  const known = new Set(desk.active.flatMap(({ account }) => account?.journal.symbols ?? []));
+  for (const seat of seats()) plan(seat);
+  const known = new Set(seats().flatMap(({ account }) => account?.journal.symbols ?? []));
   const gone = [...known].filter((symbol) => !market.symbols.includes(symbol));
   if (gone.length > 0 && gone.length === known.size)
     throw new InputError(`${market.name} has none of the symbols in ${desk.options.db}.`);
   const warmup = () =>
     warmupMarket ? warmupBars(warmupMarket, market.symbols, count) : firstRows(market, count ?? 0);
-  desk.seat(market.name, market.symbols, warmup, freshHealth());
-  const plans = new Map(desk.active.map((seat) => [seat, plan(seat)]));
+  desk.seat(market.name, market.symbols, warmup, freshHealth(), seats());
+  const plans = new Map(seats().map((seat) => [seat, plan(seat)]));
   let turnEnds = 0;
   for (const [place, bar] of placed(market)) {
     if (performance.now() > turnEnds) {
@@ -107,9 +115,9 @@ export async function tradeFile(desk: Desk, market: Market): Promise<void> {
         seat.warn(`${market.name} no longer has ${gone.join(", ")}, which counts as closed.`);
       const pulse = { barAt: now, dueAt: null, staleAt: null, opensAt: null };
       seat.take(rescaled(bar, own.waiting), false, {}, { pulse });
-    });
+    }, seats());
   }
-  desk.each((seat) => !seat.account?.state.ended && seat.note({ ended: true }));
+  desk.each((seat) => !seat.account?.state.ended && seat.note({ ended: true }), seats());
   if ([...plans.values()].every(({ taken }) => taken === 0))
     onNotice?.(`${market.name} has no row that is newer than the journal's last.`);
 }

@@ -1,7 +1,7 @@
 // A paper run: strategies at a desk, on a feed or a file.
 import { existsSync } from "node:fs";
 import { DATASETS } from "../data/datasets.js";
-import { findSymbol, tradedMarket } from "../engine/benchmark.js";
+import { findSymbol } from "../engine/benchmark.js";
 import { loadAgainst, withBenchmark } from "../engine/open-benchmark.js";
 import { chooseFeed, requireUrl, VENUES } from "../feeds/choose.js";
 import type { Market } from "../market/market.js";
@@ -66,11 +66,7 @@ export async function paperTrade(
   given: PaperSetup,
 ): Promise<{ journals: string[]; failures: string[]; inFolder: boolean }> {
   requireUrl(given.webhook, "--webhook", "http");
-  const read = await marketOf(given);
-  // A desk shares its symbols, so one strategy that names the benchmark has it traded by all.
-  const strategies = [given.strategy].flat();
-  const requires = strategies.flatMap((strategy) => strategy?.requires ?? []);
-  const market = read && tradedMarket(read, { ...strategies[0], requires });
+  const market = await marketOf(given);
   const options = withBenchmarkSymbol(given, market);
   const choice = market ? undefined : chooseFeed({ ...options, feed: `${options.feed}` });
   const desk = new Desk(options);

@@ -1,9 +1,10 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { backtest, createMarket, defineStrategy, HOLD } from "trimtab";
+import { backtest, createMarket, defineStrategy, HOLD, loadMarket } from "trimtab";
 import { market, ucrp } from "trimtab/strategies";
 import { describe, expect, it } from "vitest";
 import { cli, cliJson, expectRefusal } from "../support/cli.js";
+import { served } from "../support/feeds.js";
 import { readCsv, scratch } from "../support/files.js";
 import { expectClose, marketFrom, randomWalk, wideCsv } from "../support/markets.js";
 
@@ -139,6 +140,22 @@ describe("the commands", () => {
     });
     await expectRefusal("backtest p.csv --benchmark A22", /no symbol of .*A2/, { cwd });
     await expectRefusal("backtest p.csv --start 2030", /no period from --start/, { cwd });
+  });
+
+  it.each(["file", "socket"])("at a desk on a %s, only who names it trades it", async (kind) => {
+    const cwd = scratch(files);
+    const feed = kind === "file" ? "p.csv" : await served(await loadMarket(join(cwd, "p.csv")));
+    const names = ["fixed:weights=A2:50%+A0:50%", "ucrp"];
+    const desk = await cliJson(`paper --feed ${feed} -s ${names} --benchmark A2 --db desk`, {
+      cwd,
+    });
+    const alone = await cliJson(`compare p.csv -s ${names} --benchmark A2`, { cwd });
+    const figures = (runs) =>
+      Object.fromEntries(runs.map((one) => [one.strategy, [one.assets, one.finalWealth]]));
+    expect(figures(desk)).toEqual(figures(alone));
+    await cliJson("backtest p.csv -s ucrp --benchmark A2 --out b", { cwd });
+    const { stdout } = await cli("export desk/ucrp.db weights", { cwd });
+    expect(stdout).toBe(readFileSync(join(cwd, "b/weights.csv"), "utf8"));
   });
 
   it("a paper run and a backtest write one tear sheet, which adds up", async () => {

@@ -1,4 +1,5 @@
 // A journal's tables as CSV: byte for byte what a backtest of the same bars writes.
+import { findSymbol } from "../../engine/benchmark.js";
 import type { Allocation } from "../../engine/step.js";
 import type { JournalReader } from "../../journal/reader.js";
 import {
@@ -25,11 +26,15 @@ function* equity(journal: JournalReader): Generator<string> {
 }
 
 function* weights(journal: JournalReader): Generator<string> {
-  yield weightsHeader(journal.symbols);
+  const { symbols } = journal;
+  const { assets, settings } = journal.state().summary;
+  // A feed's benchmark has a column in the journal, even where it is no asset.
+  const idle = assets < symbols.length ? findSymbol(symbols, settings.benchmark ?? "") : -1;
+  yield weightsHeader(symbols.filter((_, i) => i !== idle));
   let held: Omit<Allocation, "orders"> | undefined;
   for (const { closed, opened } of journal.allocations()) {
     if (held) yield weightsLine(held, closed);
-    held = opened;
+    held = { ...opened, weights: opened.weights.filter((_, i) => i !== idle) };
   }
   if (held) yield weightsLine(held);
 }
