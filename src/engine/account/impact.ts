@@ -73,7 +73,7 @@ export class Impact {
 
 export const noVolumes = (source: string) =>
   new InputError(
-    `--impact needs volumes, and ${source} has none. Give --adv, the value that each asset trades in a bar.`,
+    `--impact needs volumes, and ${source} has none (none are kept with --period or --input). Give --adv, the value that each asset trades in a bar.`,
   );
 
 /** Each row's volumes, where the run goes by them. */
