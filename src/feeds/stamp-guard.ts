@@ -75,8 +75,9 @@ export class StampGuard {
         this.review();
         return;
       }
-      // A stamp that is in order bears out one that is no later.
-      this.settle(event.time >= this.doubted.time);
+      // A stamp that is in order bears out one that is no later, unless time has only caught up with it.
+      const soon = this.clock.elapsed() - this.heldAt < PATIENCE_MS;
+      this.settle(soon && event.time >= this.doubted.time);
       if (this.held.length > 0) {
         this.stamped(event);
         return;

@@ -4,31 +4,46 @@ import { FeedClock } from "../../src/feeds/feed-clock.js";
 import { clockGrid } from "../../src/feeds/grid.js";
 import { StampGuard } from "../../src/feeds/stamp-guard.js";
 
-it.each([0, 0.4, 0.7, 5])("loses no tick after a weekend, read %f ms apart", (stepMs) => {
+const DAY = 86_400_000;
+const START = Date.UTC(2026, 0, 1);
+
+/** Shows a guard ticks, each as [the elapsed time, its stamp]. */
+function guarded(replays, arrivals) {
   let elapsed = 0;
-  const clock = { elapsed: () => elapsed, now: () => Date.UTC(2026, 0, 1) + elapsed };
+  const clock = { elapsed: () => elapsed, now: () => START + elapsed };
   const time = new FeedClock(clock, 10_000);
   const passed = [];
+  const pass = (tick) => {
+    time.hear(tick.time, passed.length === 0);
+    passed.push(tick.time);
+  };
   const guard = new StampGuard(
     time,
     clock,
-    clockGrid(86_400_000),
+    clockGrid(DAY),
     freshHealth(),
-    true,
+    replays,
     -Infinity,
-    (tick) => {
-      time.hear(tick.time, passed.length === 0);
-      passed.push(tick);
-    },
+    pass,
   );
-  const ticks = [8, 11, 11, 11].map((day, asset) => ({
-    kind: "tick",
-    asset,
-    time: Date.UTC(2021, 0, day) - 1,
-  }));
-  for (const tick of ticks) {
-    guard.take(tick);
-    elapsed += stepMs;
+  for (const [asset, [at, stamp]] of arrivals.entries()) {
+    elapsed = at;
+    guard.take({ kind: "tick", asset, time: stamp });
   }
-  expect(passed).toEqual(ticks);
+  return { passed, now: time.best };
+}
+
+it.each([0, 0.4, 0.7, 5])("loses no tick after a weekend, read %f ms apart", (stepMs) => {
+  const stamps = [8, 11, 11, 11].map((day) => Date.UTC(2021, 0, day) - 1);
+  const arrivals = stamps.map((stamp, k) => [k * stepMs, stamp]);
+  expect(guarded(true, arrivals).passed).toEqual(stamps);
+});
+
+it.each([true, false])("does not believe a stamp that a silent weekend outlasts", (replays) => {
+  const honest = (elapsed) => [elapsed, START + elapsed];
+  const arrivals = [honest(0), honest(60_000), [61_000, START + DAY], honest(3 * DAY)];
+  expect(guarded(replays, arrivals)).toEqual({
+    passed: [START, START + 60_000, START + 3 * DAY],
+    now: START + 3 * DAY,
+  });
 });

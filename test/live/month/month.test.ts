@@ -8,6 +8,8 @@ import { simulate } from "./simulate.js";
 
 const { TRIMTAB_MONTHS, TRIMTAB_SEED = 1 } = process.env;
 const seeds = Array.from({ length: TRIMTAB_MONTHS ?? 3 }, (_, i) => Number(TRIMTAB_SEED) + i);
+// In these a bad stamp is the last word before a weekend.
+if (!TRIMTAB_MONTHS) seeds.push(966, 985);
 
 const totals = {};
 const excepted = {};
