@@ -21,6 +21,7 @@ export class StampGuard {
   private held: FeedEvent[] = [];
   private heldAt = 0;
   private witnesses = 0;
+  private witnessedAt = 0;
   /** For ready-made bars: the last one's time, and the longest step between two. */
   private lastBar: number;
   private longestStep = Number.NaN;
@@ -52,10 +53,17 @@ export class StampGuard {
   /** Lets through what has been ahead for long enough. */
   review(): void {
     if (this.witnesses === 0) return;
-    const lead = this.doubted.time - this.time.best;
+    const { time, clock, doubted } = this;
+    const lead = doubted.time - time.best;
     const patience = lead > DAY_MS ? LONG_PATIENCE_MS : PATIENCE_MS;
-    if (!this.time.paced || this.time.provisional || this.clock.elapsed() - this.heldAt >= patience)
-      this.settle(true);
+    // Against the machine's date as well, silence is no evidence: the feed must keep saying so.
+    const wild =
+      doubted.kind !== "bar" &&
+      doubted.time > clock.now() + DAY_MS &&
+      time.known &&
+      (time.paced || lead > LONGEST_GAP_MS);
+    const waited = (wild ? this.witnessedAt : clock.elapsed()) - this.heldAt;
+    if ((!time.paced && !wild) || time.provisional || waited >= patience) this.settle(true);
   }
 
   private get doubted(): Stamped {
@@ -72,6 +80,7 @@ export class StampGuard {
       if (far && (event.time >= this.doubted.time || this.isNearHeld(event.time))) {
         this.held.push(event);
         this.witnesses++;
+        this.witnessedAt = this.clock.elapsed();
         this.review();
         return;
       }

@@ -7,6 +7,8 @@ import { StampGuard } from "../../src/feeds/stamp-guard.js";
 const DAY = 86_400_000;
 const START = Date.UTC(2026, 0, 1);
 
+const honest = (elapsed) => [elapsed, START + elapsed];
+
 /** Shows a guard ticks, each as [the elapsed time, its stamp]. */
 function guarded(replays, arrivals) {
   let elapsed = 0;
@@ -28,6 +30,7 @@ function guarded(replays, arrivals) {
   );
   for (const [asset, [at, stamp]] of arrivals.entries()) {
     elapsed = at;
+    guard.review();
     guard.take({ kind: "tick", asset, time: stamp });
   }
   return { passed, now: time.best };
@@ -40,10 +43,24 @@ it.each([0, 0.4, 0.7, 5])("loses no tick after a weekend, read %f ms apart", (st
 });
 
 it.each([true, false])("does not believe a stamp that a silent weekend outlasts", (replays) => {
-  const honest = (elapsed) => [elapsed, START + elapsed];
   const arrivals = [honest(0), honest(60_000), [61_000, START + DAY], honest(3 * DAY)];
   expect(guarded(replays, arrivals)).toEqual({
     passed: [START, START + 60_000, START + 3 * DAY],
     now: START + 3 * DAY,
   });
+});
+
+it.each([1000, 60_000])("does not believe a burst from next year, %i ms into a run", (at) => {
+  const burst = [1, 2, 3].map((k) => [at + k, START + 365 * DAY + k]);
+  const { passed } = guarded(false, [honest(0), honest(at), ...burst, honest(DAY / 2)]);
+  expect(passed).toEqual([START, START + at, START + DAY / 2]);
+});
+
+it("believes a feed that stays days ahead, as after a pause that stopped both clocks", () => {
+  const later = [61, 70, 80, 92].map((seconds) => [
+    1000 * seconds,
+    START + 3 * DAY + 1000 * seconds,
+  ]);
+  const arrivals = [honest(0), honest(60_000), ...later];
+  expect(guarded(false, arrivals).passed).toEqual(arrivals.map(([, stamp]) => stamp));
 });
