@@ -18,6 +18,25 @@ const inCash = defineStrategy({
   start: () => ({ keeps: [], decide: () => HOLD }),
 });
 
+it("the cost of one more lot does not carry a fractional purchase over --max-weight", async () => {
+  const weights = defineStrategy({
+    name: "weights",
+    start: () => ({ keeps: [], decide: () => [0.19, 0.81] }),
+  });
+  const options = { cost: 0.01, lot: "A0=1", rounding: "nearest", maxWeight: 0.5 };
+  const { steps } = await run(
+    [
+      [1000, 10],
+      [1000, 10],
+    ],
+    weights(),
+    options,
+  );
+  expect(steps[0].opened.orders[0].quantity).toBe(2);
+  expect(steps[0].opened.weights[1]).toBeLessThanOrEqual(0.5);
+  expect(steps[0].opened.weights[1]).toBeGreaterThan(0.4999);
+});
+
 describe("flows", () => {
   it("a withdrawal sells in proportion, and is no loss", async () => {
     const rows = [

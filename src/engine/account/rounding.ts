@@ -145,13 +145,14 @@ export function fillRounded(
   // The fees leave less wealth than the trades were sized on, and so lower every target a little.
   for (const { asset, quantity } of buys)
     if (quantity > 0) net -= quantity * (unitCost(asset) - prices[asset]) + fee;
-  for (const buy of buys) {
+  const trim = (buy: Trade, weight: number) => {
     const { k, asset } = buy;
-    const room = sizing.weights[k] * (net + sizing.fixed) - sizing.held[k];
-    if (buy.quantity * prices[asset] <= room + dust) continue;
+    const room = weight * (net + sizing.fixed) - sizing.held[k];
+    if (buy.quantity * prices[asset] <= room + dust) return;
     const quantity = down(asset, room / prices[asset]);
     buy.quantity = worthwhile(quantity * asks[asset]) ? quantity : 0;
-  }
+  };
+  for (const buy of buys) trim(buy, sizing.weights[buy.k]);
   if (rounding === "nearest") {
     buys.push(...tooSmall.filter((buy) => buy.quantity === 0));
     const outlay = (asset: number, quantity: number) =>
@@ -177,6 +178,8 @@ export function fillRounded(
       spare -= extra;
       net = left - sizing.fixed;
     }
+    // So do the costs of the further lots, which can carry another purchase over the cap.
+    if (maxWeight !== null) for (const buy of buys) trim(buy, maxWeight);
   }
   book(buys, 1, asks, buyRate);
 
