@@ -1,8 +1,18 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import { BaseSequencer } from "vitest/node";
 import { kernels } from "./scripts/kernels.js";
 
 const local = (path) => fileURLToPath(new URL(path, import.meta.url));
+
+// These mostly wait. Begun first, they share the cores with others, and none is left running alone.
+const WAITING = /(docs|redis|dashboard|staying-up|crash)\.test/;
+class WaitingFirst extends BaseSequencer {
+  async sort(files) {
+    const waits = (file) => Number(WAITING.test(file.moduleId));
+    return (await super.sort(files)).sort((a, b) => waits(b) - waits(a));
+  }
+}
 
 export default defineConfig({
   plugins: [kernels],
@@ -24,5 +34,6 @@ export default defineConfig({
     // Many tests wait on sockets and timers, and none leaves state in a module.
     maxWorkers: 3,
     isolate: false,
+    sequence: { sequencer: WaitingFirst },
   },
 });

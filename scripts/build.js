@@ -1,20 +1,27 @@
 // Bundles the source into dist/. Node loads a few chunks much faster than hundreds of modules.
-import { execFileSync } from "node:child_process";
+import { execFile } from "node:child_process";
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
+import { promisify } from "node:util";
 import { build } from "rolldown";
 import { kernels } from "./kernels.js";
 
 const require = createRequire(import.meta.url);
 const { dependencies, exports } = require("../package.json");
 const tsc = (...args) =>
-  execFileSync(process.execPath, [require.resolve("typescript/bin/tsc"), ...args], {
-    encoding: "utf8",
-    stdio: ["ignore", args.includes("--listFilesOnly") ? "pipe" : "inherit", "inherit"],
-  });
+  promisify(execFile)(process.execPath, [require.resolve("typescript/bin/tsc"), ...args]).then(
+    ({ stdout }) => stdout,
+    ({ stdout, message }) => Promise.reject(new Error(stdout || message)),
+  );
 
 rmSync("dist", { recursive: true, force: true });
+
+// The compiler declares every module, and only those that the public types mention are kept.
+const entries = Object.values(exports).flatMap((entry) => entry.types ?? []);
+const declared = tsc("-p", "tsconfig.types.json").then(() =>
+  tsc("--listFilesOnly", "--module", "nodenext", ...entries),
+);
 
 const common = {
   platform: "node",
@@ -68,12 +75,7 @@ const page = await build({
 const styles = ["node_modules/uplot/dist/uPlot.min.css", "src/output/pages/browser/page.css"];
 writeFileSync("dist/page.css", styles.map((path) => readFileSync(path, "utf8")).join("\n"));
 
-// The compiler declares every module, and only those that the public types mention are kept.
-tsc("-p", "tsconfig.types.json");
-const entries = Object.values(exports).flatMap((entry) => entry.types ?? []);
-const needed = tsc("--listFilesOnly", "--module", "nodenext", ...entries)
-  .split(/\r?\n/)
-  .map((path) => resolve(path));
+const needed = (await declared).split(/\r?\n/).map((path) => resolve(path));
 for (const name of readdirSync("dist/types", { recursive: true })) {
   const path = resolve("dist/types", name);
   if (!needed.some((kept) => kept.startsWith(path))) rmSync(path, { recursive: true, force: true });
