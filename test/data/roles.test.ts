@@ -195,6 +195,21 @@ it.each([
   expect(tableOf(await readFile(text, options))).toEqual({ symbols, prices: ROWS, times });
 });
 
+it("does not take an asset with one price for the high of others", async () => {
+  const rows = [
+    "84.31,95.38,71.06,77.42",
+    "84.85,,65.70,79.14",
+    "84.55,,66.11,79.03",
+    "89.53,,66.87,84.56",
+    "95.61,,72.15,89.33",
+    "104.69,,78.01,94.21",
+    ",,75.07,93.52",
+    "111.47,,73.77,94.48",
+    "106.65,,80.62,",
+  ];
+  expect((await readBytes(`A1,A2,A3,A4\n${rows.join("\n")}`)).symbols).toHaveLength(4);
+});
+
 it("finds a column of symbols that changes only far down", async () => {
   const lines = ["X1", "X2"].flatMap((symbol, k) =>
     Array.from(

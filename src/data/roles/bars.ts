@@ -20,13 +20,16 @@ export interface Bars {
 /** Whether `a` is at most `b` in nearly every row that has both. */
 function staysBelow({ values: a }: Column, { values: b }: Column): boolean {
   let rows = 0;
+  let either = 0;
   let faults = 0;
   for (let r = 0; r < a.length; r++) {
+    if (a[r] > 0 || b[r] > 0) either++;
     if (!(a[r] > 0 && b[r] > 0)) continue;
     rows++;
     if (a[r] > b[r] && ++faults > a.length / 25) return false;
   }
-  return rows > 0 && faults <= rows / 25;
+  // A row or two out of many can be chance.
+  return rows > Math.min(2, either / 4) && faults <= rows / 25;
 }
 
 /** How far `open` is from the last `close`, against the same the other way round. */
