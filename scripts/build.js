@@ -30,14 +30,22 @@ const common = {
   optimization: { inlineConst: true },
 };
 
-// All that `import "trimtab"` loads at once goes in one chunk, however other entries share it.
-const { output: alone } = await build({ ...common, input: "src/index.ts", write: false });
-const entry = alone.find(({ isEntry }) => isEntry);
-const core = new Set(
-  alone
-    .filter(({ fileName }) => [entry.fileName, ...entry.imports].includes(fileName))
-    .flatMap(({ moduleIds }) => moduleIds),
-);
+/** The modules that a file loads at once. */
+async function loadedBy(input) {
+  const { output } = await build({ ...common, input, write: false });
+  const entry = output.find(({ isEntry }) => isEntry);
+  const eager = output.filter(({ fileName }) =>
+    [entry.fileName, ...entry.imports].includes(fileName),
+  );
+  return new Set(eager.flatMap(({ moduleIds }) => moduleIds));
+}
+
+// What `import "trimtab"` loads goes in one chunk, however other entries share it. So does what a
+// backtest adds to that, but for the strategies and the command line.
+const core = await loadedBy("src/index.ts");
+const backtest = await loadedBy("src/cli/commands/backtest.ts");
+const isForRuns = (id) =>
+  backtest.has(id) && id.startsWith(resolve("src")) && !id.startsWith(resolve("src/cli"));
 
 const program = await build({
   ...common,
@@ -53,7 +61,12 @@ const program = await build({
   output: {
     dir: "dist",
     chunkFileNames: "chunks/[name]-[hash].js",
-    codeSplitting: { groups: [{ name: "core", test: (id) => core.has(id) }] },
+    codeSplitting: {
+      groups: [
+        { name: "core", test: (id) => core.has(id) },
+        { name: "runs", test: isForRuns },
+      ],
+    },
   },
 });
 
