@@ -210,6 +210,15 @@ it("does not take an asset with one price for the high of others", async () => {
   expect((await readBytes(`A1,A2,A3,A4\n${rows.join("\n")}`)).symbols).toHaveLength(4);
 });
 
+it("warns of a symbol that is in one row only", async () => {
+  const rows = Array.from({ length: 12 }, (_, r) => [
+    `${dayOf(r)},${r === 3 ? "ABX" : "ABC"},${50 + (r % 3)}`,
+    `${dayOf(r)},XYZ,${20 + (r % 2)}`,
+  ]);
+  const { warnings } = await readBytes(["date,symbol,close", ...rows.flat()].join("\n"));
+  expect(warnings).toEqual([expect.stringContaining("only one price for ABX")]);
+});
+
 it("finds a column of symbols that changes only far down", async () => {
   const lines = ["X1", "X2"].flatMap((symbol, k) =>
     Array.from(

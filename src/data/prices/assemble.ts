@@ -84,6 +84,11 @@ export function assemble(reading: Reading): Market {
     warnings.push(
       `${name} has no prices for ${empty.slice(0, 10).join(", ")}${empty.length > 10 ? " and others" : ""}; left out.`,
     );
+  const lone = symbols.filter((_, asset) => found.counts[asset] === 1);
+  if (reading.sorted && store.rows >= 10 && lone.length > 0)
+    warnings.push(
+      `${name} has only one price for ${lone.slice(0, 10).join(", ")}${lone.length > 10 ? " and others" : ""}. A symbol that is misspelt in one row counts as another asset.`,
+    );
   const pricesPerRow = found.counts.reduce((total, count) => total + count) / store.rows;
   if (
     found.intraday &&
