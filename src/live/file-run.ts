@@ -78,11 +78,14 @@ function rescaled(bar: DenseBar, waiting: Map<number, number>): DenseBar {
 /** A strategy that names the benchmark has one more symbol than the others, as it would alone. */
 export async function tradeFile(desk: Desk, market: Market): Promise<void> {
   const marketOf = ({ strategy }: Seat) => tradedMarket(market, strategy);
-  for (const own of new Set(desk.active.map(marketOf)))
-    await tradeRows(desk, own, () => desk.active.filter((seat) => marketOf(seat) === own));
+  for (const own of new Set(desk.active.map(marketOf))) {
+    const group = desk.active.filter((seat) => marketOf(seat) === own);
+    await tradeRows(desk, own, group);
+  }
 }
 
-async function tradeRows(desk: Desk, market: Market, seats: () => Seat[]): Promise<void> {
+async function tradeRows(desk: Desk, market: Market, group: readonly Seat[]): Promise<void> {
+  const seats = () => group.filter((seat) => seat.active);
   const { signal, warmupMarket, onNotice, environment = SYSTEM } = desk.options;
   const count = desk.seats[0].setup.warmup ?? undefined;
   const plan = ({ account, claim }: Seat) => {

@@ -43,7 +43,7 @@ class Expert {
     ];
   }
 
-  /** As `keep.pairs`, but in the old matrix's memory: touching new memory would cost four periods. */
+  /** `keep.pairs`, into the old matrix's memory: touching new memory would cost four periods. */
   private inherit(before: Expert, change: Relisting): void {
     const { assets } = this;
     const { buffer, length } = before.products;
@@ -53,12 +53,8 @@ class Expert {
     const fits = buffer.byteLength >= 8 * assets ** 2;
     const room = fits ? buffer : new ArrayBuffer(8 * (assets + SPARE) ** 2);
     this.products = new Float64Array(room, 0, assets ** 2).fill(0);
-    const stretches = change.stretches();
-    for (const [i, source] of change.sources.entries()) {
-      const row = source * before.assets;
-      for (const { from, to, length } of source < 0 ? [] : stretches)
-        this.products.set(old.subarray(row + from, row + from + length), i * assets + to);
-    }
+    const pairs = keep.pairs(this.products);
+    if ("inherit" in pairs) pairs.inherit(old.subarray(0, length), change);
   }
 
   /** `mean` and `squares` describe the last `window` rows of `logs`. */

@@ -59,6 +59,9 @@ function alignedVolumes(prices: RowStore, volumes: RowStore, columns: readonly n
   return table;
 }
 
+const firstTen = (symbols: readonly string[]) =>
+  `${symbols.slice(0, 10).join(", ")}${symbols.length > 10 ? " and others" : ""}`;
+
 export function assemble(reading: Reading): Market {
   const { name, selection, store, periodMs, input = "prices" } = reading;
   const relatives = input !== "prices";
@@ -80,14 +83,11 @@ export function assemble(reading: Reading): Market {
 
   const warnings = [...(reading.warnings ?? []), ...(known?.warnings ?? [])];
   const empty = symbols.filter((_, asset) => found.counts[asset] === 0);
-  if (empty.length > 0)
-    warnings.push(
-      `${name} has no prices for ${empty.slice(0, 10).join(", ")}${empty.length > 10 ? " and others" : ""}; left out.`,
-    );
+  if (empty.length > 0) warnings.push(`${name} has no prices for ${firstTen(empty)}; left out.`);
   const lone = symbols.filter((_, asset) => found.counts[asset] === 1);
   if (reading.sorted && store.rows >= 10 && lone.length > 0)
     warnings.push(
-      `${name} has only one price for ${lone.slice(0, 10).join(", ")}${lone.length > 10 ? " and others" : ""}. A symbol that is misspelt in one row counts as another asset.`,
+      `${name} has only one price for ${firstTen(lone)}. A symbol that is misspelt in one row counts as another asset.`,
     );
   const pricesPerRow = found.counts.reduce((total, count) => total + count) / store.rows;
   if (

@@ -45,6 +45,7 @@ export function indicatorsAmong(columns: readonly Column[], steps: Steps): Colum
   if (columns.length < 2 || columns.length > MOST_COLUMNS) return [];
   const series = columns.map(({ values }) => steps.map(([, after]) => values[after]));
   const smooth = series.map(smoothness);
+  const named = columns.map(({ heading }) => isIndicator(heading));
   const swingsWith = (column: Column, price: Column) =>
     stride(column, steps) > 2.5 * stride(price, steps) &&
     likeness(logMoves(column.values, steps), logMoves(price.values, steps)) > 0.75;
@@ -53,7 +54,7 @@ export function indicatorsAmong(columns: readonly Column[], steps: Steps): Colum
       WITH_WINDOW.test(column.heading) ||
       columns.some(
         (price, p) =>
-          (isIndicator(column.heading) && swingsWith(column, price)) ||
+          (named[k] && swingsWith(column, price)) ||
           (smooth[k] > Math.max(0, smooth[p]) + 0.3 &&
             (isPlainAverage(series[k], series[p]) ||
               (isNear(column, price, steps) && isExponentialAverage(series[k], series[p])))),

@@ -178,7 +178,7 @@ export function fillRounded(
       spare -= extra;
       net = left - sizing.fixed;
     }
-    // So do the costs of the further lots, which can carry another purchase over the cap.
+    // The further lots cost wealth too, which can carry another purchase over the cap.
     if (maxWeight !== null) for (const buy of buys) trim(buy, maxWeight);
   }
   book(buys, 1, asks, buyRate);
