@@ -2,9 +2,9 @@
 
 export { type LoadOptions, loadMarket } from "./data/load.js";
 export { type BacktestOptions, type BacktestResult, backtest } from "./engine/backtest.js";
-export { type KeptShadow, type Shadow, shadow } from "./engine/deciding/shadow.js";
 export type { RunOptions } from "./engine/settings.js";
 export type { Order, Step } from "./engine/step.js";
+export { type KeptShadow, type Shadow, shadow } from "./engine/strategy/shadow.js";
 export {
   type Account,
   type Context,
@@ -19,7 +19,7 @@ export {
   type StrategyFactory,
   type Trader,
   type WeightsBySymbol,
-} from "./engine/strategy.js";
+} from "./engine/strategy/strategy.js";
 export { type ForecastEvent, forecasts } from "./engine/streams/forecasts.js";
 export { replay, type TradeEvent, type TradeOptions, trade } from "./engine/streams/trade.js";
 export type { Summary } from "./engine/summary.js";

@@ -1,7 +1,7 @@
 // Finds strategies by name or by path.
 import { existsSync } from "node:fs";
 import * as builtIn from "../../strategies/index.js";
-import type { AnyFactory, AnyStrategy } from "../engine/strategy.js";
+import type { AnyFactory, AnyStrategy } from "../engine/strategy/strategy.js";
 import { isModulePath, withOrigin } from "../runner/origin.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";

@@ -1,4 +1,4 @@
-import { labelOf } from "../engine/strategy.js";
+import { labelOf } from "../engine/strategy/strategy.js";
 import type { PaperSetup } from "../live/options.js";
 import { timeCell } from "../output/csv/csv.js";
 import { money, quantityText } from "../output/format.js";

@@ -1,5 +1,5 @@
 // Which strategies a comparison runs, and with which parameters.
-import type { AnyStrategy } from "../engine/strategy.js";
+import type { AnyStrategy } from "../engine/strategy/strategy.js";
 import { uniqueLabels } from "../research/labels.js";
 import { isModulePath } from "../runner/origin.js";
 import { InputError } from "../support/errors.js";

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import { createJiti } from "jiti";
 import * as strategies from "../../strategies/index.js";
-import type { AnyFactory, AnyStrategy } from "../engine/strategy.js";
+import type { AnyFactory, AnyStrategy } from "../engine/strategy/strategy.js";
 import * as api from "../index.js";
 import { InputError, messageOf } from "../support/errors.js";
 import { parseParams } from "../support/param.js";

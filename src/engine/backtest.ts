@@ -1,18 +1,18 @@
 import type { DenseBar } from "../market/bar.js";
 import { actionsOf, benchmarkReturn, type Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
-import { noVolumes, volumesFor } from "./account/impact.js";
-import { tradedMarket } from "./benchmark.js";
-import { historyOf } from "./deciding/hindsight.js";
+import { tradedMarket } from "./benchmark/line-up.js";
 import { requireDatesFor } from "./delisting.js";
 import { Engine } from "./engine.js";
+import { noVolumes, volumesFor } from "./execution/impact.js";
 import { undatedFlag } from "./flows.js";
 import { withBenchmark } from "./open-benchmark.js";
 import { readStart, requireLotSymbols } from "./option-values.js";
 import { undatedError } from "./schedule.js";
 import { type RunOptions, resolveSettings } from "./settings.js";
 import { type Order, ordersUpTo, recordSteps, type Step } from "./step.js";
-import { type AnyStrategy, requireOnline } from "./strategy.js";
+import { historyOf } from "./strategy/hindsight.js";
+import { type AnyStrategy, requireOnline } from "./strategy/strategy.js";
 import type { Summary } from "./summary.js";
 
 export interface BacktestOptions extends RunOptions {

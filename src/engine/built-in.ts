@@ -1,6 +1,6 @@
 import { pathToFileURL } from "node:url";
 import { packageFile } from "../support/package-file.js";
-import type { AnyFactory } from "./strategy.js";
+import type { AnyFactory } from "./strategy/strategy.js";
 
 /** What `trimtab/strategies` exports. They import the engine, so it can only load them late. */
 export async function builtInFactories(): Promise<AnyFactory[]> {

@@ -1,22 +1,22 @@
 import { type DenseBar, hasPrice } from "../market/bar.js";
 import { InputError } from "../support/errors.js";
 import { Books } from "./account/books.js";
-import { Impact } from "./account/impact.js";
 import { type Ledger, type OpenPosition, Tally } from "./account/ledger.js";
 import { Portfolio } from "./account/portfolio.js";
 import { type Target, TargetQueue } from "./account/target.js";
-import { Advisor } from "./deciding/advisor.js";
-import type { BarRole, Opening } from "./deciding/host.js";
-import { placed } from "./deciding/mistakes.js";
+import { Yardstick } from "./benchmark/benchmark.js";
+import { Impact } from "./execution/impact.js";
 import { Flow, undatedFlag } from "./flows.js";
 import { Listings } from "./listings.js";
 import { readStart } from "./option-values.js";
 import { Schedule } from "./schedule.js";
 import type { Settings } from "./settings.js";
-import { labelOf, requireSymbols, type Strategy } from "./strategy.js";
+import { placed } from "./strategy/mistakes.js";
+import type { BarRole, Opening } from "./strategy/parent-run.js";
+import { labelOf, requireSymbols, type Strategy } from "./strategy/strategy.js";
+import { Advisor } from "./strategy/strategy-host.js";
 import type { Source, Summary } from "./summary.js";
 import { Warnings } from "./warnings.js";
-import { Yardstick } from "./yardstick.js";
 
 /**
  * The one deterministic step behind every run. A bar closes one period and opens the next, and the

@@ -4,7 +4,7 @@ import { DATASETS } from "../data/datasets.js";
 import { type LoadOptions, loadMarket } from "../data/load.js";
 import type { Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
-import { against, findSymbol } from "./benchmark.js";
+import { against, findSymbol } from "./benchmark/line-up.js";
 
 const isSource = (name: string) =>
   name === "demo" || DATASETS.some((set) => set.name === name) || existsSync(name);

@@ -1,77 +1,146 @@
-// The life cycle of a feed's socket: liveness, reconnection, and which refusals end a run.
-import { Observable } from "rxjs";
+// One connection to a feed: its handshake, its messages, and signs that it has died.
 import { InputError } from "../support/errors.js";
-import { backoffMs } from "./backoff.js";
 import type { Environment } from "./environment.js";
 import { BusyError, type Feed, type FeedEvent, type FeedHealth, RejectedKeyError } from "./feed.js";
-import { openLine, type Timing } from "./line.js";
+import { retryAfterMs } from "./rest.js";
+import { list, MalformedError } from "./wire.js";
 
-// A venue that accepts a connection and drops it at once must not be hammered.
-const STABLE_MS = 10_000;
+const PING_MS = 10_000;
+const HANDSHAKE_MS = 15_000;
+// A firewall's refusal can pass, but at the start it more often means a wrong address.
+const FORBIDDEN_MS = 3000;
 
-export interface ConnectOptions {
-  readonly health: FeedHealth;
-  readonly environment: Environment;
-  readonly timing?: Timing;
-  /** Whether the run is under way already. It also is once a subscription has succeeded. */
-  readonly established?: boolean;
-  /** Each value asks for a ping at once. */
-  readonly probes?: Observable<void>;
+export interface Timing {
+  readonly silenceMs?: number;
+  readonly pingMs?: number;
+  /** How often to look whether the machine has slept. */
+  readonly pulseMs?: number;
 }
 
-/** A feed's events across any number of connections. A disconnect is one more event. */
-export function connect(feed: Feed, options: ConnectOptions): Observable<FeedEvent> {
-  const { health, environment, timing = {} } = options;
-  const { clock, random } = environment;
-  return new Observable<FeedEvent>((subscriber) => {
-    let established = options.established ?? false;
-    let failures = 0;
-    let busySince: number | undefined;
-    let line: ReturnType<typeof openLine> | undefined;
-    let cancelRetry = () => {};
+interface Outlet {
+  isEstablished(): boolean;
+  emit(event: FeedEvent): void;
+  drop(reason: string, askedMs?: number): void;
+  fail(error: unknown, askedMs?: number): void;
+}
 
-    function isFinal(error: unknown): boolean {
-      if (!(error instanceof InputError) || error instanceof RejectedKeyError) return true;
-      if (established) return false;
-      busySince ??= clock.elapsed();
-      return !(error instanceof BusyError && clock.elapsed() - busySince < error.patienceMs);
-    }
+function refusal(label: string, status: number): InputError {
+  const message = `${label} refused the connection with HTTP ${status}.`;
+  if (status === 401) return new RejectedKeyError(`${message} Check the credentials.`);
+  const remedy = `${message} Check the address, and that the feed serves your region.`;
+  return status === 403 ? new BusyError(remedy, FORBIDDEN_MS) : new InputError(remedy);
+}
 
-    function attempt(): void {
-      const started = clock.elapsed();
-      let replayed = false;
-      const drop = (reason: string, askedMs = 0) => {
-        line?.close();
-        if (replayed || (health.connected && clock.elapsed() - started > STABLE_MS)) failures = 0;
-        health.connected = false;
-        health.disconnects++;
-        const retryMs = Math.max(askedMs, backoffMs(failures++, random));
-        cancelRetry = clock.after(retryMs, attempt);
-        subscriber.next({ kind: "disconnected", reason, retryMs });
-      };
-      line = openLine(feed, health, environment, timing, {
-        isEstablished: () => established,
-        emit(event) {
-          if (event.kind === "subscribed") established = health.connected = true;
-          else if (feed.replays && event.kind !== "heartbeat" && event.kind !== "alive")
-            replayed = true;
-          subscriber.next(event);
-          if (event.kind === "ended") subscriber.complete();
-        },
-        drop,
-        fail(error, askedMs) {
-          if (isFinal(error)) subscriber.error(error);
-          else drop((error as Error).message.replace(/\.$/, ""), askedMs);
-        },
-      });
-    }
+export function openLine(
+  feed: Feed,
+  health: FeedHealth,
+  { clock, transport }: Environment,
+  { pingMs = PING_MS, silenceMs = feed.silenceMs }: Timing,
+  outlet: Outlet,
+): { ping(): void; close(): void } {
+  const ended = new AbortController();
+  const outbox: string[] = [];
+  const opened = clock.elapsed();
+  const checkMs = Math.min(pingMs, silenceMs / 4);
+  let receive: ((message: unknown) => void) | undefined;
+  let cancelSend: (() => void) | undefined;
+  // Silence is counted in checks, not by a clock: a long step or a sleep is then one check at most.
+  let quietChecks = 0;
+  let sincePing = 0;
+  let signOfLife = true;
 
-    attempt();
-    subscriber.add(options.probes?.subscribe(() => line?.ping()));
-    return () => {
-      cancelRetry();
-      line?.close();
-      health.connected = false;
+  const whileOpen =
+    <Args extends unknown[]>(act: (...args: Args) => void) =>
+    (...args: Args) => {
+      if (!ended.signal.aborted) act(...args);
     };
+  const [emit, drop, fail] = [
+    whileOpen(outlet.emit),
+    whileOpen(outlet.drop),
+    whileOpen(outlet.fail),
+  ];
+  const guarded = (work: () => void) => {
+    try {
+      work();
+    } catch (error) {
+      if (error instanceof MalformedError || error instanceof SyntaxError) health.malformed++;
+      else fail(error);
+    }
+  };
+
+  function flush(): void {
+    const text = outbox.shift();
+    cancelSend =
+      text !== undefined && feed.spacingMs ? clock.after(feed.spacingMs, flush) : undefined;
+    if (text !== undefined) socket.send(text);
+  }
+
+  const socket = transport.connect(feed.url, {
+    open() {
+      receive = feed.open({
+        health,
+        signal: ended.signal,
+        get established() {
+          return outlet.isEstablished();
+        },
+        send(message) {
+          outbox.push(JSON.stringify(message));
+          if (!cancelSend) flush();
+        },
+        emit,
+        drop,
+      });
+    },
+    message(text) {
+      health.frames++;
+      health.lastFrameAt = clock.now();
+      quietChecks = 0;
+      signOfLife = true;
+      guarded(() => {
+        const frame: unknown = JSON.parse(text);
+        if (!feed.batched) receive?.(frame);
+        else for (const message of list(frame)) guarded(() => receive?.(message));
+      });
+    },
+    pong() {
+      signOfLife = true;
+      emit({ kind: "alive" });
+    },
+    refused(status, retryAfter) {
+      const askedMs = retryAfterMs(retryAfter, clock.now());
+      if (status >= 500 || [408, 418, 429].includes(status)) drop(`HTTP ${status}`, askedMs);
+      else fail(refusal(feed.label, status), askedMs);
+    },
+    closed(reason, malformed) {
+      if (malformed) health.malformed++;
+      drop(reason);
+    },
   });
+
+  function check(): void {
+    cancelCheck = clock.after(checkMs, check);
+    sincePing += checkMs;
+    if (!health.connected && clock.elapsed() - opened > HANDSHAKE_MS)
+      drop("no answer to the handshake");
+    else if (quietChecks++ * checkMs >= silenceMs) drop(`silent for ${silenceMs / 1000} s`);
+    else if (receive && sincePing >= pingMs) {
+      if (!signOfLife) drop("no answer to a ping");
+      else {
+        sincePing = 0;
+        signOfLife = false;
+        socket.ping();
+      }
+    }
+  }
+  let cancelCheck = clock.after(checkMs, check);
+
+  return {
+    ping: whileOpen(() => receive && socket.ping()),
+    close: whileOpen(() => {
+      ended.abort();
+      cancelCheck();
+      cancelSend?.();
+      socket.close();
+    }),
+  };
 }

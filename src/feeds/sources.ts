@@ -3,9 +3,9 @@ import { concat, defer, EMPTY, filter, from, ignoreElements, map, Observable, Su
 import { type Bar, sparseBar } from "../market/bar.js";
 import { InputError } from "../support/errors.js";
 import { chooseFeed, type FeedOptions } from "./choose.js";
-import { connect } from "./connection.js";
 import { type Feed, type FeedEvent, type FeedHealth, freshHealth } from "./feed.js";
 import { verifySymbols } from "./prepare.js";
+import { connect } from "./reconnect.js";
 import type { Hours } from "./sessions.js";
 import { SYSTEM } from "./system.js";
 

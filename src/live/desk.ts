@@ -1,9 +1,9 @@
 // The strategies of one paper run. One that fails does not stop the others.
 import { existsSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
-import { findSymbol } from "../engine/benchmark.js";
+import { findSymbol } from "../engine/benchmark/line-up.js";
 import { requireLotSymbols } from "../engine/option-values.js";
-import { labelOf, requireOnline } from "../engine/strategy.js";
+import { labelOf, requireOnline } from "../engine/strategy/strategy.js";
 import type { FeedHealth } from "../feeds/feed.js";
 import { SYSTEM } from "../feeds/system.js";
 import { explain } from "../journal/database.js";
@@ -11,7 +11,7 @@ import { isFolder, journalsIn } from "../journal/folder.js";
 import type { DenseBar } from "../market/bar.js";
 import { InputError, messageOf } from "../support/errors.js";
 import { type FeedKind, type PaperSetup, setupOf } from "./options.js";
-import { Seat } from "./seat.js";
+import { Seat } from "./strategy-run.js";
 
 // How long a webhook is waited for at the end, and after Ctrl-C.
 const DRAIN_MS = 20_000;

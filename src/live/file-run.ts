@@ -1,6 +1,6 @@
 // A desk on a price file: it trades the rows that are new, and ends.
 import { setImmediate as breathe } from "node:timers/promises";
-import { tradedMarket } from "../engine/benchmark.js";
+import { tradedMarket } from "../engine/benchmark/line-up.js";
 import { freshHealth } from "../feeds/feed.js";
 import { SYSTEM } from "../feeds/system.js";
 import type { JournalReader } from "../journal/reader.js";
@@ -9,7 +9,7 @@ import { type Market, rowsOf } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { formatTime } from "../support/time.js";
 import type { Desk } from "./desk.js";
-import type { Seat } from "./seat.js";
+import type { Seat } from "./strategy-run.js";
 import { warmupBars } from "./warmup.js";
 
 const TURN_MS = 20;

@@ -2,7 +2,7 @@ import { Engine } from "../engine/engine.js";
 import { TRADING } from "../engine/listings.js";
 import type { Settings } from "../engine/settings.js";
 import { recordSteps, type Step } from "../engine/step.js";
-import type { Strategy } from "../engine/strategy.js";
+import type { Strategy } from "../engine/strategy/strategy.js";
 import type { Source } from "../engine/summary.js";
 import type { Position } from "../feeds/bar-events.js";
 import type { FeedHealth } from "../feeds/feed.js";

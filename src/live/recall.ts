@@ -1,5 +1,5 @@
 // The options of a run, from its journals.
-import type { Strategy } from "../engine/strategy.js";
+import type { Strategy } from "../engine/strategy/strategy.js";
 import { journalsIn } from "../journal/folder.js";
 import { withJournal } from "../journal/reader.js";
 import type { Setup } from "../journal/records.js";

@@ -1,7 +1,7 @@
 // A paper run as an Observable.
 import { Observable } from "rxjs";
 import { builtInFactories } from "../engine/built-in.js";
-import { requireOnline } from "../engine/strategy.js";
+import { requireOnline } from "../engine/strategy/strategy.js";
 import { InputError } from "../support/errors.js";
 import { type PaperEvent, type PaperOptions, type Recipe, requireKnownOptions } from "./options.js";
 import { paperTrade } from "./paper.js";

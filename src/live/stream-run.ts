@@ -2,12 +2,12 @@
 import { filter, fromEvent, lastValueFrom, Subject, takeUntil, tap } from "rxjs";
 import { type BarEvent, type LiveEvent, oldestPrice, type Position } from "../feeds/bar-events.js";
 import type { FeedChoice } from "../feeds/choose.js";
-import { connect } from "../feeds/connection.js";
 import type { Environment } from "../feeds/environment.js";
 import { type Feed, type FeedEvent, type FeedHealth, freshHealth } from "../feeds/feed.js";
 import { clockGrid, type Grid } from "../feeds/grid.js";
 import { prepare } from "../feeds/prepare.js";
 import { DEFAULT_MAX_SPREAD } from "../feeds/quote-book.js";
+import { connect } from "../feeds/reconnect.js";
 import { SessionGrid } from "../feeds/sessions.js";
 import { SYSTEM } from "../feeds/system.js";
 import { ticksToBars } from "../feeds/ticks-to-bars.js";
@@ -19,7 +19,7 @@ import { Columns } from "./columns.js";
 import type { Desk } from "./desk.js";
 import { PAPER_OPTIONS, type PaperSetup } from "./options.js";
 import { Pacer } from "./pulse.js";
-import type { Seat } from "./seat.js";
+import type { Seat } from "./strategy-run.js";
 import { warmupBars } from "./warmup.js";
 
 /** How far a seat has come. A replay starts a new one at its first bar, and a venue in the present. */

@@ -4,7 +4,7 @@ import { backtest } from "../engine/backtest.js";
 import { Engine } from "../engine/engine.js";
 import { type RunOptions, resolveSettings } from "../engine/settings.js";
 import type { Order } from "../engine/step.js";
-import { type AnyStrategy, requireOnline } from "../engine/strategy.js";
+import { type AnyStrategy, requireOnline } from "../engine/strategy/strategy.js";
 import { createMarket, type Market, rowsOf, sliceRows } from "../market/market.js";
 import { seededRandom } from "../math/random.js";
 import { messageOf } from "../support/errors.js";

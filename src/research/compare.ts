@@ -1,6 +1,6 @@
 import { checkRun } from "../engine/backtest.js";
 import type { RunOptions } from "../engine/settings.js";
-import { type AnyStrategy, requireOnline } from "../engine/strategy.js";
+import { type AnyStrategy, requireOnline } from "../engine/strategy/strategy.js";
 import type { Summary } from "../engine/summary.js";
 import type { Market } from "../market/market.js";
 import { type Failed, type Finished, isFinished, type Outcome, runJson } from "../runner/job.js";

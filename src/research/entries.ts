@@ -1,5 +1,5 @@
 // Runs strategies on markets: the longest first, on every core, with progress within each run.
-import { type AnyStrategy, labelOf } from "../engine/strategy.js";
+import { type AnyStrategy, labelOf } from "../engine/strategy/strategy.js";
 import type { Market } from "../market/market.js";
 import { effortOf } from "../runner/effort.js";
 import { type Job, type Outcome, runAll } from "../runner/job.js";

@@ -1,4 +1,4 @@
-import type { History } from "../engine/strategy.js";
+import type { History } from "../engine/strategy/strategy.js";
 import { aolma } from "../forecast/aolma.js";
 import { ema } from "../forecast/ema.js";
 import { sma } from "../forecast/sma.js";

@@ -1,4 +1,4 @@
-import { type AnyStrategy, labelOf } from "../engine/strategy.js";
+import { type AnyStrategy, labelOf } from "../engine/strategy/strategy.js";
 
 /** A label for each that no other has: its own, then with the parameters that differ, then a number. */
 export function uniqueLabels(strategies: readonly AnyStrategy[]): string[] {

@@ -1,13 +1,13 @@
 // The orders that take a real portfolio to a strategy's next target.
 
 import type { Holdings as HoldingsRead } from "../data/holdings/read.js";
-import { volumesFor } from "../engine/account/impact.js";
-import { tradedMarket } from "../engine/benchmark.js";
+import { tradedMarket } from "../engine/benchmark/line-up.js";
 import { Engine } from "../engine/engine.js";
+import { volumesFor } from "../engine/execution/impact.js";
 import { TRADING } from "../engine/listings.js";
 import { type RunOptions, resolveSettings, type Settings } from "../engine/settings.js";
 import { allocate, type Order, recordSteps } from "../engine/step.js";
-import { requireOnline, type Strategy } from "../engine/strategy.js";
+import { requireOnline, type Strategy } from "../engine/strategy/strategy.js";
 import { bySymbol } from "../market/bar.js";
 import { type Market, rowsOf } from "../market/market.js";
 import { InputError } from "../support/errors.js";

@@ -1,8 +1,8 @@
 // What doing a job comes to, on whichever thread.
 import { replayThrough } from "../engine/backtest.js";
-import { tradedMarket } from "../engine/benchmark.js";
+import { tradedMarket } from "../engine/benchmark/line-up.js";
 import { type Allocation, equityOf, ordersUpTo, recordSteps, type Step } from "../engine/step.js";
-import type { AnyStrategy } from "../engine/strategy.js";
+import type { AnyStrategy } from "../engine/strategy/strategy.js";
 import { type Sheet, TearSheet } from "../engine/tear-sheet.js";
 import { type Market, sliceRows } from "../market/market.js";
 import type { Finished, Job, Outcome } from "../runner/job.js";

@@ -1,6 +1,6 @@
 import { replayThrough } from "../engine/backtest.js";
 import type { RunOptions } from "../engine/settings.js";
-import type { AnyStrategy } from "../engine/strategy.js";
+import type { AnyStrategy } from "../engine/strategy/strategy.js";
 import type { Market } from "../market/market.js";
 
 /** Each period's gain: R − 1 for the run, and M − 1 for the market. */

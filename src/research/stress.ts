@@ -3,7 +3,7 @@
 import { defined } from "../engine/account/metrics.js";
 import { checkRun, replayThrough, startRow } from "../engine/backtest.js";
 import type { RunOptions } from "../engine/settings.js";
-import type { AnyStrategy, Context, Strategy } from "../engine/strategy.js";
+import type { AnyStrategy, Context, Strategy } from "../engine/strategy/strategy.js";
 import { type Market, sliceRows } from "../market/market.js";
 import type { Regression, Rerun, Stress } from "../runner/stress-figures.js";
 import { InputError } from "../support/errors.js";

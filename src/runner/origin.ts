@@ -1,7 +1,7 @@
 // How another thread or machine can make the same strategy, since a function cannot be sent.
 import { readFileSync } from "node:fs";
 import { builtInFactories } from "../engine/built-in.js";
-import { MADE_BY } from "../engine/strategy.js";
+import { MADE_BY } from "../engine/strategy/strategy.js";
 import { contentHash } from "./packed-market.js";
 
 export const isModulePath = (name: string) => /[\\/]|\.[cm]?[jt]s$/.test(name);

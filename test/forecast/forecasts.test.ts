@@ -1,7 +1,7 @@
 import { aolma, ema, l1Median, loadMarket, sma } from "trimtab";
 import { expect, it } from "vitest";
-import { historyOf } from "../../src/engine/deciding/hindsight.js";
 import { resolveSettings } from "../../src/engine/settings.js";
+import { historyOf } from "../../src/engine/strategy/hindsight.js";
 import { expectClose, marketFrom, randomWalk } from "../support/markets.js";
 import { withDatasets } from "../support/needs.js";
 

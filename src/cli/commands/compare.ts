@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { type Command, Option } from "commander";
 import { Engine } from "../../engine/engine.js";
 import { resolveSettings } from "../../engine/settings.js";
-import { defineStrategy, HOLD } from "../../engine/strategy.js";
+import { defineStrategy, HOLD } from "../../engine/strategy/strategy.js";
 import { folderNames, recordFiles } from "../../output/csv/run-files.js";
 import { writeOutput } from "../../output/output-file.js";
 import { comparisonPage, comparisonWarnings } from "../../output/pages/comparison-page.js";

@@ -9,7 +9,7 @@ import {
 } from "../../data/holdings/read.js";
 import { LOAD_OPTIONS } from "../../data/load.js";
 import { resolveSettings } from "../../engine/settings.js";
-import { requireOnline } from "../../engine/strategy.js";
+import { requireOnline } from "../../engine/strategy/strategy.js";
 import { csvLine, ORDERS_HEADER, orderLine, timeCell } from "../../output/csv/csv.js";
 import { money, percent, plural, quantityText } from "../../output/format.js";
 import { writeOutput } from "../../output/output-file.js";

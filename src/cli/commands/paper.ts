@@ -1,7 +1,7 @@
 import { basename, join, resolve } from "node:path";
 import type { Command } from "commander";
 import { LOAD_OPTIONS } from "../../data/load.js";
-import { requireOnline, type Strategy } from "../../engine/strategy.js";
+import { requireOnline, type Strategy } from "../../engine/strategy/strategy.js";
 import { withJournal } from "../../journal/reader.js";
 import { RECENT_ALERTS } from "../../journal/snapshot.js";
 import { PAPER_OPTIONS, type PaperOptions, type PaperSetup } from "../../live/options.js";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import type { Command } from "commander";
-import { historyOf } from "../../engine/deciding/hindsight.js";
 import { resolveSettings } from "../../engine/settings.js";
+import { historyOf } from "../../engine/strategy/hindsight.js";
 import type { Market } from "../../market/market.js";
 import { optimize } from "../../models/optimize.js";
 import { withProgress } from "../../output/terminal/progress.js";

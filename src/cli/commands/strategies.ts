@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import type { AnyFactory } from "../../engine/strategy.js";
+import type { AnyFactory } from "../../engine/strategy/strategy.js";
 import { table, wrap } from "../../output/terminal/table.js";
 import { BUILT_IN, findStrategy } from "../catalogue.js";
 import { FAMILIES, familyOf } from "../families.js";

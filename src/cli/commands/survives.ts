@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { DATASETS } from "../../data/datasets.js";
-import { labelOf } from "../../engine/strategy.js";
+import { labelOf } from "../../engine/strategy/strategy.js";
 import type { Market } from "../../market/market.js";
 import { writeOutput } from "../../output/output-file.js";
 import { withProgress } from "../../output/terminal/progress.js";

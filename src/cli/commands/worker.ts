@@ -1,7 +1,7 @@
 import { once } from "node:events";
 import { availableParallelism } from "node:os";
 import type { Command } from "commander";
-import type { AnyFactory } from "../../engine/strategy.js";
+import type { AnyFactory } from "../../engine/strategy/strategy.js";
 import { plural } from "../../output/format.js";
 import { isModulePath, strategyKey } from "../../runner/origin.js";
 import { BUILT_IN_QUEUE, shownAddress } from "../../runner/redis/connection.js";

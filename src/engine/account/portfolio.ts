@@ -1,11 +1,11 @@
+import { Broker } from "../execution/broker.js";
+import type { Impact } from "../execution/impact.js";
+import { DUST } from "../execution/sizing.js";
 import { ABSENT, type Listings, TRADING } from "../listings.js";
 import type { Settings } from "../settings.js";
-import type { Strategy } from "../strategy.js";
+import type { Strategy } from "../strategy/strategy.js";
 import type { Warnings } from "../warnings.js";
-import { Broker } from "./broker.js";
-import type { Impact } from "./impact.js";
 import { Ledger } from "./ledger.js";
-import { DUST } from "./sizing.js";
 import { StandingTarget, type View } from "./standing.js";
 import { Target } from "./target.js";
 

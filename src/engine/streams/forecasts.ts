@@ -7,7 +7,7 @@ import { InputError } from "../../support/errors.js";
 import { rxjs } from "../../support/lazy.js";
 import { Engine } from "../engine.js";
 import { resolveSettings } from "../settings.js";
-import { defineStrategy, HOLD } from "../strategy.js";
+import { defineStrategy, HOLD } from "../strategy/strategy.js";
 import { barReader } from "./bar-reader.js";
 
 export interface ForecastEvent {

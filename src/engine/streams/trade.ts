@@ -6,7 +6,7 @@ import { rxjs } from "../../support/lazy.js";
 import { Engine } from "../engine.js";
 import { type RunOptions, resolveSettings } from "../settings.js";
 import { recordSteps, type Step } from "../step.js";
-import { requireOnline, type Strategy } from "../strategy.js";
+import { requireOnline, type Strategy } from "../strategy/strategy.js";
 import type { Summary } from "../summary.js";
 import { barReader } from "./bar-reader.js";
 

@@ -1,7 +1,7 @@
 // What a sweep's runs add up to, once the luck in picking the best is allowed for.
 import { replayThrough, stepsTo } from "../../engine/backtest.js";
 import type { Equity } from "../../engine/step.js";
-import { type AnyStrategy, requireOnline } from "../../engine/strategy.js";
+import { type AnyStrategy, requireOnline } from "../../engine/strategy/strategy.js";
 import type { Market, Rows } from "../../market/market.js";
 import type { Finished } from "../../runner/job.js";
 import { Trace } from "../../runner/trace.js";

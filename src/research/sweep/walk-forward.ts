@@ -1,5 +1,5 @@
 // Settings are chosen on a trailing window and traded on the next, all in one account.
-import { HOLD, type Strategy } from "../../engine/strategy.js";
+import { HOLD, type Strategy } from "../../engine/strategy/strategy.js";
 import type { Market, Rows } from "../../market/market.js";
 import { InputError } from "../../support/errors.js";
 

@@ -1,5 +1,5 @@
 // One strategy at the desk: its journal, and who hears of what it commits.
-import type { Strategy } from "../engine/strategy.js";
+import type { Strategy } from "../engine/strategy/strategy.js";
 import type { Cursor, Position } from "../feeds/bar-events.js";
 import type { FeedHealth } from "../feeds/feed.js";
 import type { Alert, Setup } from "../journal/records.js";

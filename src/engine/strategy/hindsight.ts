@@ -2,7 +2,7 @@ import { hasPrice } from "../../market/bar.js";
 import { type Market, rowsOf } from "../../market/market.js";
 import type { DelistingRule } from "../delisting.js";
 import { Listings } from "../listings.js";
-import type { History } from "../strategy.js";
+import type { History } from "./strategy.js";
 
 /** Every period's relatives, for the benchmarks that read the future. */
 export function historyOf(market: Market, rule: DelistingRule, firstRow = 0): History {

@@ -1,7 +1,8 @@
 // How much of each asset to trade so that what is left after costs is invested as the target says.
+
+import type { Target } from "../account/target.js";
 import { TRADING } from "../listings.js";
-import type { Target } from "./target.js";
-import type { Tariff } from "./tariff.js";
+import type { Tariff } from "./cost-model.js";
 
 /** A trade below this share of wealth is rounding dust, not an order. */
 export const DUST = 1e-12;

@@ -1,10 +1,10 @@
 // Turns ideal trades into ones that respect lots and a minimum order, and that cash can pay for.
 
+import type { Ledger } from "../account/ledger.js";
 import type { Listings } from "../listings.js";
 import type { Settings } from "../settings.js";
-import type { Ledger } from "./ledger.js";
+import type { Tariff } from "./cost-model.js";
 import { DUST, type Sizing } from "./sizing.js";
-import type { Tariff } from "./tariff.js";
 
 // A quantity that is a whole number of lots but for rounding error counts as one.
 const LOT_SLACK = 1 + 1e-13;

@@ -1,12 +1,12 @@
 // --benchmark on a market: its returns are lined up with the rows, and its symbol is set aside.
-import { type Market, rowsOf, withoutSymbol } from "../market/market.js";
-import { InputError } from "../support/errors.js";
-import { suggest } from "../support/suggest.js";
-import { DAY_MS } from "../support/time.js";
-import type { DelistingRule } from "./delisting.js";
-import { Listings } from "./listings.js";
+import { type Market, rowsOf, withoutSymbol } from "../../market/market.js";
+import { InputError } from "../../support/errors.js";
+import { suggest } from "../../support/suggest.js";
+import { DAY_MS } from "../../support/time.js";
+import type { DelistingRule } from "../delisting.js";
+import { Listings } from "../listings.js";
+import type { AnyStrategy } from "../strategy/strategy.js";
 import { MarketIndex } from "./market-index.js";
-import type { AnyStrategy } from "./strategy.js";
 
 // A weekend with a holiday, by which two calendars may differ at either end.
 const SLACK_MS = 5 * DAY_MS;

@@ -1,6 +1,6 @@
 import { totalmem } from "node:os";
 import { InputError } from "../../support/errors.js";
-import type { Strategy } from "../strategy.js";
+import type { Strategy } from "./strategy.js";
 
 const SMALL = 2 ** 27;
 const size = (bytes: number) => `${Number((bytes / 1e9).toPrecision(3))} GB`;

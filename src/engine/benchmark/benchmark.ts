@@ -1,13 +1,13 @@
 // What a run is measured against: the equal-weight market, or the benchmark that takes its place.
-import type { DenseBar } from "../market/bar.js";
-import { InputError } from "../support/errors.js";
-import { formatTime } from "../support/time.js";
-import { findSymbol } from "./benchmark.js";
-import type { Listings } from "./listings.js";
+import type { DenseBar } from "../../market/bar.js";
+import { InputError } from "../../support/errors.js";
+import { formatTime } from "../../support/time.js";
+import type { Listings } from "../listings.js";
+import type { Settings } from "../settings.js";
+import type { Strategy } from "../strategy/strategy.js";
+import type { Warnings } from "../warnings.js";
+import { findSymbol } from "./line-up.js";
 import { MarketIndex } from "./market-index.js";
-import type { Settings } from "./settings.js";
-import type { Strategy } from "./strategy.js";
-import type { Warnings } from "./warnings.js";
 
 /** A market's bars come with their benchmark's return. A stream's have it among their symbols. */
 export class Yardstick {

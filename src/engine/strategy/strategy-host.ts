@@ -6,13 +6,13 @@ import type { Portfolio } from "../account/portfolio.js";
 import type { Target } from "../account/target.js";
 import type { Listings } from "../listings.js";
 import type { Settings } from "../settings.js";
-import type { Strategy, Trader } from "../strategy.js";
 import type { Warnings } from "../warnings.js";
 import { acceptDecision, type Shown } from "./decision.js";
-import { type BarRole, HOST, type Host, type Opening } from "./host.js";
 import { requireMemory } from "./memory.js";
 import { misspelt, refusePromise, TRADER_KEYS } from "./mistakes.js";
-import { Roster } from "./roster.js";
+import { type BarRole, HOST, type Host, type Opening } from "./parent-run.js";
+import type { Strategy, Trader } from "./strategy.js";
+import { Roster } from "./universe.js";
 
 // Rows of history that a restarted strategy is warmed up on, unless it asks for more.
 const WARM_UP_ROWS = 251;

@@ -1,5 +1,5 @@
-import { dot, wider } from "../math/vector.js";
-import { ABSENT, type Listings } from "./listings.js";
+import { dot, wider } from "../../math/vector.js";
+import { ABSENT, type Listings } from "../listings.js";
 
 /** The cost-free, equal-weight, buy-and-hold market (M) that runs are measured against. */
 export class MarketIndex {

@@ -2,8 +2,8 @@ import type { DenseBar } from "../../market/bar.js";
 import { type Keeper, keep } from "../../math/keep.js";
 import { Engine } from "../engine.js";
 import { resolveSettings, type Settings } from "../settings.js";
-import { type Context, type Decision, HOLD, requireOnline, type Strategy } from "../strategy.js";
-import { type BarRole, type Host, hostOf } from "./host.js";
+import { type BarRole, type Host, hostOf } from "./parent-run.js";
+import { type Context, type Decision, HOLD, requireOnline, type Strategy } from "./strategy.js";
 
 /** A strategy traded on the side, under the run's own settings, for another strategy to consult. */
 export interface Shadow {

@@ -1,14 +1,14 @@
 import { sum } from "../../math/vector.js";
+import type { Ledger } from "../account/ledger.js";
+import type { Target } from "../account/target.js";
 import { type Listings, TRADING } from "../listings.js";
 import { lotsOf } from "../option-values.js";
 import type { Settings } from "../settings.js";
 import type { Warnings } from "../warnings.js";
+import { Tariff } from "./cost-model.js";
 import type { Impact } from "./impact.js";
-import type { Ledger } from "./ledger.js";
 import { fillRounded } from "./rounding.js";
 import { DUST, Sizing } from "./sizing.js";
-import type { Target } from "./target.js";
-import { Tariff } from "./tariff.js";
 
 const PREMIUM_STEPS = 8;
 const MOST_IDLE = 0.05;

@@ -1,7 +1,7 @@
 // What a strategy that is traded on the side needs to know of the run that it is part of.
 import type { Listings } from "../listings.js";
-import type { Context } from "../strategy.js";
-import type { Roster } from "./roster.js";
+import type { Context } from "./strategy.js";
+import type { Roster } from "./universe.js";
 
 /** Bars from before the run only teach the strategy; a missed one is valued but not traded. */
 export type BarRole = "primed" | "traded" | "missed";

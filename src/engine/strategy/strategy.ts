@@ -1,11 +1,11 @@
-import type { Kept } from "../math/keep.js";
-import type { Random } from "../math/random.js";
-import type { Rates } from "../solvers/rates.js";
-import { InputError } from "../support/errors.js";
-import { type ParamSchema, type ParamValues, parseParams } from "../support/param.js";
-import { suggest } from "../support/suggest.js";
-import { DEFINITION_KEYS, misspelt, TRADER_KEYS } from "./deciding/mistakes.js";
-import type { Settings } from "./settings.js";
+import type { Kept } from "../../math/keep.js";
+import type { Random } from "../../math/random.js";
+import type { Rates } from "../../solvers/rates.js";
+import { InputError } from "../../support/errors.js";
+import { type ParamSchema, type ParamValues, parseParams } from "../../support/param.js";
+import { suggest } from "../../support/suggest.js";
+import type { Settings } from "../settings.js";
+import { DEFINITION_KEYS, misspelt, TRADER_KEYS } from "./mistakes.js";
 
 /** A decision to keep the positions. A strategy without cash invests any in proportion to them. */
 export const HOLD = "hold";

@@ -7,8 +7,8 @@ import {
   HOLD,
   type Strategy,
   type WeightsBySymbol,
-} from "../strategy.js";
-import type { Roster } from "./roster.js";
+} from "./strategy.js";
+import type { Roster } from "./universe.js";
 
 const SUM_TOLERANCE = 1e-6;
 const NEGATIVE_TOLERANCE = 1e-9;
