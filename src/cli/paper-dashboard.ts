@@ -38,12 +38,12 @@ export async function withDashboard(options: PaperSetup, port: number) {
     onHealth(counters) {
       health = counters;
     },
-    onOpen(seat) {
-      if (seat.account) traces.set(seat, traceOf(seat.account.journal));
+    onOpen(run) {
+      if (run.account) traces.set(run, traceOf(run.account.journal));
     },
-    onStep(step, missed, seat) {
-      traces.get(seat)?.add(step);
-      options.onStep?.(step, missed, seat);
+    onStep(step, missed, run) {
+      traces.get(run)?.add(step);
+      options.onStep?.(step, missed, run);
     },
     onEnd() {
       last = page(false);

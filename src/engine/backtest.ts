@@ -142,7 +142,7 @@ export function replayThrough(
       else if (engine.step(bar, false, r * width)) afterStep?.();
     }
   }
-  engine.advisor.requireValid();
+  engine.host.requireValid();
   const summary = engine.summary();
   const warnings = [...summary.warnings, ...annualDoubt(summary)];
   return { ...summary, warnings, ...(strategy.hindsight && { hindsight: true }) };

@@ -4,7 +4,7 @@ import { Books } from "./account/books.js";
 import { type Ledger, type OpenPosition, Tally } from "./account/ledger.js";
 import { Portfolio } from "./account/portfolio.js";
 import { type Target, TargetQueue } from "./account/target.js";
-import { Yardstick } from "./benchmark/benchmark.js";
+import { Benchmark } from "./benchmark/benchmark.js";
 import { Impact } from "./execution/impact.js";
 import { Flow, undatedFlag } from "./flows.js";
 import { Listings } from "./listings.js";
@@ -14,7 +14,7 @@ import type { Settings } from "./settings.js";
 import { placed } from "./strategy/mistakes.js";
 import type { BarRole, Opening } from "./strategy/parent-run.js";
 import { labelOf, requireSymbols, type Strategy } from "./strategy/strategy.js";
-import { Advisor } from "./strategy/strategy-host.js";
+import { StrategyHost } from "./strategy/strategy-host.js";
 import type { Source, Summary } from "./summary.js";
 import { Warnings } from "./warnings.js";
 
@@ -32,7 +32,7 @@ export class Engine {
   readonly undelayed: Portfolio;
   readonly ledger: Ledger;
   readonly books: Books;
-  readonly advisor: Advisor;
+  readonly host: StrategyHost;
   readonly warnings = new Warnings();
   stopped: Summary["stopped"] = null;
   /** What the strategy decided at the latest bar, if it was asked. */
@@ -41,7 +41,7 @@ export class Engine {
   decidedRow = -1;
   decidedTime = Number.NaN;
   private readonly portfolios: readonly Portfolio[];
-  private readonly yardstick: Yardstick;
+  private readonly benchmark: Benchmark;
   private readonly queue: TargetQueue;
   private readonly schedule: Schedule;
   private started = false;
@@ -75,8 +75,8 @@ export class Engine {
     this.portfolios = [...new Set([this.undelayed, this.portfolio])];
     this.ledger = this.portfolio.ledger;
     this.books = new Books(this.ledger, settings);
-    this.yardstick = new Yardstick(settings, strategy, listings, this.warnings);
-    this.advisor = new Advisor(strategy, settings, listings, this.warnings, opening);
+    this.benchmark = new Benchmark(settings, strategy, listings, this.warnings);
+    this.host = new StrategyHost(strategy, settings, listings, this.warnings, opening);
     this.queue = new TargetQueue(source.symbols.length, settings.delay);
     this.schedule = new Schedule(settings.every);
     const { start, deposit, withdraw } = settings;
@@ -90,9 +90,9 @@ export class Engine {
     this.listings.add(symbols);
     const { length } = this.listings.symbols;
     for (const portfolio of this.portfolios) portfolio.widen();
-    this.yardstick.index.widen(length);
+    this.benchmark.index.widen(length);
     this.queue.widen(length);
-    this.advisor.roster.widen();
+    this.host.universe.widen();
   }
 
   /** Shows the strategy a bar from before the run. */
@@ -121,12 +121,12 @@ export class Engine {
       return false;
     }
     this.read(bar, offset);
-    this.advance(this.yardstick.returnAt(bar, this.period), missed);
+    this.advance(this.benchmark.returnAt(bar, this.period), missed);
     return true;
   }
 
   private read(bar: DenseBar, offset = 0): void {
-    this.listings.read(this.yardstick.take(bar), offset);
+    this.listings.read(this.benchmark.take(bar), offset);
     this.impact?.observe();
   }
 
@@ -141,7 +141,7 @@ export class Engine {
    */
   redo(bar: DenseBar, missed: boolean, marketReturn: number, next: OpenPosition): boolean {
     this.read(bar);
-    this.yardstick.index.advance();
+    this.benchmark.index.advance();
     this.advance(marketReturn, missed);
     return this.ledger.adopt(next);
   }
@@ -228,7 +228,7 @@ export class Engine {
 
   private observe(role: BarRole): void {
     try {
-      this.advisor.observe(role);
+      this.host.observe(role);
     } catch (error) {
       throw this.placed(error);
     }
@@ -270,7 +270,7 @@ export class Engine {
       target.row = this.books.periods;
       target.time = time;
       try {
-        this.advisor.decide(undelayed, target);
+        this.host.decide(undelayed, target);
       } catch (error) {
         throw this.placed(error);
       }
@@ -291,7 +291,7 @@ export class Engine {
     const rows = this.listings.bar + 1;
     const unfilled = `${name}'s window of ${lookback + 1} rows is longer than the ${rows} rows of prices, so it has only held equal weights.`;
     return [
-      ...(this.advisor.mistakes ?? []).map((text) => `${name}: ${text}`),
+      ...(this.host.mistakes ?? []).map((text) => `${name}: ${text}`),
       ...(lookback > 0 && rows <= lookback ? [unfilled] : []),
       ...(this.stopped ? [this.stopNotice] : []),
     ];
@@ -307,7 +307,7 @@ export class Engine {
       params: strategy.params,
       settings,
       periods: this.books.periods,
-      assets: this.listings.symbols.length - Number(this.yardstick.takesColumn),
+      assets: this.listings.symbols.length - Number(this.benchmark.takesColumn),
       ...this.books.figures(),
       stopped,
       warnings: [...(source.warnings ?? []), ...this.warnings.list(), ...this.notices()],

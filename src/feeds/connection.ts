@@ -31,7 +31,7 @@ function refusal(label: string, status: number): InputError {
   return status === 403 ? new BusyError(remedy, FORBIDDEN_MS) : new InputError(remedy);
 }
 
-export function openLine(
+export function openConnection(
   feed: Feed,
   health: FeedHealth,
   { clock, transport }: Environment,

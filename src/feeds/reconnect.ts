@@ -2,7 +2,7 @@
 import { Observable } from "rxjs";
 import { InputError } from "../support/errors.js";
 import { backoffMs } from "./backoff.js";
-import { openLine, type Timing } from "./connection.js";
+import { openConnection, type Timing } from "./connection.js";
 import type { Environment } from "./environment.js";
 import { BusyError, type Feed, type FeedEvent, type FeedHealth, RejectedKeyError } from "./feed.js";
 
@@ -27,7 +27,7 @@ export function connect(feed: Feed, options: ConnectOptions): Observable<FeedEve
     let established = options.established ?? false;
     let failures = 0;
     let busySince: number | undefined;
-    let line: ReturnType<typeof openLine> | undefined;
+    let connection: ReturnType<typeof openConnection> | undefined;
     let cancelRetry = () => {};
 
     function isFinal(error: unknown): boolean {
@@ -41,7 +41,7 @@ export function connect(feed: Feed, options: ConnectOptions): Observable<FeedEve
       const started = clock.elapsed();
       let replayed = false;
       const drop = (reason: string, askedMs = 0) => {
-        line?.close();
+        connection?.close();
         if (replayed || (health.connected && clock.elapsed() - started > STABLE_MS)) failures = 0;
         health.connected = false;
         health.disconnects++;
@@ -49,7 +49,7 @@ export function connect(feed: Feed, options: ConnectOptions): Observable<FeedEve
         cancelRetry = clock.after(retryMs, attempt);
         subscriber.next({ kind: "disconnected", reason, retryMs });
       };
-      line = openLine(feed, health, environment, timing, {
+      connection = openConnection(feed, health, environment, timing, {
         isEstablished: () => established,
         emit(event) {
           if (event.kind === "subscribed") established = health.connected = true;
@@ -67,10 +67,10 @@ export function connect(feed: Feed, options: ConnectOptions): Observable<FeedEve
     }
 
     attempt();
-    subscriber.add(options.probes?.subscribe(() => line?.ping()));
+    subscriber.add(options.probes?.subscribe(() => connection?.ping()));
     return () => {
       cancelRetry();
-      line?.close();
+      connection?.close();
       health.connected = false;
     };
   });

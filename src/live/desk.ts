@@ -11,14 +11,14 @@ import { isFolder, journalsIn } from "../journal/folder.js";
 import type { DenseBar } from "../market/bar.js";
 import { InputError, messageOf } from "../support/errors.js";
 import { type FeedKind, type PaperSetup, setupOf } from "./options.js";
-import { Seat } from "./strategy-run.js";
+import { StrategyRun } from "./strategy-run.js";
 
 // How long a webhook is waited for at the end, and after Ctrl-C.
 const DRAIN_MS = 20_000;
 const HURRIED_MS = 2000;
 
 export class Desk {
-  readonly seats: Seat[] = [];
+  readonly runs: StrategyRun[] = [];
   readonly inFolder: boolean;
   /** Warnings from before there was a journal to keep them in. */
   private readonly early: string[] = [];
@@ -48,9 +48,16 @@ export class Desk {
       const setup = setupOf(options, strategy, feed);
       const prefix = inFolder ? `${labelOf(strategy)}: ` : "";
       try {
-        const seat = new Seat(paths[k], strategy, setup, options, prefix, environment.clock.now);
-        this.seats.push(seat);
-        seat.load();
+        const run = new StrategyRun(
+          paths[k],
+          strategy,
+          setup,
+          options,
+          prefix,
+          environment.clock.now,
+        );
+        this.runs.push(run);
+        run.load();
       } catch (error) {
         throw explain(paths[k], error);
       }
@@ -60,67 +67,67 @@ export class Desk {
       options.onNotice?.(
         `warning: ${idle.map((path) => basename(path)).join(", ")} in ${db} will stand still. Leave out -s to resume all.`,
       );
-    this.each((seat) => seat.resume());
+    this.each((run) => run.resume());
   }
 
-  get active(): Seat[] {
-    return this.seats.filter((seat) => seat.active);
+  get active(): StrategyRun[] {
+    return this.runs.filter((run) => run.active);
   }
 
-  each(work: (seat: Seat) => void, seats = this.active): void {
-    for (const seat of seats) {
+  each(work: (run: StrategyRun) => void, runs = this.active): void {
+    for (const run of runs) {
       try {
-        work(seat);
+        work(run);
       } catch (thrown) {
-        const error = explain(seat.claim.path, thrown);
-        seat.fail(messageOf(error), this.inFolder);
+        const error = explain(run.claim.path, thrown);
+        run.fail(messageOf(error), this.inFolder);
         if (!this.inFolder) throw error;
       }
     }
   }
 
-  /** Starts the journals that are missing, and turns every seat to these symbols. */
-  seat(
+  /** Starts the journals that are missing, and turns every run to these symbols. */
+  start(
     name: string,
     symbols: readonly string[],
     warmup: () => readonly DenseBar[],
     feed: FeedHealth,
-    seats = this.active,
+    runs = this.active,
   ) {
-    const feedHasIt = this.seats[0].setup.feed !== "file";
-    const { benchmark, lot } = this.seats[0].setup.settings;
+    const feedHasIt = this.runs[0].setup.feed !== "file";
+    const { benchmark, lot } = this.runs[0].setup.settings;
     if (benchmark && feedHasIt && findSymbol(symbols, benchmark) < 0)
       throw new InputError(
         `On a feed, --benchmark is one of its symbols, and ${name} has no ${benchmark}.`,
       );
     requireLotSymbols(lot, name, [...symbols, benchmark ?? ""]);
-    const fresh = seats.filter((seat) => !seat.account);
+    const fresh = runs.filter((run) => !run.account);
     const bars = fresh.length > 0 ? warmup() : [];
-    this.each((seat) => {
-      seat.create(name, symbols, bars, { ...feed, missedPeriods: 0 });
-      for (const text of this.early) seat.record("warning", text);
+    this.each((run) => {
+      run.create(name, symbols, bars, { ...feed, missedPeriods: 0 });
+      for (const text of this.early) run.record("warning", text);
     }, fresh);
     this.early.length = 0;
     this.each(
-      (seat) => seat.follow(symbols),
-      seats.filter((seat) => seat.active),
+      (run) => run.follow(symbols),
+      runs.filter((run) => run.active),
     );
   }
 
   /** A warning about the feed, which concerns all. */
   readonly warn = (text: string): void => {
-    if (this.active.some((seat) => !seat.account)) this.early.push(text);
-    this.each((seat) => seat.record("warning", text));
+    if (this.active.some((run) => !run.account)) this.early.push(text);
+    this.each((run) => run.record("warning", text));
     this.options.onNotice?.(`warning: ${text}`);
   };
 
   /** Once the bars have run out. */
   end(): void {
-    this.each((seat) => seat.account?.engine.advisor.requireValid());
+    this.each((run) => run.account?.engine.host.requireValid());
   }
 
   async close(): Promise<void> {
     const patienceMs = this.options.signal.aborted ? HURRIED_MS : DRAIN_MS;
-    await Promise.all(this.seats.map((seat) => seat.close(patienceMs)));
+    await Promise.all(this.runs.map((run) => run.close(patienceMs)));
   }
 }

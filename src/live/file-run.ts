@@ -9,7 +9,7 @@ import { type Market, rowsOf } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { formatTime } from "../support/time.js";
 import type { Desk } from "./desk.js";
-import type { Seat } from "./strategy-run.js";
+import type { StrategyRun } from "./strategy-run.js";
 import { warmupBars } from "./warmup.js";
 
 const TURN_MS = 20;
@@ -77,32 +77,32 @@ function rescaled(bar: DenseBar, waiting: Map<number, number>): DenseBar {
 
 /** A strategy that names the benchmark has one more symbol than the others, as it would alone. */
 export async function tradeFile(desk: Desk, market: Market): Promise<void> {
-  const marketOf = ({ strategy }: Seat) => tradedMarket(market, strategy);
+  const marketOf = ({ strategy }: StrategyRun) => tradedMarket(market, strategy);
   for (const own of new Set(desk.active.map(marketOf))) {
-    const group = desk.active.filter((seat) => marketOf(seat) === own);
+    const group = desk.active.filter((run) => marketOf(run) === own);
     await tradeRows(desk, own, group);
   }
 }
 
-async function tradeRows(desk: Desk, market: Market, group: readonly Seat[]): Promise<void> {
-  const seats = () => group.filter((seat) => seat.active);
+async function tradeRows(desk: Desk, market: Market, group: readonly StrategyRun[]): Promise<void> {
+  const runs = () => group.filter((run) => run.active);
   const { signal, warmupMarket, onNotice, environment = SYSTEM } = desk.options;
-  const count = desk.seats[0].setup.warmup ?? undefined;
-  const plan = ({ account, claim }: Seat) => {
+  const count = desk.runs[0].setup.warmup ?? undefined;
+  const plan = ({ account, claim }: StrategyRun) => {
     if (!account) return { last: -Infinity, waiting: new Map<number, number>(), taken: 0 };
     const { last, marks } = marksOf(account.journal, market);
     return { last, waiting: rescalings(market, marks, claim.path), taken: 0 };
   };
   // Before anything is written, since a file that does not fit is refused.
-  for (const seat of seats()) plan(seat);
-  const known = new Set(seats().flatMap(({ account }) => account?.journal.symbols ?? []));
+  for (const run of runs()) plan(run);
+  const known = new Set(runs().flatMap(({ account }) => account?.journal.symbols ?? []));
   const gone = [...known].filter((symbol) => !market.symbols.includes(symbol));
   if (gone.length > 0 && gone.length === known.size)
     throw new InputError(`${market.name} has none of the symbols in ${desk.options.db}.`);
   const warmup = () =>
     warmupMarket ? warmupBars(warmupMarket, market.symbols, count) : firstRows(market, count ?? 0);
-  desk.seat(market.name, market.symbols, warmup, freshHealth(), seats());
-  const plans = new Map(seats().map((seat) => [seat, plan(seat)]));
+  desk.start(market.name, market.symbols, warmup, freshHealth(), runs());
+  const plans = new Map(runs().map((run) => [run, plan(run)]));
   let turnEnds = 0;
   for (const [place, bar] of placed(market)) {
     if (performance.now() > turnEnds) {
@@ -111,16 +111,16 @@ async function tradeRows(desk: Desk, market: Market, group: readonly Seat[]): Pr
     }
     if (signal.aborted) return;
     const now = environment.clock.now();
-    desk.each((seat) => {
-      const own = plans.get(seat);
+    desk.each((run) => {
+      const own = plans.get(run);
       if (!own || place <= own.last) return;
       if (own.taken++ === 0 && gone.length > 0)
-        seat.warn(`${market.name} no longer has ${gone.join(", ")}, which counts as closed.`);
+        run.warn(`${market.name} no longer has ${gone.join(", ")}, which counts as closed.`);
       const pulse = { barAt: now, dueAt: null, staleAt: null, opensAt: null };
-      seat.take(rescaled(bar, own.waiting), false, {}, { pulse });
-    }, seats());
+      run.take(rescaled(bar, own.waiting), false, {}, { pulse });
+    }, runs());
   }
-  desk.each((seat) => !seat.account?.state.ended && seat.note({ ended: true }), seats());
+  desk.each((run) => !run.account?.state.ended && run.note({ ended: true }), runs());
   if ([...plans.values()].every(({ taken }) => taken === 0))
     onNotice?.(`${market.name} has no row that is newer than the journal's last.`);
 }

@@ -91,8 +91,8 @@ export interface PaperSetup extends PaperOptions {
   /** The journals are still open. */
   onEnd?(): void;
   /** These hear of nothing before it is committed. */
-  onOpen?(seat: Watched): void;
-  onStep?(step: Step, missed: boolean, seat: Watched): void;
+  onOpen?(run: Watched): void;
+  onStep?(step: Step, missed: boolean, run: Watched): void;
   onEvent?(event: PaperEvent): void;
 }
 

@@ -83,8 +83,8 @@ export async function paperTrade(
     }
   }
   return {
-    journals: desk.seats.flatMap(({ account, claim }) => (account ? claim.path : [])),
-    failures: desk.seats.flatMap(({ failure }) => failure ?? []),
+    journals: desk.runs.flatMap(({ account, claim }) => (account ? claim.path : [])),
+    failures: desk.runs.flatMap(({ failure }) => failure ?? []),
     inFolder: desk.inFolder,
   };
 }

@@ -14,7 +14,7 @@ import { Webhook } from "./webhook.js";
 // A live run has no end at which to find that every decision was rejected.
 const MOST_REJECTED = 10;
 
-export class Seat {
+export class StrategyRun {
   account: PaperAccount | undefined;
   /** Where it stood when this process began. */
   position: Position | undefined;
@@ -118,7 +118,7 @@ export class Seat {
     if (account.engine.stopped !== before) this.log(`${state.summary.warnings.at(-1)}`);
     if (account.stopAlert) this.announce(account.stopAlert);
     account.stopAlert = undefined;
-    account.engine.advisor.requireValid(MOST_REJECTED);
+    account.engine.host.requireValid(MOST_REJECTED);
   }
 
   note({ cursor, ...news }: News): void {

@@ -1,4 +1,4 @@
-// A desk on a live feed: its events become bars, and each bar a committed step for every seat.
+// A desk on a live feed: its events become bars, and each bar a committed step for every run.
 import { filter, fromEvent, lastValueFrom, Subject, takeUntil, tap } from "rxjs";
 import { type BarEvent, type LiveEvent, oldestPrice, type Position } from "../feeds/bar-events.js";
 import type { FeedChoice } from "../feeds/choose.js";
@@ -19,11 +19,11 @@ import { Columns } from "./columns.js";
 import type { Desk } from "./desk.js";
 import { PAPER_OPTIONS, type PaperSetup } from "./options.js";
 import { Pacer } from "./pulse.js";
-import type { Seat } from "./strategy-run.js";
+import type { StrategyRun } from "./strategy-run.js";
 import { warmupBars } from "./warmup.js";
 
-/** How far a seat has come. A replay starts a new one at its first bar, and a venue in the present. */
-function progressOf({ position, account }: Seat, replays: boolean): number {
+/** How far a run has come. A replay starts a new one at its first bar, and a venue in the present. */
+function progressOf({ position, account }: StrategyRun, replays: boolean): number {
   if (!replays) return position?.shownTime || Infinity;
   if (!position || !account?.started) return -Infinity;
   return Number.isNaN(position.time) ? (position.cursor.seq ?? -Infinity) : position.time;
@@ -36,10 +36,10 @@ export class StreamRun {
   private readonly feed: Feed;
   private readonly setup: Setup;
   private readonly grid: Grid;
-  /** The feed is picked up where this seat left it. */
-  private readonly leader: Seat;
-  /** Seats that are further on, each with the time or number of the last bar that it has. */
-  private readonly ahead = new Map<Seat, number>();
+  /** The feed is picked up where this run left it. */
+  private readonly leader: StrategyRun;
+  /** Runs that are further on, each with the time or number of the last bar that it has. */
+  private readonly ahead = new Map<StrategyRun, number>();
   private readonly known: readonly string[] | undefined;
   private readonly over = new Subject<void>();
   private pacer: Pacer | undefined;
@@ -54,13 +54,13 @@ export class StreamRun {
     const { options, active, warn } = desk;
     const { environment = SYSTEM } = options;
     const replays = choice.kind === "url";
-    const progress = (seat: Seat) => progressOf(seat, replays);
+    const progress = (run: StrategyRun) => progressOf(run, replays);
     const leader = active.reduce((a, b) =>
       progress(b) < progress(a) || (progress(b) === progress(a) && !a.account) ? b : a,
     );
-    for (const seat of active)
-      if (progress(seat) > progress(leader) && progress(seat) < Infinity)
-        this.ahead.set(seat, progress(seat));
+    for (const run of active)
+      if (progress(run) > progress(leader) && progress(run) < Infinity)
+        this.ahead.set(run, progress(run));
     const journals = [leader, ...active].flatMap(({ account }) => account?.journal ?? []);
     const given = leader.setup;
     const hours = journals.length > 0 ? journals[0].setup.hours : given.hours;
@@ -85,7 +85,7 @@ export class StreamRun {
 
   async run(): Promise<void> {
     const { signal } = this.options;
-    this.desk.each((seat) => seat.note({ feed: this.health, failure: undefined }));
+    this.desk.each((run) => run.note({ feed: this.health, failure: undefined }));
     this.options.onHealth?.(this.health);
     try {
       await this.trade();
@@ -95,8 +95,8 @@ export class StreamRun {
       this.cancelReview();
     }
     this.health.connected = false;
-    const open = this.desk.seats.filter((seat) => seat.failure === undefined);
-    this.desk.each((seat) => seat.note({ feed: this.health }), open);
+    const open = this.desk.runs.filter((run) => run.failure === undefined);
+    this.desk.each((run) => run.note({ feed: this.health }), open);
   }
 
   private async trade(): Promise<void> {
@@ -117,7 +117,7 @@ export class StreamRun {
     const silenceMs =
       parseParam(PAPER_OPTIONS.staleAfter, options.staleAfter, "staleAfter") ?? undefined;
     const timing = { silenceMs, ...options.timing };
-    const run = connect(feed, { ...context, probes, timing }).pipe(
+    const events = connect(feed, { ...context, probes, timing }).pipe(
       takeUntil(fromEvent(signal, "abort")),
       filter((event) => event.kind !== "action" || !this.isRepeated(event)),
       ticksToBars({
@@ -132,7 +132,7 @@ export class StreamRun {
       tap((event) => this.handle(event)),
       takeUntil(this.over),
     );
-    await lastValueFrom(run, { defaultValue: null });
+    await lastValueFrom(events, { defaultValue: null });
   }
 
   /** With more symbols a replay has more messages, so the old number leads back before the last bar. */
@@ -144,10 +144,10 @@ export class StreamRun {
   private open(symbols: readonly string[]): Position {
     const { desk, feed, leader, environment, grid } = this;
     const fresh = desk.active.filter(({ account }) => !account);
-    desk.seat(feed.label, symbols, () => this.warmupOn(symbols), this.health);
+    desk.start(feed.label, symbols, () => this.warmupOn(symbols), this.health);
     // A venue's bars up to the end of a newcomer's warm-up may still come, for the others.
-    for (const seat of feed.replays ? [] : fresh)
-      if (seat !== leader) this.ahead.set(seat, seat.position?.shownTime || -Infinity);
+    for (const run of feed.replays ? [] : fresh)
+      if (run !== leader) this.ahead.set(run, run.position?.shownTime || -Infinity);
     const { account, position } = leader.account ? leader : (desk.active[0] ?? leader);
     if (!account || !position) throw new Error("No strategy could be started.");
     this.pacer = new Pacer(grid, feed.delayMs ?? 0, environment.clock.now(), account.state);
@@ -175,7 +175,7 @@ export class StreamRun {
       this.awaitClose();
       // A journal that cannot be written is found out by the next bar.
       if (pacer.review(clock.now()))
-        for (const seat of this.desk.active) seat.tryNote({ pulse: pacer.pulse });
+        for (const run of this.desk.active) run.tryNote({ pulse: pacer.pulse });
     });
   }
 
@@ -183,12 +183,10 @@ export class StreamRun {
     const { desk, health } = this;
     if (event.kind === "bar") this.take(event);
     else if (event.kind === "memo")
-      desk.each(
-        (seat) => !this.ahead.has(seat) && seat.note({ feed: health, cursor: event.cursor }),
-      );
-    else if (event.kind === "ended") desk.each((seat) => seat.note({ feed: health, ended: true }));
+      desk.each((run) => !this.ahead.has(run) && run.note({ feed: health, cursor: event.cursor }));
+    else if (event.kind === "ended") desk.each((run) => run.note({ feed: health, ended: true }));
     else this.noteConnection(event);
-    if (!desk.seats.some((seat) => seat.active)) this.over.next();
+    if (!desk.runs.some((run) => run.active)) this.over.next();
   }
 
   private noteConnection(event: Extract<LiveEvent, { kind: "subscribed" | "disconnected" }>): void {
@@ -206,9 +204,9 @@ export class StreamRun {
       options.onNotice?.(`${text} Trying again in ${(event.retryMs / 1000).toFixed(1)} s.`);
     else if (!this.connected) options.onNotice?.(text);
     this.connected = connected;
-    desk.each((seat) => {
-      seat.note({ feed: health, ...(connected && { ended: false, pulse: this.pacer?.pulse }) });
-      seat.recordFeed(connected, text);
+    desk.each((run) => {
+      run.note({ feed: health, ...(connected && { ended: false, pulse: this.pacer?.pulse }) });
+      run.recordFeed(connected, text);
     });
   }
 
@@ -217,10 +215,10 @@ export class StreamRun {
     const place = Number.isNaN(bar.time) ? (cursor.seq ?? Infinity) : bar.time;
     pacer?.noteBar(bar.time, this.environment.clock.now(), !this.feed.replays);
     const news = { feed: this.health, pulse: pacer?.pulse };
-    this.desk.each((seat) => {
-      if (place <= (ahead.get(seat) ?? -Infinity)) return;
-      ahead.delete(seat);
-      seat.take(bar, missed, cursor, news);
+    this.desk.each((run) => {
+      if (place <= (ahead.get(run) ?? -Infinity)) return;
+      ahead.delete(run);
+      run.take(bar, missed, cursor, news);
     });
   }
 }

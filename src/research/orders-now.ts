@@ -114,7 +114,7 @@ export function ordersFor(
     else engine.step(bar);
     [time, spacing] = [bar.time, bar.time - time || 0];
   }
-  engine.advisor.requireValid();
+  engine.host.requireValid();
   const before = allocate(quantities, listings.prices, held.cash);
   if (!(engine.books.wealth > 0))
     throw new InputError(

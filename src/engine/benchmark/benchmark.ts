@@ -10,7 +10,7 @@ import { findSymbol } from "./line-up.js";
 import { MarketIndex } from "./market-index.js";
 
 /** A market's bars come with their benchmark's return. A stream's have it among their symbols. */
-export class Yardstick {
+export class Benchmark {
   readonly index: MarketIndex;
   /** Whether one of the run's symbols is there only to be measured against. */
   takesColumn = false;

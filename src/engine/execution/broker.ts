@@ -5,7 +5,7 @@ import { type Listings, TRADING } from "../listings.js";
 import { lotsOf } from "../option-values.js";
 import type { Settings } from "../settings.js";
 import type { Warnings } from "../warnings.js";
-import { Tariff } from "./cost-model.js";
+import { CostModel } from "./cost-model.js";
 import type { Impact } from "./impact.js";
 import { fillRounded } from "./rounding.js";
 import { DUST, Sizing } from "./sizing.js";
@@ -17,7 +17,7 @@ type Plan = "nothing" | "exact" | "rounded" | "unaffordable";
 
 /** Turns a target into fills on the ledger. */
 export class Broker {
-  private readonly tariff: Tariff;
+  private readonly costModel: CostModel;
   private readonly sizing: Sizing;
   private readonly linear: boolean;
   private readonly lots: Float64Array;
@@ -30,8 +30,8 @@ export class Broker {
     private readonly warnings: Warnings,
     impact?: Impact,
   ) {
-    this.tariff = new Tariff(settings, listings.prices, impact);
-    this.sizing = new Sizing(listings.symbols.length, this.tariff);
+    this.costModel = new CostModel(settings, listings.prices, impact);
+    this.sizing = new Sizing(listings.symbols.length, this.costModel);
     this.linear = settings.costModel === "linear";
     this.lots = lotsOf(settings.lot, listings.symbols);
   }
@@ -43,13 +43,13 @@ export class Broker {
 
   /** Sells a delisted holding at its last price. */
   liquidate(asset: number): void {
-    const { ledger, tariff, listings } = this;
+    const { ledger, costModel, listings } = this;
     const quantity = ledger.quantities[asset];
     if (quantity === 0) return;
     const value = ledger.values[asset];
     const symbol = listings.symbols[asset];
     // A holding worth less than the fee is given up for nothing, rather than overdraw cash.
-    const charge = Math.min(value, tariff.sellRate * value + tariff.fee);
+    const charge = Math.min(value, costModel.sellRate * value + costModel.fee);
     ledger.fill(asset, -quantity, listings.prices[asset], charge);
     ledger.revalue();
     this.warnings.addEvent(
@@ -61,25 +61,25 @@ export class Broker {
 
   /** What selling every open holding would raise. */
   saleValue(): number {
-    this.tariff.quote(this.listings.quotes);
+    this.costModel.quote(this.listings.quotes);
     return this.openHoldings().reduce((total, { value, charge }) => total + value - charge, 0);
   }
 
   sellOut(): void {
     for (const { asset, charge } of this.openHoldings())
-      this.ledger.fill(asset, -this.ledger.quantities[asset], this.tariff.bids[asset], charge);
+      this.ledger.fill(asset, -this.ledger.quantities[asset], this.costModel.bids[asset], charge);
   }
 
   private openHoldings() {
-    const { ledger, tariff, listings } = this;
+    const { ledger, costModel, listings } = this;
     return [...ledger.quantities].flatMap((quantity, asset) => {
       if (quantity === 0 || listings.states[asset] !== TRADING) return [];
-      const value = quantity * tariff.bids[asset];
-      const impact = tariff.impactOf(asset, -quantity * listings.prices[asset]);
+      const value = quantity * costModel.bids[asset];
+      const impact = costModel.impactOf(asset, -quantity * listings.prices[asset]);
       return {
         asset,
         value,
-        charge: Math.min(value, tariff.sellRate * value + tariff.fee + impact),
+        charge: Math.min(value, costModel.sellRate * value + costModel.fee + impact),
       };
     });
   }
@@ -87,7 +87,7 @@ export class Broker {
   /** Trades to `target`, and pays the premiums that came with `funding` on the shares then held. */
   fill(target: Target, funding?: Target): void {
     const { ledger } = this;
-    this.tariff.quote(this.listings.quotes);
+    this.costModel.quote(this.listings.quotes);
     const reserve = funding?.sharePremiums ? this.reserveFor(target, funding) : 0;
     const floor = reserve - this.creditLimit * ledger.wealth;
     const solvent = ledger.cash >= floor;
@@ -100,7 +100,7 @@ export class Broker {
       if (plan === "unaffordable")
         this.warnings.add("Costs would have taken all the wealth, so orders were skipped");
       const terms = { ...this.settings, lots: this.lots, floor, borrows: target.cash < 0 };
-      const idle = fillRounded(this.sizing, ledger, this.tariff, this.listings, terms);
+      const idle = fillRounded(this.sizing, ledger, this.costModel, this.listings, terms);
       if (this.settings.lot !== null && idle > MOST_IDLE)
         this.warnings.add(
           `Rounding to lots left over 5% of wealth idle${this.settings.rounding === "down" ? "; --rounding nearest may leave less" : ""}`,
@@ -114,11 +114,11 @@ export class Broker {
 
   /** Spreads each premium over the shares that the target meant, were nothing in its way. */
   premiumsByShare(target: Target, premiums: Float64Array): Float64Array {
-    const { sizing, ledger, listings, tariff } = this;
+    const { sizing, ledger, listings, costModel } = this;
     const byShare = new Float64Array(premiums.length);
-    tariff.quote(listings.quotes);
+    costModel.quote(listings.quotes);
     if (!sizing.select(target, ledger.values, ledger.cash - sum(premiums))) return byShare;
-    const net = Math.max(DUST * ledger.wealth, sizing.solve(tariff.fee, this.linear));
+    const net = Math.max(DUST * ledger.wealth, sizing.solve(costModel.fee, this.linear));
     for (let k = 0; k < sizing.count; k++) {
       const i = sizing.assets[k];
       const meant = sizing.weights[k] * net;
@@ -182,7 +182,7 @@ export class Broker {
   private sell(): void {
     const { ledger, linear } = this;
     const { assets, amounts, weights, held, sales, saleCount } = this.sizing;
-    const { bids, sellRate, fee, coefficients } = this.tariff;
+    const { bids, sellRate, fee, coefficients } = this.costModel;
     const { quantities } = ledger;
     // Largest first, so that a sale that raises less than its charge never leaves cash short.
     if (fee > 0) sales.subarray(0, saleCount).sort((a, b) => amounts[a] - amounts[b]);
@@ -199,7 +199,7 @@ export class Broker {
   private buy(floor: number): void {
     const { ledger, linear } = this;
     const { assets, amounts, purchases, purchaseCount } = this.sizing;
-    const { asks, buyRate, fee, coefficients } = this.tariff;
+    const { asks, buyRate, fee, coefficients } = this.costModel;
     const { prices } = this.listings;
     for (let n = 0; n < purchaseCount; n++) {
       const k = purchases[n];
@@ -215,13 +215,16 @@ export class Broker {
   }
 
   private impactOf(k: number): number {
-    const { sizing, tariff, linear } = this;
-    return tariff.impactOf(sizing.assets[k], linear ? sizing.costFreeAmount(k) : sizing.amounts[k]);
+    const { sizing, costModel, linear } = this;
+    return costModel.impactOf(
+      sizing.assets[k],
+      linear ? sizing.costFreeAmount(k) : sizing.amounts[k],
+    );
   }
 
   private linearCharge(k: number): number {
     const amount = this.sizing.costFreeAmount(k);
-    return amount > 0 ? amount * this.tariff.buyRate : -amount * this.tariff.sellRate;
+    return amount > 0 ? amount * this.costModel.buyRate : -amount * this.costModel.sellRate;
   }
 
   private payPremiums(byShare: Float64Array, floor: number): void {

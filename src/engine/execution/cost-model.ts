@@ -3,7 +3,7 @@ import type { Settings } from "../settings.js";
 import type { Impact } from "./impact.js";
 
 /** What each asset costs to trade at the latest bar: the rates, and the spread if it is quoted. */
-export class Tariff {
+export class CostModel {
   readonly buyRate: number;
   readonly sellRate: number;
   readonly fee: number;

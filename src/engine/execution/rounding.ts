@@ -3,7 +3,7 @@
 import type { Ledger } from "../account/ledger.js";
 import type { Listings } from "../listings.js";
 import type { Settings } from "../settings.js";
-import type { Tariff } from "./cost-model.js";
+import type { CostModel } from "./cost-model.js";
 import { DUST, type Sizing } from "./sizing.js";
 
 // A quantity that is a whole number of lots but for rounding error counts as one.
@@ -34,13 +34,13 @@ interface Terms extends Pick<Settings, "minOrder" | "rounding" | "maxWeight"> {
 export function fillRounded(
   sizing: Sizing,
   ledger: Ledger,
-  tariff: Tariff,
+  costModel: CostModel,
   { prices, symbols }: Listings,
   { lots, minOrder, rounding, maxWeight, floor, borrows }: Terms,
 ): number {
-  const { fee, bids, asks, buyRate, sellRate } = tariff;
+  const { fee, bids, asks, buyRate, sellRate } = costModel;
   const impactOf = (asset: number, quantity: number) =>
-    tariff.impactOf(asset, quantity * prices[asset]);
+    costModel.impactOf(asset, quantity * prices[asset]);
   const wealth = sizing.free + sizing.fixed;
   const dust = DUST * wealth;
   const down = (asset: number, quantity: number) =>
@@ -83,7 +83,8 @@ export function fillRounded(
     if (ideal < 0) sales.push({ k, asset, ideal: -ideal, quantity: 0 });
     else {
       const whole = down(asset, ideal);
-      if (tariff.coefficients && whole > 0) unitImpacts.set(asset, impactOf(asset, whole) / whole);
+      if (costModel.coefficients && whole > 0)
+        unitImpacts.set(asset, impactOf(asset, whole) / whole);
       (worthwhile(whole * asks[asset]) ? buys : tooSmall).push({
         k,
         asset,

@@ -2,7 +2,7 @@
 
 import type { Target } from "../account/target.js";
 import { TRADING } from "../listings.js";
-import type { Tariff } from "./cost-model.js";
+import type { CostModel } from "./cost-model.js";
 
 /** A trade below this share of wealth is rounding dust, not an order. */
 export const DUST = 1e-12;
@@ -31,7 +31,7 @@ export class Sizing {
 
   constructor(
     size: number,
-    private readonly tariff: Tariff,
+    private readonly costModel: CostModel,
   ) {
     this.assets = new Int32Array(size);
     this.weights = new Float64Array(size);
@@ -101,7 +101,7 @@ export class Sizing {
    */
   skipSmallOrders(solved: number, linear: boolean): boolean {
     const { assets, amounts } = this;
-    const { fee, sellCosts } = this.tariff;
+    const { fee, sellCosts } = this.costModel;
     // A deposit can make an order of exactly the fee, and rounding must not decide that.
     const most = fee + DUST * (this.free + this.fixed);
     const isSmall = (amount: number, k: number) =>
@@ -168,9 +168,9 @@ export class Sizing {
 
   /** Leaves `amounts` as they are at the last estimate but one. */
   private iterate(fee: number, start: number, steps: number): number {
-    if (this.tariff.coefficients) return this.iterateWithImpact(fee, start, steps);
+    if (this.costModel.coefficients) return this.iterateWithImpact(fee, start, steps);
     const { assets, weights, held, amounts, count, free, fixed, share } = this;
-    const { signedCosts } = this.tariff;
+    const { signedCosts } = this.costModel;
     const wealth = free + fixed;
     const dust = DUST * wealth;
     let net = start;
@@ -203,7 +203,7 @@ export class Sizing {
 
   /** Impact bends the costs, so Newton's steps are kept within a bracket. */
   private iterateWithImpact(fee: number, start: number, steps: number): number {
-    const { assets, weights, held, amounts, count, free, fixed, share, tariff } = this;
+    const { assets, weights, held, amounts, count, free, fixed, share, costModel } = this;
     const wealth = free + fixed;
     let [low, high, net] = [-fixed, free, start];
     for (let step = 0; step < steps; step++) {
@@ -214,8 +214,8 @@ export class Sizing {
         const amount = weights[k] * base - held[k];
         amounts[k] = Math.abs(amount) > DUST * wealth ? amount : 0;
         if (amounts[k] === 0) continue;
-        const rate = amount > 0 ? tariff.buyCosts[assets[k]] : -tariff.sellCosts[assets[k]];
-        const impact = tariff.impactOf(assets[k], amount);
+        const rate = amount > 0 ? costModel.buyCosts[assets[k]] : -costModel.sellCosts[assets[k]];
+        const impact = costModel.impactOf(assets[k], amount);
         costs += rate * amount + impact + fee;
         perBase += (rate + (1.5 * impact) / amount) * weights[k];
       }
@@ -234,14 +234,14 @@ export class Sizing {
   /** The papers' approximation: costs as if the trade itself cost nothing. */
   private solveLinear(fee: number): number {
     const { assets, weights, held, amounts, count, free, fixed } = this;
-    const { buyCosts, sellCosts } = this.tariff;
+    const { buyCosts, sellCosts } = this.costModel;
     let net = free;
     let trades = false;
     for (let k = 0; k < count; k++) {
       const amount = this.costFreeAmount(k);
       trades ||= amount !== 0;
       net -= amount > 0 ? amount * buyCosts[assets[k]] : -amount * sellCosts[assets[k]];
-      net -= this.tariff.impactOf(assets[k], amount);
+      net -= this.costModel.impactOf(assets[k], amount);
     }
     // Paying for one trade trims every position.
     if (trades) net -= fee * count;

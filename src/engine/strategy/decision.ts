@@ -8,7 +8,7 @@ import {
   type Strategy,
   type WeightsBySymbol,
 } from "./strategy.js";
-import type { Roster } from "./universe.js";
+import type { Universe } from "./universe.js";
 
 const SUM_TOLERANCE = 1e-6;
 const NEGATIVE_TOLERANCE = 1e-9;
@@ -25,13 +25,13 @@ export interface Shown {
 }
 
 /**
- * Copies a decision over the roster into `target`. If it is unsound the target is to hold, and the
+ * Copies a decision over the universe into `target`. If it is unsound the target is to hold, and the
  * fault is returned.
  */
 export function acceptDecision(
   decision: Decision,
   strategy: Strategy,
-  roster: Roster,
+  universe: Universe,
   symbols: readonly string[],
   shown: Shown,
   target: Target,
@@ -39,7 +39,7 @@ export function acceptDecision(
   target.reset("hold");
   if (decision === HOLD) return undefined;
   if (typeof decision !== "object" || decision === null) return "no weights";
-  const assets = roster.members.length;
+  const assets = universe.members.length;
   const funded = hasFunding(decision) ? decision : undefined;
   if (funded && !isFunded(funded, assets))
     return "a deposit or premiums that are not amounts of money";
@@ -50,15 +50,15 @@ export function acceptDecision(
   if (typeof given === "string") return given;
   if (decision instanceof Promise) return "a Promise";
   if (given.length !== assets) return `${given.length} weights for ${assets} assets`;
-  const weights = roster.whole ? target.weights : shown.weights;
+  const weights = universe.whole ? target.weights : shown.weights;
   weights.set(given);
   if ((!funded || !movesMoney(funded)) && isUnchanged(weights, shown)) return undefined;
-  const fault = acceptWeights(weights, roster.members, strategy, target);
+  const fault = acceptWeights(weights, universe.members, strategy, target);
   if (fault) return fault;
   if (!funded) return undefined;
   target.deposit = funded.deposit;
   target.premiums = new Float64Array(target.weights.length);
-  for (const [k, i] of roster.members.entries()) target.premiums[i] = funded.premiums[k];
+  for (const [k, i] of universe.members.entries()) target.premiums[i] = funded.premiums[k];
   return undefined;
 }
 

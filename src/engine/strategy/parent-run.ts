@@ -1,7 +1,7 @@
 // What a strategy that is traded on the side needs to know of the run that it is part of.
 import type { Listings } from "../listings.js";
 import type { Context } from "./strategy.js";
-import type { Roster } from "./universe.js";
+import type { Universe } from "./universe.js";
 
 /** Bars from before the run only teach the strategy; a missed one is valued but not traded. */
 export type BarRole = "primed" | "traded" | "missed";
@@ -12,9 +12,9 @@ export interface Opening {
   readonly quantities: Float64Array;
 }
 
-export interface Host {
+export interface ParentRun {
   readonly listings: Listings;
-  readonly roster: Roster;
+  readonly universe: Universe;
   readonly lookback: number;
   readonly opening: Opening | undefined;
   /** The latest context's own list, which tells it from one that a strategy made up. */
@@ -25,6 +25,6 @@ export interface Host {
 }
 
 // A key that survives `{ ...context }`, and a strategy that loads its own copy of the package.
-export const HOST = Symbol.for("trimtab.host");
+export const PARENT = Symbol.for("trimtab.host");
 
-export const hostOf = (context: Context): Host | undefined => Reflect.get(context, HOST);
+export const parentOf = (context: Context): ParentRun | undefined => Reflect.get(context, PARENT);

@@ -2,7 +2,7 @@ import type { DenseBar } from "../../market/bar.js";
 import { type Keeper, keep } from "../../math/keep.js";
 import { Engine } from "../engine.js";
 import { resolveSettings, type Settings } from "../settings.js";
-import { type BarRole, type Host, hostOf } from "./parent-run.js";
+import { type BarRole, type ParentRun, parentOf } from "./parent-run.js";
 import { type Context, type Decision, HOLD, requireOnline, type Strategy } from "./strategy.js";
 
 /** A strategy traded on the side, under the run's own settings, for another strategy to consult. */
@@ -30,9 +30,9 @@ class SideRun {
     private readonly strategy: Strategy,
     private readonly symbols: readonly string[],
     private readonly settings: Settings,
-    private readonly host: Host | undefined,
+    private readonly parent: ParentRun | undefined,
   ) {
-    this.run = new Engine({ name: "", symbols }, strategy, settings, host?.opening);
+    this.run = new Engine({ name: "", symbols }, strategy, settings, parent?.opening);
   }
 
   get engine(): Engine {
@@ -55,7 +55,7 @@ class SideRun {
       : [this.run, this.rehearsal]) {
       const known = engine.listings.symbols.length;
       if (bar.prices.length > known)
-        engine.addSymbols(this.host?.listings.symbols.slice(known, bar.prices.length) ?? []);
+        engine.addSymbols(this.parent?.listings.symbols.slice(known, bar.prices.length) ?? []);
     }
     if (!this.started) this.rehearsal?.step(bar);
     this.started = role !== "primed";
@@ -65,17 +65,17 @@ class SideRun {
 }
 
 /** Gives the bar behind the prices that a strategy passes on: the run's own, if they are its. */
-function barReader(host: Host | undefined, members: Int32Array | undefined) {
+function barReader(parent: ParentRun | undefined, members: Int32Array | undefined) {
   let row = new Float64Array(0);
   let lastRead = -1;
   return (prices: Float64Array): DenseBar => {
-    const time = host?.replayedTime ?? host?.listings.time ?? Number.NaN;
-    if (!host || !members) return { time, prices: prices.slice() };
-    const { listings } = host;
+    const time = parent?.replayedTime ?? parent?.listings.time ?? Number.NaN;
+    if (!parent || !members) return { time, prices: prices.slice() };
+    const { listings } = parent;
     const { adjusted } = listings;
     if (row.length < adjusted.length) row = new Float64Array(adjusted.length);
-    const fresh = host.replayedTime === undefined && lastRead < listings.bar;
-    lastRead = host.replayedTime === undefined ? listings.bar : -1;
+    const fresh = parent.replayedTime === undefined && lastRead < listings.bar;
+    lastRead = parent.replayedTime === undefined ? listings.bar : -1;
     if (fresh && members.every((i, k) => prices[k] === adjusted[i])) return listings.lastBar(row);
     row.fill(Number.NaN);
     for (const [k, i] of members.entries()) row[i] = prices[k] * (listings.prices[i] / adjusted[i]);
@@ -85,12 +85,12 @@ function barReader(host: Host | undefined, members: Int32Array | undefined) {
 
 export function shadow(strategy: Strategy, context: Context): KeptShadow {
   const online = requireOnline(strategy);
-  const host = hostOf(context);
+  const parent = parentOf(context);
   // A context with other symbols than the run gave is a market of its own.
-  const members = host?.symbols === context.symbols ? host.roster.members : undefined;
-  const barOf = barReader(host, members);
+  const members = parent?.symbols === context.symbols ? parent.universe.members : undefined;
+  const barOf = barReader(parent, members);
   const first = barOf(context.prices);
-  const firstRole = host?.role ?? "traded";
+  const firstRole = parent?.role ?? "traded";
   const weights = new Float64Array(context.assets);
   // Made on first use, since after a change of assets it is inherited instead.
   const state: { side?: SideRun } = {};
@@ -99,12 +99,12 @@ export function shadow(strategy: Strategy, context: Context): KeptShadow {
     if (state.side) return state.side;
     const settings = resolveSettings({ ...context.settings, start: null, benchmark: null });
     state.side =
-      host && members
+      parent && members
         ? new SideRun(
-            { ...online, lookback: Math.max(online.lookback, host.lookback) },
-            host.listings.symbols.slice(0, first.prices.length),
+            { ...online, lookback: Math.max(online.lookback, parent.lookback) },
+            parent.listings.symbols.slice(0, first.prices.length),
             settings,
-            host,
+            parent,
           )
         : new SideRun(online, context.symbols, settings, undefined);
     take(state.side, first, firstRole);
@@ -124,14 +124,14 @@ export function shadow(strategy: Strategy, context: Context): KeptShadow {
   };
 
   function currentWeights(): Float64Array {
-    const { decision, advisor, undelayed } = side().engine;
+    const { decision, host, undelayed } = side().engine;
     if (decision?.kind === "weights") return pick(decision.weights, weights);
     // A decision to hold is about the holdings as they were shown, before the bar's fills.
     if (decision?.kind !== "hold") {
       undelayed.ledger.revalue();
-      advisor.show(undelayed);
+      host.show(undelayed);
     }
-    return pick(advisor.lastShown(), weights);
+    return pick(host.lastShown(), weights);
   }
 
   return {
@@ -154,7 +154,7 @@ export function shadow(strategy: Strategy, context: Context): KeptShadow {
       return { weights: currentWeights(), deposit, premiums: pick(premiums, weights.slice()) };
     },
     observe(prices) {
-      take(side(), barOf(prices), host?.role ?? "traded");
+      take(side(), barOf(prices), parent?.role ?? "traded");
     },
   };
 }

@@ -10,9 +10,9 @@ import type { Warnings } from "../warnings.js";
 import { acceptDecision, type Shown } from "./decision.js";
 import { requireMemory } from "./memory.js";
 import { misspelt, refusePromise, TRADER_KEYS } from "./mistakes.js";
-import { type BarRole, HOST, type Host, type Opening } from "./parent-run.js";
+import { type BarRole, type Opening, PARENT, type ParentRun } from "./parent-run.js";
 import type { Strategy, Trader } from "./strategy.js";
-import { Roster } from "./universe.js";
+import { Universe } from "./universe.js";
 
 // Rows of history that a restarted strategy is warmed up on, unless it asks for more.
 const WARM_UP_ROWS = 251;
@@ -21,9 +21,9 @@ const isKeeper = (trader: Trader | undefined): trader is Trader & Keeper =>
   trader?.keeps !== undefined;
 
 /** Runs a strategy on dense vectors, and sees it through each change in the set of assets. */
-export class Advisor {
-  readonly roster: Roster;
-  private readonly host: Host;
+export class StrategyHost {
+  readonly universe: Universe;
+  private readonly parent: ParentRun;
   private trader: Trader | undefined;
   /** The strategy itself, or the one that it has handed over to. */
   private acting: Strategy;
@@ -49,8 +49,8 @@ export class Advisor {
     opening: Opening | undefined,
   ) {
     const { lookback, sortsAssets = false } = strategy;
-    const roster = new Roster(listings, lookback, sortsAssets);
-    this.roster = roster;
+    const universe = new Universe(listings, lookback, sortsAssets);
+    this.universe = universe;
     this.acting = strategy;
     this.random = seededRandom(settings.seed);
     const none = new Float64Array(0);
@@ -64,9 +64,9 @@ export class Advisor {
       cash: 0,
       prices: none as Float64Array,
     };
-    this.host = {
+    this.parent = {
       listings,
-      roster,
+      universe,
       lookback,
       opening,
       symbols: [],
@@ -77,17 +77,17 @@ export class Advisor {
 
   /** Shows the strategy the latest bar. */
   observe(role: BarRole): void {
-    const { roster, listings, trader } = this;
-    this.host.role = role;
+    const { universe, listings, trader } = this;
+    this.parent.role = role;
     this.account.time = timeOrNull(listings.time);
-    const members = roster.advance();
-    if (roster.members.length > 0 && (!members || isKeeper(trader))) {
+    const members = universe.advance();
+    if (universe.members.length > 0 && (!members || isKeeper(trader))) {
       // Prices are copied, so that a strategy that writes to them cannot reach the books.
       const { prices } = this.account;
-      if (roster.whole) prices.set(listings.adjusted);
-      else roster.pickBar(this.relatives, prices);
+      if (universe.whole) prices.set(listings.adjusted);
+      else universe.pickBar(this.relatives, prices);
       const result: unknown = trader?.observe?.(
-        roster.whole ? listings.relatives : this.relatives,
+        universe.whole ? listings.relatives : this.relatives,
         prices,
         this.account.time,
       );
@@ -100,7 +100,7 @@ export class Advisor {
   decide(portfolio: Portfolio, target: Target): void {
     const { account, strategy } = this;
     const { wealth } = portfolio.ledger;
-    if (this.roster.members.length === 0 || !(wealth > 0)) return;
+    if (this.universe.members.length === 0 || !(wealth > 0)) return;
     account.period = target.row + 1;
     account.capital ||= wealth;
     account.wealth = wealth;
@@ -114,8 +114,8 @@ export class Advisor {
     const fault = acceptDecision(
       decision,
       strategy,
-      this.roster,
-      this.host.symbols,
+      this.universe,
+      this.parent.symbols,
       this.shown,
       target,
     );
@@ -140,16 +140,16 @@ export class Advisor {
   lastShown(): Float64Array {
     const { amounts, scale } = this.shown;
     const weights = new Float64Array(this.listings.symbols.length);
-    for (const [k, i] of this.roster.members.entries()) weights[i] = amounts[k] * scale;
+    for (const [k, i] of this.universe.members.entries()) weights[i] = amounts[k] * scale;
     return weights;
   }
 
   /** Works out the holdings to show. */
   show(portfolio: Portfolio): void {
-    const { holdings, roster, shown } = this;
+    const { holdings, universe, shown } = this;
     const view = portfolio.view();
-    const amounts = roster.whole ? view.values : this.relatives;
-    const invested = roster.whole ? view.invested : roster.pick(view.values, amounts);
+    const amounts = universe.whole ? view.values : this.relatives;
+    const invested = universe.whole ? view.invested : universe.pick(view.values, amounts);
     // With every holding gone, even a strategy that holds no cash has nothing else.
     const counts = this.strategy.holdsCash || (invested === 0 && portfolio.hasInvested);
     // Without credit, a withdrawal that cash does not cover is shown as sold in proportion.
@@ -163,8 +163,8 @@ export class Advisor {
   }
 
   private relist(members: Int32Array<ArrayBuffer>): void {
-    const { roster, trader, strategy } = this;
-    const sources = roster.admit(members);
+    const { universe, trader, strategy } = this;
+    const sources = universe.admit(members);
     const assets = members.length;
     if (this.room.length < 4 * assets)
       this.room = new Float64Array(4 * this.listings.symbols.length);
@@ -173,11 +173,11 @@ export class Advisor {
     this.holdings = part(1);
     this.shown.weights = part(2);
     this.account.prices = part(3);
-    roster.pickBar(this.relatives, this.account.prices);
+    universe.pickBar(this.relatives, this.account.prices);
     if (assets === 0) return;
     if (isKeeper(trader)) {
       const heir = this.start(this.account.prices.slice());
-      const priceAgo = (asset: number, age: number) => roster.priceAgo(asset, age);
+      const priceAgo = (asset: number, age: number) => universe.priceAgo(asset, age);
       inherit({ keeps: heir.keeps ?? [] }, trader, new Relisting(sources, priceAgo));
       this.trader = heir;
       return;
@@ -192,43 +192,43 @@ export class Advisor {
     this.random = seededRandom(this.settings.seed);
     this.restart(rows - 1);
     const needed = isKeeper(this.trader) && !strategy.succession ? strategy.lookback + 1 : rows;
-    roster.remember(Math.max(needed, strategy.succession?.rows ?? 0));
+    universe.remember(Math.max(needed, strategy.succession?.rows ?? 0));
   }
 
   /** Starts the strategy anew, and shows it the last `periods`, or as many as are known. */
   private restart(periods: number): void {
-    const { roster, host, relatives } = this;
+    const { universe, parent, relatives } = this;
     const { prices } = this.account;
-    const oldest = Math.min(periods, roster.depth);
+    const oldest = Math.min(periods, universe.depth);
     for (let age = oldest; age >= 0; age--) {
-      host.replayedTime = oldest > 0 ? roster.timeAgo(age) : undefined;
+      parent.replayedTime = oldest > 0 ? universe.timeAgo(age) : undefined;
       for (let k = 0; k < prices.length; k++) {
-        const price = roster.priceAgo(k, age);
+        const price = universe.priceAgo(k, age);
         relatives[k] = price / prices[k];
         prices[k] = price;
       }
       if (age === oldest) this.trader = this.start(prices.slice());
-      else this.trader?.observe?.(relatives, prices, timeOrNull(roster.timeAgo(age)));
+      else this.trader?.observe?.(relatives, prices, timeOrNull(universe.timeAgo(age)));
     }
-    host.replayedTime = undefined;
+    parent.replayedTime = undefined;
   }
 
   private start(prices: Float64Array): Trader {
     const { buyCost, sellCost, fee } = this.settings;
-    const { members } = this.roster;
+    const { members } = this.universe;
     const symbols = new Array<string>(members.length);
     for (let k = 0; k < members.length; k++) symbols[k] = this.listings.symbols[members[k]];
-    this.host.symbols = symbols;
+    this.parent.symbols = symbols;
     const context = {
       assets: prices.length,
       symbols,
       prices,
-      time: timeOrNull(this.host.replayedTime ?? this.listings.time),
+      time: timeOrNull(this.parent.replayedTime ?? this.listings.time),
       costs: { buy: buyCost, sell: sellCost, fee },
       settings: this.settings,
       random: this.random,
       warn: (message: string) => this.warnings.add(message),
-      [HOST]: this.host,
+      [PARENT]: this.parent,
     };
     requireMemory(this.acting, prices.length);
     const trader = this.acting.start(context);

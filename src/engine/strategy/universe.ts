@@ -6,7 +6,7 @@ const DIGITS = /\d+/g;
 const sortKey = (symbol: string) => symbol.replace(DIGITS, (digits) => digits.padStart(24, "0"));
 
 /** The assets that a strategy is shown, and as much of their history as it may need. */
-export class Roster {
+export class Universe {
   /** Indices into the run's symbols. */
   members = new Int32Array(0);
   /** Whether the members are the run's symbols, in their order. */
