@@ -19,9 +19,11 @@ rmSync("dist", { recursive: true, force: true });
 
 // The compiler declares every module, and only those that the public types mention are kept.
 const entries = Object.values(exports).flatMap((entry) => entry.types ?? []);
-const declared = tsc("-p", "tsconfig.types.json").then(() =>
-  tsc("--listFilesOnly", "--module", "nodenext", ...entries),
-);
+const declared =
+  !process.argv.includes("--no-types") &&
+  tsc("-p", "tsconfig.types.json").then(() =>
+    tsc("--listFilesOnly", "--module", "nodenext", ...entries),
+  );
 
 const common = {
   platform: "node",
@@ -88,10 +90,13 @@ const page = await build({
 const styles = ["node_modules/uplot/dist/uPlot.min.css", "src/output/pages/browser/page.css"];
 writeFileSync("dist/page.css", styles.map((path) => readFileSync(path, "utf8")).join("\n"));
 
-const needed = (await declared).split(/\r?\n/).map((path) => resolve(path));
-for (const name of readdirSync("dist/types", { recursive: true })) {
-  const path = resolve("dist/types", name);
-  if (!needed.some((kept) => kept.startsWith(path))) rmSync(path, { recursive: true, force: true });
+if (declared) {
+  const needed = (await declared).split(/\r?\n/).map((path) => resolve(path));
+  for (const name of readdirSync("dist/types", { recursive: true })) {
+    const path = resolve("dist/types", name);
+    if (!needed.some((kept) => kept.startsWith(path)))
+      rmSync(path, { recursive: true, force: true });
+  }
 }
 
 const bundled = [...program.output, ...page.output]
