@@ -1,5 +1,5 @@
 import { pathToFileURL } from "node:url";
-import { packageFile } from "../support/package-file.js";
+import { packageFile } from "../support/package-file.node.js";
 import type { AnyFactory } from "./strategy/strategy.js";
 
 /** What `trimtab/strategies` exports. They import the engine, so it can only load them late. */

@@ -5,7 +5,7 @@ import { setImmediate as breathe, setTimeout as sleep } from "node:timers/promis
 import { type WebSocket, WebSocketServer } from "ws";
 import type { Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
-import { isLocalRequest, listenLocally } from "../support/listen.js";
+import { isLocalRequest, listenLocally } from "../support/listen.node.js";
 import { DAY_MS } from "../support/time.js";
 import { replayMessages, type Subscription } from "./replay-messages.js";
 import * as wire from "./wire.js";

@@ -2,7 +2,7 @@
 import { closeSync, existsSync, openSync, readSync, realpathSync, rmSync, statSync } from "node:fs";
 import Database from "better-sqlite3";
 import { codeOf, fileError, InputError, messageOf, OperationError } from "../support/errors.js";
-import { SQLITE_MAGIC } from "../support/sqlite-header.js";
+import { SQLITE_MAGIC } from "../support/sqlite-header.node.js";
 
 // Closing any descriptor of a file drops all of the process's locks on it, SQLite's too. So a
 // journal that is open here is known by heart.

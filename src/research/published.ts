@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import type { RunOptions } from "../engine/settings.js";
-import { packageFile } from "../support/package-file.js";
+import { packageFile } from "../support/package-file.node.js";
 
 /** What a row or a column says about how to compute its cells. A cell takes from both. */
 export interface CellRecipe {

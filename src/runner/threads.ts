@@ -1,5 +1,5 @@
 import { messageOf } from "../support/errors.js";
-import { packageFile } from "../support/package-file.js";
+import { packageFile } from "../support/package-file.node.js";
 import type { Job, Outcome } from "./job.js";
 import type { PackedMarket } from "./packed-market.js";
 

@@ -2,7 +2,8 @@
 import { existsSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { describe, it } from "vitest";
-import { DATASETS, datasetPath } from "../../src/data/datasets.js";
+import { datasetPath } from "../../src/data/dataset-cache.node.js";
+import { DATASETS } from "../../src/data/datasets.js";
 
 export function needing(what, present) {
   return (name, body) => {

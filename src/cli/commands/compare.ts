@@ -33,7 +33,7 @@ import { settingsLabel } from "../../output/views/summary-table.js";
 import { comparedRuns, runComparison } from "../../research/compare.js";
 import { type Finished, failureStatus } from "../../runner/job.js";
 import { InputError } from "../../support/errors.js";
-import { holdsDatabases } from "../../support/sqlite-header.js";
+import { holdsDatabases } from "../../support/sqlite-header.node.js";
 import { BUILT_IN } from "../catalogue.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarkets } from "../data-flags.js";
 import {

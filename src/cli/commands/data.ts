@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
-import { DATASETS, type Dataset, datasetBytes, datasetPath } from "../../data/datasets.js";
+import { datasetBytes, datasetPath } from "../../data/dataset-cache.node.js";
+import { DATASETS, type Dataset } from "../../data/datasets.js";
 import { table } from "../../output/terminal/table.js";
 import { InputError, OperationError } from "../../support/errors.js";
 import { suggest } from "../../support/suggest.js";

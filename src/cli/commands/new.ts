@@ -3,7 +3,7 @@ import { basename, dirname, join, relative, resolve } from "node:path";
 import type { Command } from "commander";
 import { writeOutput } from "../../output/output-file.js";
 import { InputError } from "../../support/errors.js";
-import { packageFile } from "../../support/package-file.js";
+import { packageFile } from "../../support/package-file.node.js";
 import { addJsonFlag } from "../flags.js";
 import { examples, type JsonFlag, print } from "../output.js";
 import { editorSettings, strategyText, testText } from "../templates.js";

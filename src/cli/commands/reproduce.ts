@@ -19,7 +19,7 @@ import {
 } from "../../research/published.js";
 import { isFinished, type Job } from "../../runner/job.js";
 import { InputError, OperationError } from "../../support/errors.js";
-import { packageFile } from "../../support/package-file.js";
+import { packageFile } from "../../support/package-file.node.js";
 import { suggest } from "../../support/suggest.js";
 import { makeStrategy } from "../catalogue.js";
 import { openMarkets } from "../data-flags.js";

@@ -1,7 +1,7 @@
 // Past prices of several symbols from one source: all of them, or none.
 import { formatDuration } from "../../support/duration.js";
 import { InputError, OperationError } from "../../support/errors.js";
-import { replaceFile } from "../../support/replace-file.js";
+import { replaceFile } from "../../support/replace-file.node.js";
 import { formatTime } from "../../support/time.js";
 import type { Environment } from "../environment.js";
 import { RefusedError } from "../rest.js";

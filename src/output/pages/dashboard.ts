@@ -1,7 +1,7 @@
 // A read-only page on loopback that shows a paper run as it goes.
 import { createServer } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
-import { isLocalRequest, listenLocally } from "../../support/listen.js";
+import { isLocalRequest, listenLocally } from "../../support/listen.node.js";
 import type { Page } from "../page.js";
 import { pageHtml, pageJson } from "./html.js";
 

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { packageFile } from "../../support/package-file.js";
+import { packageFile } from "../../support/package-file.node.js";
 import type { Page } from "../page.js";
 import { byKind } from "../warning-kinds.js";
 
