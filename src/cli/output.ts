@@ -2,13 +2,14 @@
 import { once } from "node:events";
 import { printable } from "../output/format.js";
 import { byKind } from "../output/warning-kinds.js";
+import { running } from "./io.js";
 
 export interface JsonFlag {
   readonly json?: boolean;
 }
 
 export function note(text: string): void {
-  process.stderr.write(`${printable(text)}\n`);
+  running().io.stderr.write(`${printable(text)}\n`);
 }
 
 export function warn(warnings: Iterable<string>): void {
@@ -16,7 +17,9 @@ export function warn(warnings: Iterable<string>): void {
 }
 
 export function print(flags: JsonFlag, value: unknown, readable: () => string): void {
-  process.stdout.write(`${flags.json ? JSON.stringify(value, null, 2) : printable(readable())}\n`);
+  running().io.stdout.write(
+    `${flags.json ? JSON.stringify(value, null, 2) : printable(readable())}\n`,
+  );
 }
 
 export function* jsonArray(values: Iterable<object>): Generator<string> {
@@ -31,14 +34,15 @@ export function* jsonArray(values: Iterable<object>): Generator<string> {
 
 /** Writes in large pieces, no faster than the reader takes them. */
 export async function pour(lines: Iterable<string>): Promise<void> {
+  const { stdout } = running().io;
   let buffer = "";
   for (const line of lines) {
     buffer += line;
     if (buffer.length < 1 << 16) continue;
-    if (!process.stdout.write(buffer)) await once(process.stdout, "drain");
+    if (!stdout.write(buffer)) await once(stdout, "drain");
     buffer = "";
   }
-  process.stdout.write(buffer);
+  stdout.write(buffer);
 }
 
 export function examples(...commands: string[]): string {

@@ -1,7 +1,6 @@
 import type { Command } from "commander";
 import { recordFiles } from "../../output/csv/run-files.js";
 import { runPage } from "../../output/pages/run-pages.js";
-import { Progress } from "../../output/terminal/progress.js";
 import { sectionText } from "../../output/terminal/section-text.js";
 import { yearlyTable } from "../../output/views/sheet-views.js";
 import { isStressed, stressFacts } from "../../output/views/stress-views.js";
@@ -20,6 +19,7 @@ import {
   runOptionsOf,
 } from "../flags.js";
 import { examples, note, print, warn } from "../output.js";
+import { progressBar } from "../progress.js";
 import { addReportFlag, openReport, type ReportFlag } from "../report-flag.js";
 
 interface Flags extends RunFlags, DataFlags, ReportFlag {
@@ -41,7 +41,7 @@ async function run(data: string, flags: Flags): Promise<void> {
   const report = openReport(flags);
   const market = await openMarket(data, flags);
   if (flags.stress) checkStress(market);
-  const progress = new Progress("Backtest");
+  const progress = progressBar("Backtest");
   const job = {
     options,
     out: flags.out,

@@ -3,6 +3,7 @@ import { table } from "../../output/terminal/table.js";
 import { checkStrategy } from "../../research/check.js";
 import { makeStrategy } from "../catalogue.js";
 import { addJsonFlag, addParamFlag, paramsOf, type RunFlags } from "../flags.js";
+import { setExitStatus } from "../io.js";
 import { examples, print } from "../output.js";
 
 export function register(command: Command): void {
@@ -16,6 +17,6 @@ export function register(command: Command): void {
         fault,
       ]);
       print(flags, checks, () => table(rows, [0, 1, 2]));
-      if (!checks.every(({ passed }) => passed)) process.exitCode = 1;
+      if (!checks.every(({ passed }) => passed)) setExitStatus(1);
     });
 }

@@ -6,7 +6,6 @@ import { defineStrategy, HOLD } from "../../engine/strategy/strategy.js";
 import { folderNames, recordFiles } from "../../output/csv/run-files.js";
 import { writeOutput } from "../../output/output-file.js";
 import { comparisonPage, comparisonWarnings } from "../../output/pages/comparison-page.js";
-import { withProgress } from "../../output/terminal/progress.js";
 import { sectionText } from "../../output/terminal/section-text.js";
 import { wrap } from "../../output/terminal/table.js";
 import {
@@ -47,8 +46,9 @@ import {
   strategyList,
   threadsFlag,
 } from "../flags.js";
-import { interruption } from "../interrupt.js";
+import { interruption, setExitStatus } from "../io.js";
 import { examples, note, print, warn } from "../output.js";
+import { withProgress } from "../progress.js";
 import { addReportFlag, openReport, type ReportFlag } from "../report-flag.js";
 import { selectStrategies } from "../selection.js";
 
@@ -165,8 +165,8 @@ async function run(data: string[], flags: Flags): Promise<void> {
     note(
       `Interrupted: ${groups.flat().length} of ${markets.length * selected.length} runs had finished.`,
     );
-    process.exitCode = 130;
-  } else if (failures.length > 0) process.exitCode = failureStatus(outcomes);
+    setExitStatus(130);
+  } else if (failures.length > 0) setExitStatus(failureStatus(outcomes));
   else if (data.join() === "demo" && Object.keys(flags).length === 0) note(NEXT_STEPS);
 }
 

@@ -11,13 +11,13 @@ import {
 import { modelOf } from "../../models/plan.js";
 import { readProblem } from "../../models/problem-file.js";
 import { figure } from "../../output/format.js";
-import { Progress } from "../../output/terminal/progress.js";
 import { planPage, planText } from "../../output/views/plan-views.js";
 import { fileError } from "../../support/errors.js";
 import { parseJson } from "../../support/json.js";
 import { addJsonFlag, checkedFlag } from "../flags.js";
-import { interruption } from "../interrupt.js";
+import { interruption, running } from "../io.js";
 import { examples, type JsonFlag, print, warn } from "../output.js";
+import { progressBar } from "../progress.js";
 import { addReportFlag, openReport, type ReportFlag } from "../report-flag.js";
 
 interface Flags
@@ -40,9 +40,11 @@ export function register(command: Command): void {
 }
 
 async function readJson(path: string): Promise<unknown> {
-  const bytes = await (path === "-" ? buffer(process.stdin) : readFile(path)).catch((error) => {
-    throw fileError("read", path, error);
-  });
+  const bytes = await (path === "-" ? buffer(running().io.stdin) : readFile(path)).catch(
+    (error) => {
+      throw fileError("read", path, error);
+    },
+  );
   // The decoder drops a byte-order mark; Windows shells write UTF-16.
   return parseJson(new TextDecoder(bytes[0] === 0xff ? "utf-16le" : "utf-8").decode(bytes), path);
 }
@@ -53,7 +55,7 @@ async function run(path: string, flags: Flags): Promise<void> {
   const report = openReport(flags);
   const signal = interruption();
   const { solver, seed, timeLimit = OPTIMIZE_OPTIONS.timeLimit.default } = flags;
-  const progress = new Progress("Solving");
+  const progress = progressBar("Solving");
   const history: Milestone[] = [];
   const onProgress = (milestone: Milestone) => {
     if (report) history.push(milestone);

@@ -30,7 +30,7 @@ import {
   runOptionsOf,
   strategyList,
 } from "../flags.js";
-import { interruption } from "../interrupt.js";
+import { interruption, running, setExitStatus } from "../io.js";
 import { examples, note, print, warn } from "../output.js";
 import { withDashboard } from "../paper-dashboard.js";
 import { stepLogger } from "../paper-log.js";
@@ -128,7 +128,7 @@ async function optionsOf(flags: Flags): Promise<PaperSetup> {
   };
 }
 
-const printLine = (value: object) => void process.stdout.write(`${JSON.stringify(value)}\n`);
+const printLine = (value: object) => void running().io.stdout.write(`${JSON.stringify(value)}\n`);
 
 const resultOf = (path: string, out: string | undefined) =>
   withJournal(path, (journal) => {
@@ -146,7 +146,7 @@ async function run(flags: Flags): Promise<void> {
   const { journals, failures, inFolder } = await (dashboard === undefined
     ? paperTrade(options)
     : withDashboard(options, dashboard === true ? DASHBOARD_PORT : dashboard));
-  if (failures.length > 0) process.exitCode = 1;
+  if (failures.length > 0) setExitStatus(1);
   if (journals.length === 0) {
     if (failures.length === 0) note("The feed never answered, so no journal was started.");
     return;

@@ -4,7 +4,6 @@ import { resolveSettings } from "../../engine/settings.js";
 import { historyOf } from "../../engine/strategy/hindsight.js";
 import type { Market } from "../../market/market.js";
 import { optimize } from "../../models/optimize.js";
-import { withProgress } from "../../output/terminal/progress.js";
 import { publishedTable } from "../../output/terminal/published-table.js";
 import { table } from "../../output/terminal/table.js";
 import { type Entry, runEntries } from "../../research/entries.js";
@@ -25,6 +24,7 @@ import { makeStrategy } from "../catalogue.js";
 import { openMarkets } from "../data-flags.js";
 import { addJsonFlag, threadsFlag } from "../flags.js";
 import { examples, type JsonFlag, print } from "../output.js";
+import { withProgress } from "../progress.js";
 
 interface Flags extends JsonFlag {
   readonly threads?: number;

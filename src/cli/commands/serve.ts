@@ -4,7 +4,7 @@ import { type ServeOptions, serve } from "../../feeds/replay-server.js";
 import { param } from "../../support/param.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarket } from "../data-flags.js";
 import { checkedFlag, portFlag } from "../flags.js";
-import { interruption } from "../interrupt.js";
+import { interruption } from "../io.js";
 import { examples, print } from "../output.js";
 
 export function register(command: Command): void {

@@ -13,6 +13,7 @@ import {
 } from "../../output/views/journal-views.js";
 import { summaryTable } from "../../output/views/summary-table.js";
 import { addJsonFlag } from "../flags.js";
+import { setExitStatus } from "../io.js";
 import { examples, type JsonFlag, note, print, warn } from "../output.js";
 
 interface Flags extends JsonFlag {
@@ -44,7 +45,7 @@ function run(given: string[], flags: Flags): Promise<void> {
     for (const { db, condition } of flags.check ? all : []) {
       if (condition.well) continue;
       note(`${db} is ${condition.state}. ${condition.reason}`);
-      process.exitCode = 1;
+      setExitStatus(1);
     }
   });
 }

@@ -3,12 +3,12 @@ import { DATASETS } from "../../data/datasets.js";
 import { labelOf } from "../../engine/strategy/strategy.js";
 import type { Market } from "../../market/market.js";
 import { writeOutput } from "../../output/output-file.js";
-import { withProgress } from "../../output/terminal/progress.js";
 import { survivalPage, TERMS, type Trial } from "../../output/views/survival-page.js";
 import { compare } from "../../research/compare.js";
 import { DATA_HELP, openMarket } from "../data-flags.js";
 import { addJsonFlag, strategyList, threadsFlag } from "../flags.js";
 import { examples, type JsonFlag, note, print } from "../output.js";
+import { withProgress } from "../progress.js";
 import { selectStrategies } from "../selection.js";
 
 const MAIN = "market,ucrp,eg,pamr,olmar-1,olmar-2,rmr,ppt,tco-2,aolnpm,calibrated".split(",");

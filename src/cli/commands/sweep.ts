@@ -3,7 +3,6 @@ import { type Command, Option } from "commander";
 import { folderNames, recordFiles } from "../../output/csv/run-files.js";
 import { plural } from "../../output/format.js";
 import { OutputFile } from "../../output/output-file.js";
-import { withProgress } from "../../output/terminal/progress.js";
 import { summariesCsv } from "../../output/views/ranking-table.js";
 import { sweepPage, sweepText, sweepView } from "../../output/views/sweep-views.js";
 import { perform } from "../../research/perform.js";
@@ -33,7 +32,9 @@ import {
   splitPair,
   threadsFlag,
 } from "../flags.js";
+import { setExitStatus } from "../io.js";
 import { examples, jsonArray, note, pour, print, warn } from "../output.js";
+import { withProgress } from "../progress.js";
 import { addReportFlag, openReport, type ReportFlag } from "../report-flag.js";
 
 const TOP = param.integer({ description: "rows of the table", default: 15, min: 1 });
@@ -114,7 +115,7 @@ async function run(data: string[], flags: Flags): Promise<void> {
   }
   for (const line of view.errors) note(`error: ${line}`);
   if (view.errors.length > 0)
-    process.exitCode = study.findings.length === 0 ? failureStatus(study.failures) : 1;
+    setExitStatus(study.findings.length === 0 ? failureStatus(study.failures) : 1);
 }
 
 function writeBestRuns(out: string, { findings, markets, make }: SweepStudy): void {

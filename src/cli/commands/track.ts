@@ -1,6 +1,5 @@
 import { type Command, Option } from "commander";
 import { RUN_OPTIONS, type RunOptions } from "../../engine/settings.js";
-import { withProgress } from "../../output/terminal/progress.js";
 import { trackPage, trackText } from "../../output/views/track-views.js";
 import { COST_OPTIONS, TIMING, type TrackOptions, track } from "../../research/tracking.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarket } from "../data-flags.js";
@@ -13,6 +12,7 @@ import {
   runOptionsOf,
 } from "../flags.js";
 import { examples, print, warn } from "../output.js";
+import { withProgress } from "../progress.js";
 import { addReportFlag, openReport, type ReportFlag } from "../report-flag.js";
 
 interface Flags

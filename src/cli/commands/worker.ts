@@ -10,7 +10,7 @@ import { startPool } from "../../runner/threads.js";
 import { InputError } from "../../support/errors.js";
 import { BUILT_IN, findStrategy } from "../catalogue.js";
 import { commaList, threadsFlag } from "../flags.js";
-import { interruption } from "../interrupt.js";
+import { interruption } from "../io.js";
 import { examples, note } from "../output.js";
 
 const REPEAT_WARNING_MS = 60_000;
