@@ -58,6 +58,7 @@ const program = await build({
     live: "src/live.ts",
     research: "src/research.ts",
     trimtab: "src/cli/main.ts",
+    cli: "src/cli/program.ts",
     worker: "src/cli/thread.ts",
   },
   output: {
