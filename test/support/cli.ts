@@ -1,12 +1,15 @@
-// The built command, in a real process.
+// The built command: in this process, which is quick, or in one of its own.
 import { spawn } from "node:child_process";
+import { Readable, Writable } from "node:stream";
+import { main } from "trimtab/cli";
 import { expect, onTestFinished } from "vitest";
 import { inRepo } from "./files.js";
 
+const HOME = inRepo("");
 export const CLI = inRepo("dist/trimtab.js");
 
-/** Starts the command. `done` resolves when it exits; `seen` when its output matches. */
-export function start(args, { cwd, env, input, command = [process.execPath, CLI] } = {}) {
+/** Starts a process. `done` resolves when it exits; `seen` when its output matches. */
+export function start(args, { cwd = HOME, env, input, command = [process.execPath, CLI] } = {}) {
   const child = spawn(command[0], [...command.slice(1), ...args.map(String)], {
     cwd,
     env: { ...process.env, ...env },
@@ -44,7 +47,39 @@ export async function until(condition, timeoutMs = 60_000) {
 
 export const words = (line) => (typeof line === "string" ? line.split(" ") : line);
 
-export const cli = (line, options) => start(words(line), options).done;
+async function inProcess(args, { cwd = HOME }) {
+  const output = { stdout: "", stderr: "" };
+  const into = (name) =>
+    new Writable({
+      write(chunk, _, next) {
+        output[name] += chunk;
+        next();
+      },
+    });
+  const io = { stdin: Readable.from([]), stdout: into("stdout"), stderr: into("stderr") };
+  process.chdir(cwd);
+  try {
+    return { status: await main(args.map(String), io), signal: null, ...output };
+  } finally {
+    process.chdir(HOME);
+  }
+}
+
+// A process has one working directory, so commands take turns.
+let turn = Promise.resolve();
+
+/** Runs a command to its end. `ownProcess`, `env`, `input` or `command` gives it a process of its own. */
+export function cli(line, options = {}) {
+  const { ownProcess, env, input, command } = options;
+  if (ownProcess || env || command || input !== undefined) return start(words(line), options).done;
+  const result = turn.then(() => inProcess(words(line), options));
+  turn = result.catch(() => {});
+  // A command that hangs fails its own test, and holds up no other.
+  onTestFinished(() => {
+    turn = Promise.resolve();
+  });
+  return result;
+}
 
 export async function cliJson(line, options) {
   const { status, stdout, stderr } = await cli([...words(line), "--json"], options);
