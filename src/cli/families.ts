@@ -1,18 +1,31 @@
-// The built-in strategies, in the groups that papers put them in.
-const names = (text: string) => text.trim().split(/\s+/);
+// The built-in strategies, in the groups that papers put them in: a family is a folder's index.
+
+import * as allocation from "../../strategies/allocation/index.js";
+import * as benchmarks from "../../strategies/benchmarks/index.js";
+import * as costAware from "../../strategies/cost-aware/index.js";
+import * as followTheLoser from "../../strategies/follow-the-loser/index.js";
+import * as followTheWinner from "../../strategies/follow-the-winner/index.js";
+import * as mixtures from "../../strategies/mixtures/index.js";
+import * as models from "../../strategies/models/index.js";
+import * as patternMatching from "../../strategies/pattern-matching/index.js";
+import * as trendTracking from "../../strategies/trend-tracking/index.js";
+import { FIRST_LISTED } from "./released-lists.js";
+
+function namesIn(family: Readonly<Record<string, { about: { name: string } }>>): string[] {
+  const names = Object.values(family).map(({ about }) => about.name);
+  return [...new Set([...FIRST_LISTED.filter((name) => names.includes(name)), ...names.sort()])];
+}
 
 export const FAMILIES: Readonly<Record<string, readonly string[]>> = {
-  benchmarks: names("market ucrp best-stock bcrp"),
-  "follow-the-winner": names("up eg ons sp m0 best-so-far ftl egm soft-bayes"),
-  "follow-the-loser": names(
-    "anticor-1 anticor-2 pamr pamr-1 pamr-2 cwmr-var cwmr-stdev olmar-1 olmar-2 rmr wmamr rprt gwr",
-  ),
-  "trend-tracking": names("ppt aictr sspo spolc"),
-  "pattern-matching": names("corn bk bnn corn-u corn-k"),
-  "cost-aware": names("aolnpm tco-1 tco-2 tcie tcir calibrated"),
-  allocation: names("fixed inverse-volatility min-variance risk-parity hrp min-cvar momentum"),
-  models: names("tv-mvps insurance tabu-rebalance dynamic-var"),
-  mixtures: names("ensemble"),
+  benchmarks: namesIn(benchmarks),
+  "follow-the-winner": namesIn(followTheWinner),
+  "follow-the-loser": namesIn(followTheLoser),
+  "trend-tracking": namesIn(trendTracking),
+  "pattern-matching": namesIn(patternMatching),
+  "cost-aware": namesIn(costAware),
+  allocation: namesIn(allocation),
+  models: namesIn(models),
+  mixtures: namesIn(mixtures),
 };
 
 export const familyOf = (name: string) =>
@@ -23,7 +36,3 @@ export const BASELINES = Object.entries(FAMILIES)
   .filter(([family]) => !["allocation", "models", "mixtures"].includes(family))
   .flatMap(([, members]) => members)
   .filter((name) => name !== "calibrated");
-
-/** What `compare` runs with no -s. Scripts rely on it, so it never grows. */
-export const USUAL = names(`anticor-1 anticor-2 aolnpm bcrp best-stock corn cwmr-stdev cwmr-var eg
-  market olmar-1 olmar-2 ons pamr pamr-1 pamr-2 rmr tcie tcir tco-1 tco-2 ucrp up`);

@@ -5,7 +5,8 @@ import { isModulePath } from "../runner/origin.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
 import { BUILT_IN, findStrategy, makeStrategy, readVariant } from "./catalogue.js";
-import { BASELINES, FAMILIES, USUAL } from "./families.js";
+import { BASELINES, FAMILIES } from "./families.js";
+import { USUAL } from "./released-lists.js";
 
 function membersOf(word: string): readonly string[] {
   if (word === "all") return BUILT_IN.map(({ about }) => about.name);

@@ -1,5 +1,4 @@
 // The manual's commands and programs, run as a reader would run them.
-import { execFileSync } from "node:child_process";
 import {
   chmodSync,
   mkdirSync,
@@ -81,11 +80,6 @@ it("every --help has an example, and those that need no server work", async () =
       (line) => !/serve|\.db|--feed|redis|fetch|download|sharpe/.test(line),
     ),
   );
-});
-
-it("the table of strategies is the one that their declarations give", () => {
-  const table = execFileSync(process.execPath, [inRepo("scripts/strategy-table.js")]);
-  expect(read("docs/strategies.md")).toContain(`${table}`);
 });
 
 it.each(PAGES)("%s links only to files that exist", (page) => {

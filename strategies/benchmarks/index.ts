@@ -1,0 +1,4 @@
+export { bcrp } from "./bcrp.js";
+export { bestStock } from "./best-stock.js";
+export { market } from "./market.js";
+export { ucrp } from "./ucrp.js";

@@ -1,0 +1,9 @@
+export { bestSoFar } from "./best-so-far.js";
+export { eg } from "./eg.js";
+export { egm } from "./egm.js";
+export { ftl } from "./ftl.js";
+export { m0 } from "./m0.js";
+export { ons } from "./ons.js";
+export { softBayes } from "./soft-bayes.js";
+export { sp } from "./sp.js";
+export { up } from "./up.js";
