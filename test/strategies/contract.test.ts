@@ -31,6 +31,19 @@ const GAPPY = PRICES.map((row, t) => row.map((price, i) => (ABSENT[i](t) ? null 
 const run = (strategy, prices, options) =>
   backtest(marketFrom(prices), strategy, { history: true, ...options });
 
+// Every case below has at least this many rows, so a warm-up has to be over by then.
+const WARM_BY = 70;
+// The allocators wait for a year by default, and momentum's default would hold all five assets.
+function quickToWarm(factory) {
+  if (!(factory().lookback >= WARM_BY)) return factory();
+  return factory({ window: 30, ...("top" in factory.about.params && { top: 2 }) });
+}
+
+// These have no warm-up, and need not trade to unequal weights after their first period.
+const PASSIVE = ["market", "ucrp", "best-stock", "bcrp", "fixed"];
+const isTilt = ({ opened: { orders, weights } }) =>
+  orders.length > 0 && Math.max(...weights) - Math.min(...weights) > 1e-6;
+
 function expectValidWeights(strategy, { steps, summary }) {
   const credit = strategy.credit?.limit ?? 0;
   for (const { opened } of steps) {
@@ -47,10 +60,26 @@ function expectValidWeights(strategy, { steps, summary }) {
 
 describe.each([...FACTORIES, momentum].map((factory) => [factory.about.name, factory]))(
   "%s",
-  (_, factory) => {
-    const strategy = factory();
+  (name, factory) => {
+    const strategy = quickToWarm(factory);
     // A hindsight benchmark reads the whole history, so these cases have no meaning for it.
     const itOnline = strategy.hindsight ? () => {} : it;
+
+    if (!PASSIVE.includes(name)) {
+      it("is past its warm-up in these cases", async () => {
+        const { steps } = await run(strategy, PRICES.slice(0, WARM_BY), { cost: 0 });
+        expect(steps.slice(1).some(isTilt)).toBe(true);
+      });
+    }
+
+    if (factory().lookback >= WARM_BY) {
+      it("holds valid weights after the whole of its default warm-up", async () => {
+        const usual = factory();
+        const result = await run(usual, randomWalk(usual.lookback + 10, 7));
+        expectValidWeights(usual, result);
+        expect(result.steps.some(isTilt)).toBe(true);
+      });
+    }
 
     itOnline("dropping later rows changes no earlier order", async () => {
       for (const [prices, options] of [
