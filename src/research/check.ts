@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { backtest } from "../engine/backtest.js";
 import { Engine } from "../engine/engine.js";
 import { type RunOptions, resolveSettings } from "../engine/settings.js";
-import type { Order } from "../engine/step.js";
+import type { Order, Step } from "../engine/step.js";
 import { type AnyStrategy, requireOnline } from "../engine/strategy/strategy.js";
 import { createMarket, type Market, rowsOf, sliceRows } from "../market/market.js";
 import { seededRandom } from "../math/random.js";
@@ -22,10 +22,14 @@ type Make = () => AnyStrategy | Promise<AnyStrategy>;
 type Trial = (strategy: AnyStrategy, markets: Markets, make: Make) => Promise<string | undefined>;
 type Markets = ReturnType<typeof marketsFor>;
 
-function marketsFor(strategy: AnyStrategy) {
+const ROWS_AFTER_WARM_UP = 307;
+// Five years of trading days.
+const LONGEST_WARM_UP = 1260;
+
+function marketsFor(strategy: AnyStrategy, warmUp: number) {
   const online = strategy.hindsight ? undefined : strategy;
   const symbols = [...new Set([...(online?.requires ?? []), "A", "B", "C", "D", "E"])];
-  const rows = 307 + (online?.lookback ?? 0);
+  const rows = warmUp + ROWS_AFTER_WARM_UP;
   const random = seededRandom(1);
   let last = symbols.map(() => 100);
   const prices = Array.from({ length: rows }, () => {
@@ -33,9 +37,13 @@ function marketsFor(strategy: AnyStrategy) {
     return last;
   });
   const times = prices.map((_, r) => Date.UTC(2020, 0, 1) + r * DAY_MS);
-  // One halts, one is delisted and comes back, and one lists late.
+  // One halts twice, one is delisted and comes back, and one lists late.
   const away = (r: number, i: number) =>
-    [r > 30 && r < 35, r > rows - 150 && r < rows - 60, r < 50][symbols.length - 1 - i];
+    [
+      (r > rows - 30 && r < rows - 25) || (r > 30 && r < 35),
+      r > rows - 150 && r < rows - 60,
+      r < 50,
+    ][symbols.length - 1 - i];
   const of = (table: (number | null)[][]) =>
     createMarket({ name: "made-up prices", symbols, times, prices: table });
   return {
@@ -43,6 +51,27 @@ function marketsFor(strategy: AnyStrategy) {
     flat: of(prices.map(() => prices[0])),
     gappy: of(prices.map((row, r) => row.map((price, i) => (away(r, i) ? null : price)))),
   };
+}
+
+const isTilt = ({ opened: { orders, weights } }: Step) =>
+  orders.length > 0 && weights.some((weight) => Math.abs(weight - weights[0]) > 1e-6);
+
+/** Few strategies declare a warm-up, so it is taken to last until they trade to unequal weights. */
+async function warmUpOf(strategy: AnyStrategy): Promise<number> {
+  if (strategy.hindsight) return 0;
+  const { lookback } = strategy;
+  const longest = Math.max(lookback, LONGEST_WARM_UP);
+  for (const rows of new Set([lookback, longest])) {
+    let first: number | undefined;
+    await backtest(marketsFor(strategy, rows).whole, strategy, {
+      onStep(step) {
+        if (step.opened.period > 1 && isTilt(step)) first ??= step.opened.period;
+      },
+      // The trials meet the same failure, and report it.
+    }).catch(() => {});
+    if (first !== undefined) return Math.max(lookback, first);
+  }
+  return longest;
 }
 
 async function ordersOf(market: Market, strategy: AnyStrategy, options?: RunOptions) {
@@ -62,7 +91,7 @@ async function complaintOn(market: Market, strategy: AnyStrategy): Promise<strin
 const TRIALS: Readonly<Record<string, Trial>> = {
   async causality(strategy, { whole }) {
     if (strategy.hindsight) return "It reads the whole history first.";
-    const cut = whole.rows - 100;
+    const cut = whole.rows - 20;
     const all = (await ordersOf(whole, strategy)).filter(({ period }) => period <= cut);
     const period = firstDifference(all, await ordersOf(sliceRows(whole, 0, cut), strategy));
     return period === undefined
@@ -99,7 +128,7 @@ const TRIALS: Readonly<Record<string, Trial>> = {
 
 export async function checkStrategy(make: Make): Promise<Check[]> {
   const strategy = await make();
-  const markets = marketsFor(strategy);
+  const markets = marketsFor(strategy, await warmUpOf(strategy));
   const checks: Check[] = [];
   for (const [name, trial] of Object.entries(TRIALS)) {
     const fault = await trial(strategy, markets, make).catch(messageOf);

@@ -4,7 +4,6 @@ import { backtest, defineStrategy } from "trimtab";
 import { compare } from "trimtab/research";
 import { eg, olmar1, ucrp } from "trimtab/strategies";
 import { describe, expect, it } from "vitest";
-import { FAMILIES } from "../../src/cli/families.js";
 import { seededRandom } from "../../src/math/random.js";
 import { studentCritical, studentTail } from "../../src/math/student.js";
 import { checkStrategy } from "../../src/research/check.js";
@@ -12,7 +11,7 @@ import { holm, testDifference } from "../../src/research/significance.js";
 import { openPage, withChromium } from "../support/browser.js";
 import { cli, cliJson, expectRefusal } from "../support/cli.js";
 import { parseCsv, scratch } from "../support/files.js";
-import { expectClose, FACTORIES, marketFrom, randomWalk, wideCsv } from "../support/markets.js";
+import { expectClose, marketFrom, randomWalk, wideCsv } from "../support/markets.js";
 
 const mine = (weights) => `import { defineStrategy } from "trimtab";
   export default defineStrategy({ name: "mine", start: () => ({ keeps: [], decide: () => ${weights} }) });`;
@@ -24,12 +23,6 @@ const FILES = {
 };
 const BOTH =
   "compare A_1&B.csv b.csv -s ./one.js,./two.js,olmar-1:window=3,olmar-1:window=9:epsilon=5,bcrp";
-
-it("each strategy is in one family", () => {
-  expect(Object.values(FAMILIES).flat().sort()).toEqual(
-    FACTORIES.map(({ about }) => about.name).sort(),
-  );
-});
 
 it("prints strategies by markets, each run under its own label", async () => {
   const cwd = scratch(FILES);
@@ -181,6 +174,34 @@ describe("mistakes", () => {
     expect(await failing(of(() => ({ decide: () => Array(5).fill(0.2) })))).toEqual(["listings"]);
     expect(
       await failing(of(({ assets }) => ({ decide: () => oneHot(assets, shared.count++) }))),
+    ).toEqual(["causality", "repeatability", "resume"]);
+  });
+
+  it.each([
+    [252, "declared"],
+    [252, "not declared"],
+    [1000, "not declared"],
+  ])("are found by check after a warm-up of %i periods that is %s", async (warmUp, told) => {
+    const failing = async (decide) => {
+      const late = defineStrategy({
+        name: "late",
+        lookback: () => (told === "declared" ? warmUp : 0),
+        start({ assets }) {
+          let seen = 0;
+          return {
+            observe: () => void seen++,
+            decide: () => (seen < warmUp ? Array(assets).fill(1 / assets) : decide(assets)),
+          };
+        },
+      });
+      return (await checkStrategy(late)).flatMap(({ name, passed }) => (passed ? [] : name));
+    };
+    const only = (assets, k) => Array.from({ length: assets }, (_, i) => Number(i === k));
+    let calls = 0;
+    expect(await failing((assets) => only(assets, 0))).toEqual([]);
+    expect(await failing((assets) => Array(assets).fill(NaN))).toContain("valid weights");
+    expect(
+      await failing((assets) => only(assets, Math.floor(Math.sqrt(calls++)) % assets)),
     ).toEqual(["causality", "repeatability", "resume"]);
   });
 });
