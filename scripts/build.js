@@ -1,10 +1,11 @@
 // Bundles the source into dist/. Node loads a few chunks much faster than hundreds of modules.
 import { execFile } from "node:child_process";
-import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { promisify } from "node:util";
 import { build } from "rolldown";
+import { esmExternalRequirePlugin } from "rolldown/plugins";
 import { kernels } from "./kernels.js";
 
 const require = createRequire(import.meta.url);
@@ -25,10 +26,25 @@ const declared =
     tsc("--listFilesOnly", "--module", "nodenext", ...entries),
   );
 
+const installed = Object.keys(dependencies).map((name) => new RegExp(`^${name}($|/)`));
+
+/** A plugin that leaves an import out of the bundle, under another name. */
+const leaveOut = (pattern, id) => ({
+  name: "leave-out",
+  resolveId: { filter: { id: pattern }, handler: () => ({ id, external: true }) },
+});
+
+// A user's bundler may write an ES module, in which nothing can `require` a module of Node. The
+// packages that would are bundled here: the encodings with imports instead, and the LP solver
+// in its build for browsers.
 const common = {
   platform: "node",
-  external: Object.keys(dependencies).map((name) => new RegExp(`^${name}($|/)`)),
-  plugins: [kernels],
+  external: installed,
+  plugins: [
+    kernels,
+    leaveOut(/\/packages\.cjs$/, "#packages"),
+    esmExternalRequirePlugin({ external: ["buffer", "fs", "stream", "string_decoder"] }),
+  ],
   optimization: { inlineConst: true },
 };
 
@@ -73,6 +89,43 @@ const program = await build({
   },
 });
 
+await build({
+  input: "src/support/packages.cjs",
+  platform: "node",
+  external: installed,
+  plugins: [leaveOut(/^javascript-lp-solver$/, "./lp-solver.cjs")],
+  output: { file: "dist/packages.cjs", format: "cjs" },
+});
+await build({
+  input: "javascript-lp-solver",
+  platform: "browser",
+  output: { file: "dist/lp-solver.cjs", format: "cjs", comments: false },
+});
+
+// The core for browsers, where each name.node.ts gives way to name.browser.ts. Only RxJS is left
+// out, so that the user's Observables and ours are of one kind.
+const browser = await build({
+  input: { index: "src/index.ts", strategies: "strategies/index.ts" },
+  platform: "browser",
+  plugins: [
+    kernels,
+    esmExternalRequirePlugin({ external: ["rxjs"] }),
+    {
+      name: "browser-files",
+      resolveId: {
+        filter: { id: /^node:|\.node\.js$/ },
+        handler(id, importer) {
+          const path = resolve(importer, "..", id.replace(/\.node\.js$/, ".browser.ts"));
+          if (!existsSync(path)) this.error(`${importer} imports ${id}, which no browser has.`);
+          return path;
+        },
+      },
+    },
+  ],
+  optimization: common.optimization,
+  output: { dir: "dist/browser", comments: false },
+});
+
 // npx makes it executable only the first time, and this is a new file.
 chmodSync("dist/trimtab.js", 0o755);
 
@@ -100,9 +153,9 @@ if (declared) {
   }
 }
 
-const bundled = [...program.output, ...page.output]
+const bundled = [...program.output, ...browser.output, ...page.output]
   .flatMap((chunk) => chunk.moduleIds ?? [])
-  .flatMap((id) => /.*node_modules[\\/]([^\\/]+)/.exec(id)?.[1] ?? []);
+  .flatMap((id) => /.*node_modules[\\/]((@[^\\/]+[\\/])?[^\\/]+)/.exec(id)?.[1] ?? []);
 const notices = [...new Set(bundled)].map((name) =>
   [
     name,

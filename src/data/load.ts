@@ -1,10 +1,9 @@
-import { existsSync } from "node:fs";
 import type { Market } from "../market/market.js";
 import { duration } from "../support/duration.js";
 import { InputError } from "../support/errors.js";
+import { fileExists } from "../support/host.node.js";
 import { type Param, param, parseParams } from "../support/param.js";
 import { suggest } from "../support/suggest.js";
-import { loadDataset } from "./dataset-cache.node.js";
 import { DATASETS } from "./datasets.js";
 import { demoMarket } from "./demo.js";
 import type { ReadOptions } from "./prices/read-market.js";
@@ -113,6 +112,55 @@ export const LOAD_OPTIONS = {
   actions: text("for unadjusted prices, a file of date,symbol,split,dividend"),
 } satisfies Record<keyof LoadOptions, Param<unknown>>;
 
+/** The options that were given: those that select from any market, and those for files alone. */
+function readOptions(options: LoadOptions, caller: string) {
+  const { from, to, assets, period, input, ...rest } = parseParams(
+    LOAD_OPTIONS,
+    options,
+    caller,
+    "option",
+  );
+  const given = <Values extends object>(values: Values) =>
+    Object.fromEntries(Object.entries(values).filter(([, value]) => value !== null)) as {
+      [Key in keyof Values]?: NonNullable<Values[Key]>;
+    };
+  const select = given({ from, to, assets });
+  const file = given({ ...rest, periodMs: period, input: input === "prices" ? null : input });
+  return { select, file };
+}
+
+export interface ParseOptions extends LoadOptions {
+  /** Stands for the file's name: in messages, in results, and as the symbol of a lone asset. */
+  readonly name?: string;
+}
+
+/** Reads the text or the bytes of a price file, just as `loadMarket` reads the file. */
+export async function parseMarket(
+  content: string | ArrayBuffer | ArrayBufferView,
+  { name = "prices", ...options }: ParseOptions = {},
+): Promise<Market> {
+  const { select, file } = readOptions(options, "parseMarket");
+  if (typeof name !== "string" || name === "")
+    throw new InputError('parseMarket: name must be text, such as "prices.csv".');
+  if (typeof content === "string" && file.encoding !== undefined)
+    throw new InputError("parseMarket: encoding has no effect on text. Give the bytes instead.");
+  const bytes = bytesOf(content);
+  const { readBytes } = await import("./prices/read-market.js");
+  return readBytes(name, bytes, { ...select, ...file });
+}
+
+function bytesOf(content: unknown): Uint8Array {
+  if (typeof content === "string") return new TextEncoder().encode(content);
+  if (ArrayBuffer.isView(content))
+    return new Uint8Array(content.buffer, content.byteOffset, content.byteLength);
+  // Unlike instanceof, this also knows a buffer that another frame made.
+  if (Object.prototype.toString.call(content) === "[object ArrayBuffer]")
+    return new Uint8Array(content as ArrayBuffer);
+  throw new InputError(
+    "parseMarket takes text, a Uint8Array or an ArrayBuffer. For a File or a Response, give it `await file.arrayBuffer()`.",
+  );
+}
+
 /** Reads a price file, a folder of them, standard input ("-"), a named data set, or "demo". */
 export const loadMarket = (source: string, options: LoadOptions = {}): Promise<Market> =>
   openSource(source, options);
@@ -123,21 +171,10 @@ export async function openSource(
   options: LoadOptions,
   onColumns?: ReadOptions["onColumns"],
 ): Promise<Market> {
-  const { from, to, assets, period, input, ...rest } = parseParams(
-    LOAD_OPTIONS,
-    options,
-    "loadMarket",
-    "option",
-  );
-  const given = <Values extends object>(values: Values) =>
-    Object.fromEntries(Object.entries(values).filter(([, value]) => value !== null)) as {
-      [Key in keyof Values]?: NonNullable<Values[Key]>;
-    };
-  const select = given({ from, to, assets });
-  const file = given({ ...rest, periodMs: period, input: input === "prices" ? null : input });
+  const { select, file } = readOptions(options, "loadMarket");
   // A file of the user's own is never hidden by a set that was named later.
   const dataset = DATASETS.find(
-    ({ name }, k) => name === source && (k < CLASSIC_SETS || !existsSync(source)),
+    ({ name }, k) => name === source && (k < CLASSIC_SETS || !fileExists(source)),
   );
   if (!dataset && source !== "demo") {
     const { readMarket } = await import("./prices/read-market.js");
@@ -153,7 +190,9 @@ export async function openSource(
     const flag = stray.replace(/Ms$/, "").replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
     throw new InputError(`--${flag} is for files, and has no effect on ${source}.`);
   }
-  const market = dataset ? await loadDataset(dataset) : demoMarket();
+  const market = dataset
+    ? await (await import("./dataset-cache.node.js")).loadDataset(dataset)
+    : demoMarket();
   return Object.values(select).every((value) => value === undefined)
     ? market
     : (await import("./prices/read-market.js")).selectFrom(market, select);

@@ -1,8 +1,7 @@
-import { pathToFileURL } from "node:url";
-import { packageFile } from "../support/package-file.node.js";
+import { packageUrl } from "../support/package-file.node.js";
 import type { AnyFactory } from "./strategy/strategy.js";
 
 /** What `trimtab/strategies` exports. They import the engine, so it can only load them late. */
 export async function builtInFactories(): Promise<AnyFactory[]> {
-  return Object.values(await import(pathToFileURL(packageFile("dist/strategies.js")).href));
+  return Object.values(await import(packageUrl("dist/strategies.js")));
 }

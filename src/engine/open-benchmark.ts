@@ -1,13 +1,14 @@
 // Finds what --benchmark names: a symbol first, and then a file or a named set.
-import { existsSync } from "node:fs";
+
 import { DATASETS } from "../data/datasets.js";
 import { type LoadOptions, loadMarket } from "../data/load.js";
 import type { Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
+import { fileExists } from "../support/host.node.js";
 import { against, findSymbol } from "./benchmark/line-up.js";
 
 const isSource = (name: string) =>
-  name === "demo" || DATASETS.some((set) => set.name === name) || existsSync(name);
+  name === "demo" || DATASETS.some((set) => set.name === name) || fileExists(name);
 
 export async function withBenchmark(market: Market, name?: string | null): Promise<Market> {
   if (!name || typeof market?.blocks !== "function" || market.benchmark?.name === name)

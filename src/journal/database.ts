@@ -1,8 +1,9 @@
 // Opening SQLite files with care: what is not ours is never changed.
 import { closeSync, existsSync, openSync, readSync, realpathSync, rmSync, statSync } from "node:fs";
-import Database from "better-sqlite3";
+import type Database from "better-sqlite3";
 import { codeOf, fileError, InputError, messageOf, OperationError } from "../support/errors.js";
 import { SQLITE_MAGIC } from "../support/sqlite-header.node.js";
+import { openDatabase, sqlite } from "./sqlite.js";
 
 // Closing any descriptor of a file drops all of the process's locks on it, SQLite's too. So a
 // journal that is open here is known by heart.
@@ -42,7 +43,7 @@ export function identify(path: string): number | "absent" | "other" {
  * would fold the log into the file; otherwise it must not be, or it would leave an empty log behind.
  */
 export function openToRead(path: string): Database.Database {
-  const db = new Database(path, {
+  const db = openDatabase(path, {
     fileMustExist: true,
     readonly: existsSync(`${realpathSync(path)}-wal`),
   });
@@ -82,7 +83,7 @@ export function lock(path: string): () => void {
   const file = lockPath(path);
   for (;;) {
     const before = identityOf(file);
-    const db = new Database(file, { timeout: LOCK_WAIT_MS });
+    const db = openDatabase(file, { timeout: LOCK_WAIT_MS });
     // The last holder deletes the file as it leaves, and a lock on a deleted file keeps nobody out.
     const isCurrent = () => before !== undefined && identityOf(file) === before;
     try {
@@ -105,9 +106,10 @@ export function lock(path: string): () => void {
 }
 
 export function isLocked(path: string): boolean {
+  const Driver = sqlite();
   let db: Database.Database | undefined;
   try {
-    db = new Database(lockPath(path), { readonly: true, fileMustExist: true, timeout: 0 });
+    db = new Driver(lockPath(path), { readonly: true, fileMustExist: true, timeout: 0 });
     db.pragma("user_version");
     return false;
   } catch (error) {

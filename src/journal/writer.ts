@@ -1,6 +1,6 @@
 import { mkdirSync, renameSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
-import Database from "better-sqlite3";
+import type Database from "better-sqlite3";
 import type { Order, Step } from "../engine/step.js";
 import type { DenseBar } from "../market/bar.js";
 import { fileError } from "../support/errors.js";
@@ -18,6 +18,7 @@ import {
 } from "./records.js";
 import { APPLICATION_ID, migrate } from "./schema.js";
 import { requireSameSetup } from "./setup.js";
+import { openDatabase } from "./sqlite.js";
 
 /** The sole right to write the journal at a path, whether or not it exists yet. */
 export class JournalClaim {
@@ -62,7 +63,7 @@ export class JournalClaim {
     // A log left by a deleted journal would be applied to the new one.
     for (const suffix of ["-new", "-new-journal", "-wal", "-shm"])
       rmSync(this.path + suffix, { force: true });
-    const db = new Database(draft);
+    const db = openDatabase(draft);
     try {
       startJournal(db, this.setup, symbols, warmup, state);
     } finally {
@@ -79,7 +80,7 @@ export class JournalClaim {
   }
 
   private open(): Journal {
-    const db = new Database(this.path);
+    const db = openDatabase(this.path);
     this.forget = noteOpen(this.path, APPLICATION_ID);
     db.pragma("journal_mode = WAL");
     // The flusher decides when to wait for the disk.

@@ -45,7 +45,8 @@ export class Kernel {
 
   private start(): Memory | null {
     try {
-      const module = new WebAssembly.Module(Buffer.from(this.base64, "base64"));
+      const bytes = Uint8Array.from(atob(this.base64), (char) => char.charCodeAt(0));
+      const module = new WebAssembly.Module(bytes);
       const { exports } = new WebAssembly.Instance(module);
       this.calls = exports;
       return exports.memory;

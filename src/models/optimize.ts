@@ -1,14 +1,14 @@
 // Solves one planning problem against the clock, and says how good the answer is.
-import { setImmediate as breathe } from "node:timers/promises";
 import { seededRandom } from "../math/random.js";
 import { InputError, OperationError } from "../support/errors.js";
+import { yieldToEvents } from "../support/host.node.js";
 import { param, parseParams } from "../support/param.js";
 import type { Plan, StageResult, Valuation } from "./model.js";
 import { modelOf, type Problem, solverOf, THOROUGH } from "./plan.js";
 import { type ProblemFile, readProblem } from "./problem-file.js";
 
 const PROVEN_GAP = 1e-6;
-const BREATH_MS = 20;
+const YIELD_EVERY_MS = 20;
 
 export const OPTIMIZE_OPTIONS = {
   seed: param.integer({ description: "seed for a heuristic solver", default: 1 }),
@@ -120,7 +120,7 @@ async function search(
 ) {
   const model = modelOf(problem);
   const started = performance.now();
-  let nextBreath = started + BREATH_MS;
+  let nextYield = started + YIELD_EVERY_MS;
   let last: Plan | undefined;
   let valuation: Valuation | undefined;
   let bound: number | null = null;
@@ -142,11 +142,10 @@ async function search(
       valuation = model.value(problem, last) ?? valuation;
       report();
     }
-    if (performance.now() >= nextBreath) {
+    if (performance.now() >= nextYield) {
       report();
-      // This is when Ctrl-C is heard.
-      await breathe();
-      nextBreath = performance.now() + BREATH_MS;
+      await yieldToEvents();
+      nextYield = performance.now() + YIELD_EVERY_MS;
     }
     stopped = signal?.aborted
       ? "interrupted"

@@ -1,8 +1,9 @@
 // Finished runs in SQLite, so that an interrupted sweep carries on.
 import { createHash } from "node:crypto";
-import Database from "better-sqlite3";
+import type Database from "better-sqlite3";
 import manifest from "../../package.json" with { type: "json" };
 import { explain, identify } from "../journal/database.js";
+import { sqlite } from "../journal/sqlite.js";
 import { InputError, messageOf } from "../support/errors.js";
 import { isFinished, type Job, type Runner } from "./job.js";
 
@@ -22,8 +23,9 @@ export class SweepStore {
         `${path} holds something other than a sweep, so it was left alone. Choose another --db.`,
       );
     }
+    const Driver = sqlite();
     try {
-      this.db = new Database(path);
+      this.db = new Driver(path);
     } catch (error) {
       throw new InputError(`Cannot open ${path}: ${messageOf(error)}.`);
     }

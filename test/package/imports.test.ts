@@ -45,11 +45,8 @@ function packagesLoaded(...args) {
 }
 
 it("the library and a backtest load only the packages that they use", () => {
-  expect(packagesLoaded("dist/index.js")).toEqual(["env-paths"]);
+  expect(packagesLoaded("dist/index.js")).toEqual([]);
   expect(packagesLoaded("dist/feeds.js")).not.toContain("better-sqlite3");
-  expect(packagesLoaded("dist/research.js")).toEqual(["env-paths"]);
-  expect(packagesLoaded("dist/trimtab.js", "backtest", "demo").sort()).toEqual([
-    "commander",
-    "env-paths",
-  ]);
+  expect(packagesLoaded("dist/research.js")).toEqual([]);
+  expect(packagesLoaded("dist/trimtab.js", "backtest", "demo").sort()).toEqual(["commander"]);
 });

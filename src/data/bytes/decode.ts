@@ -1,7 +1,6 @@
 // Bytes to text, whatever the encoding and the line ends.
-import { isAscii, isUtf8 } from "node:buffer";
 import { InputError } from "../../support/errors.js";
-import { detectEncoding, iconv, WESTERN } from "./encoding.js";
+import { Buffer, isAscii, isUtf8 } from "./buffers.node.js";
 import type { Source } from "./source.js";
 
 /** Kept from one reading of a source to the next, so that its encoding is decided once. */
@@ -14,6 +13,7 @@ const isWide = (encoding = "") => /^(utf-?(16|32)|ucs)/.test(encoding);
 
 export const MAX_LINE_BYTES = 2 << 20;
 
+const [LF, CR] = [10, 13];
 const WIDE_MARKS = [
   ["fffe0000", "utf-32le"],
   ["0000feff", "utf-32be"],
@@ -60,7 +60,9 @@ async function* narrowed(source: Source, decoding: Decoding): AsyncGenerator<Buf
       const { given } = decoding;
       const encoding = given ? (isWide(given) ? given : undefined) : wideEncoding(chunk);
       decoding.found ??= encoding;
-      decoder = encoding ? iconv().getDecoder(encoding as "utf-16le") : null;
+      decoder = encoding
+        ? (await import("./encoding.js")).iconv.getDecoder(encoding as "utf-16le")
+        : null;
     }
     yield decoder ? Buffer.from(decoder.write(chunk)) : chunk;
   }
@@ -78,18 +80,22 @@ async function decode(lines: Buffer, source: Source, decoding: Decoding): Promis
 async function beyondAscii(lines: Buffer, source: Source, decoding: Decoding): Promise<string> {
   const { given } = decoding;
   if (isWide(given ?? decoding.found)) return lines.toString();
+  if (!given && (decoding.found ?? "utf-8") === "utf-8" && isUtf8(lines)) {
+    decoding.found = "utf-8";
+    return lines.toString();
+  }
+  const { detectEncoding, iconv, WESTERN } = await import("./encoding.js");
   if (given) {
-    const text = iconv().decode(lines, given as "utf8");
+    const text = iconv.decode(lines, given as "utf8");
     if (!text.includes("\ufffd")) return text;
     throw new InputError(`${source.name} is not in ${given}. Name another encoding, or none.`);
   }
-  decoding.found ??= isUtf8(lines) ? "utf-8" : await detectEncoding(source);
-  if (decoding.found !== "utf-8") return iconv().decode(lines, decoding.found as "utf8");
-  if (isUtf8(lines)) return lines.toString();
+  decoding.found ??= await detectEncoding(source);
+  if (decoding.found !== "utf-8") return iconv.decode(lines, decoding.found as "utf8");
   // Lines that an older program added.
   return lines.toString("latin1").replace(/[^\r\n]+/g, (line) => {
     const bytes = Buffer.from(line, "latin1");
-    return isUtf8(bytes) ? bytes.toString() : iconv().decode(bytes, WESTERN);
+    return isUtf8(bytes) ? bytes.toString() : iconv.decode(bytes, WESTERN);
   });
 }
 
@@ -106,7 +112,7 @@ export async function* textOf(source: Source, decoding: Decoding = {}): AsyncGen
     if (!rest) refuseOtherFormats(chunk, source.name);
     const bytes: Buffer = rest?.length ? Buffer.concat([rest, chunk]) : chunk;
     // A final CR may be half of a CRLF, so it waits.
-    const end = bytes.lastIndexOf("\n") + 1 || bytes.subarray(0, -1).lastIndexOf("\r") + 1;
+    const end = bytes.lastIndexOf(LF) + 1 || bytes.subarray(0, -1).lastIndexOf(CR) + 1;
     rest = bytes.subarray(end);
     if (rest.length > MAX_LINE_BYTES) throw tooLong(source.name);
     if (end > 0) yield decode(bytes.subarray(0, end), source, decoding);

@@ -1,11 +1,12 @@
-// Which legacy encoding a file is in.
-import { isAscii, isUtf8 } from "node:buffer";
+// Which legacy encoding a file is in. Its libraries are large, so this file is loaded on demand.
+import { analyse } from "chardet";
+import iconv from "iconv-lite";
 import { InputError } from "../../support/errors.js";
-import { lazy } from "../../support/lazy.js";
+import { Buffer, isAscii, isUtf8 } from "./buffers.node.js";
 import type { Source } from "./source.js";
+import { surprise, WRITINGS } from "./writings.js";
 
-export const iconv = lazy<typeof import("iconv-lite")>("iconv-lite");
-const chardet = lazy<typeof import("chardet")>("chardet");
+export { iconv };
 
 export const WESTERN = "windows-1252";
 const SCAN_BYTES = 4 << 20;
@@ -21,7 +22,7 @@ const AMOUNT = /^(?=.*\d)[\d|\x80\x92\xa0\xa3-\xa5]+$/;
 
 export function encodingNamed(name: string): string {
   const encoding = name.trim().toLowerCase();
-  if (/^(hex|base64)$/.test(encoding) || !iconv().encodingExists(encoding))
+  if (/^(hex|base64)$/.test(encoding) || !iconv.encodingExists(encoding))
     throw new InputError(
       `There is no encoding "${name}". Try utf-8, windows-1252, windows-1251, shift_jis, gbk, big5 or euc-kr.`,
     );
@@ -55,12 +56,11 @@ export async function detectEncoding(source: Source): Promise<string> {
   const valid = words.filter((word) => isUtf8(word)).length;
   if (valid > 1 && valid > words.length / 2) return "utf-8";
   const sample = Buffer.concat(words.flatMap((word) => [word, Buffer.from(" ")]));
-  const guesses = chardet().analyse(sample);
-  const { WRITINGS, surprise } = await import("./writings.js");
+  const guesses = analyse(sample);
   const scores = WRITINGS.map((writing) => {
     const { encoding, alias = encoding } = writing;
     const guess = guesses.find(({ name }) => [encoding, alias].includes(name.toLowerCase()));
-    const text = iconv().decode(sample, encoding as "utf8");
+    const text = iconv.decode(sample, encoding as "utf8");
     const handicap = encoding === WESTERN ? 0 : HANDICAP;
     const score = surprise(text, writing) + handicap - CHARDET_WEIGHT * (guess?.confidence ?? 0);
     return { encoding, score };

@@ -1,18 +1,11 @@
-// Where a table's bytes come from: a file, a folder, an archive or standard input.
-import { createReadStream, createWriteStream, readdirSync, rmSync, statSync } from "node:fs";
-import { open, readFile } from "node:fs/promises";
-import { basename, join } from "node:path";
-import { pipeline as pipe, Readable } from "node:stream";
-import { pipeline } from "node:stream/promises";
-import { createGunzip } from "node:zlib";
-import { codeOf, fileError, InputError, messageOf } from "../../support/errors.js";
-import { temporaryPath } from "../prices/row-store.js";
+// A table's bytes, plain or packed, wherever they came from.
+import { InputError, messageOf, OperationError } from "../../support/errors.js";
+import { Buffer, gunzip } from "./buffers.node.js";
 
-const CHUNK_BYTES = 1 << 16;
+export const CHUNK_BYTES = 1 << 16;
 // An archive or a workbook has to be unpacked in memory.
 const MAX_UNPACKED_BYTES = 256 << 20;
-const TABLE_FILE = /\.(csv|tsv|tab|txt|dat|xlsx|xlsm|xls|zip|gz|parquet|parq|pq|parquet\.gzip)$/i;
-const NOT_DATA = /^([.~]|__MACOSX|(readme|licen[sc]e|notes?)\.)/i;
+export const NOT_DATA = /^([.~]|__MACOSX|(readme|licen[sc]e|notes?)\.)/i;
 
 /** It can be read more than once. */
 export interface Source {
@@ -30,7 +23,7 @@ export interface Seekable {
 }
 
 // A table of text could start with a symbol PAR1.
-const isParquet = (head: Buffer) => /^PAR1[^\t\n\r -~]/.test(head.toString("latin1", 0, 5));
+export const isParquet = (head: Buffer) => /^PAR1[^\t\n\r -~]/.test(head.toString("latin1", 0, 5));
 
 export interface Sources {
   readonly files: readonly Source[];
@@ -38,88 +31,41 @@ export interface Sources {
   readonly skipped: readonly string[];
 }
 
-/** Opens `path`, or standard input for "-", for as long as `use` takes. */
-export async function withSources<Result>(
-  path: string,
-  use: (sources: Sources) => Promise<Result>,
-): Promise<Result> {
-  const stats = path === "-" ? undefined : attempt(path, () => statSync(path));
-  if (stats?.isDirectory()) return use(await folderSources(path));
-  if (stats?.isFile()) return use({ files: await fileSources(path, path), skipped: [] });
-  if (path === "-" && process.stdin.isTTY)
-    throw new InputError('"-" reads standard input, but nothing is piped in.');
-  // A pipe can be read only once, so it is copied first.
-  const name = path === "-" ? "stdin" : path;
-  const copy = temporaryPath();
-  try {
-    await pipeline(
-      path === "-" ? process.stdin : createReadStream(path),
-      createWriteStream(copy, { mode: 0o600, flags: "wx" }),
-    ).catch((error) => {
-      throw fileError("read", name, error);
-    });
-    return await use({ files: await fileSources(copy, name), skipped: [] });
-  } finally {
-    rmSync(copy, { force: true });
-  }
+export const isZip = (head: Buffer) => head.toString("latin1", 0, 4) === "PK\x03\x04";
+export const isGzip = (head: Buffer) => head[0] === 0x1f && head[1] === 0x8b;
+
+const basename = (name: string) => name.replace(/^.*[\\/]/s, "");
+
+/** The sources in the bytes of a file: one, or one for each table in an archive. */
+export async function sourcesIn(name: string, bytes: Uint8Array): Promise<Source[]> {
+  const content = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  if (isZip(content)) return zipSources(name, content);
+  const source = memorySource(name, content);
+  return [isGzip(content) ? { ...source, bytes: () => gunzipped(name, source.bytes()) } : source];
 }
 
-function attempt<Result>(path: string, action: () => Result): Result {
+export async function* gunzipped(
+  name: string,
+  chunks: AsyncIterable<Buffer>,
+): AsyncGenerator<Buffer> {
   try {
-    return action();
+    yield* gunzip(chunks, CHUNK_BYTES);
   } catch (error) {
-    throw fileError("read", path, error);
-  }
-}
-
-async function folderSources(folder: string): Promise<Sources> {
-  const files: Source[] = [];
-  const skipped: string[] = [];
-  for (const entry of attempt(folder, () => readdirSync(folder)).sort()) {
-    const path = join(folder, entry);
-    if (NOT_DATA.test(entry)) continue;
-    if (TABLE_FILE.test(entry) && attempt(path, () => statSync(path)).isFile())
-      files.push(...(await fileSources(path, path)));
-    else skipped.push(entry);
-  }
-  if (files.length === 0)
+    if (error instanceof InputError || error instanceof OperationError) throw error;
     throw new InputError(
-      `${folder} holds no price files (.csv, .tsv, .txt, .xlsx, .parquet, .gz or .zip).`,
+      `${name} is a damaged gzip file (${messageOf(error)}). Download it again.`,
     );
-  return { files, skipped };
-}
-
-async function fileSources(path: string, name: string): Promise<Source[]> {
-  const magic = Buffer.alloc(5);
-  const file = await open(path).catch((error) => {
-    throw fileError("read", name, error);
-  });
-  await file.read(magic, 0, 5, 0).finally(() => file.close());
-  if (magic.toString("latin1", 0, 4) === "PK\x03\x04") return zipSources(path, name);
-  const gzipped = magic[0] === 0x1f && magic[1] === 0x8b;
-  async function* bytes(): AsyncGenerator<Buffer> {
-    const raw = createReadStream(path, { highWaterMark: CHUNK_BYTES });
-    try {
-      yield* gzipped ? pipe(raw, createGunzip({ chunkSize: CHUNK_BYTES }), () => {}) : raw;
-    } catch (error) {
-      if (!codeOf(error)?.startsWith("Z_")) throw fileError("read", name, error);
-      throw new InputError(
-        `${name} is a damaged gzip file (${messageOf(error)}). Download it again.`,
-      );
-    }
   }
-  const parquet = isParquet(magic)
-    ? await (await import("hyparquet")).asyncBufferFromFile(path)
-    : undefined;
-  return [{ name, fileName: basename(name), parquet, bytes }];
 }
 
-async function zipSources(path: string, name: string): Promise<Source[]> {
-  const tooLarge = new InputError(
-    `${name} unpacks to over ${MAX_UNPACKED_BYTES >> 20} MB. Unzip it, or save it as CSV.`,
-  );
-  if (statSync(path).size > MAX_UNPACKED_BYTES) throw tooLarge;
-  const zip = await readFile(path);
+export function requireUnpackable(name: string, bytes: number): void {
+  if (bytes > MAX_UNPACKED_BYTES)
+    throw new InputError(
+      `${name} unpacks to over ${MAX_UNPACKED_BYTES >> 20} MB. Unzip it, or save it as CSV.`,
+    );
+}
+
+async function zipSources(name: string, zip: Buffer): Promise<Source[]> {
   const { unzipSync } = await import("fflate");
   let size = 0;
   let isWorkbook = false;
@@ -128,13 +74,13 @@ async function zipSources(path: string, name: string): Promise<Source[]> {
     entries = unzipSync(zip, {
       filter(entry) {
         size += entry.originalSize;
-        if (size > MAX_UNPACKED_BYTES) throw tooLarge;
+        requireUnpackable(name, size);
         isWorkbook ||= entry.name === "xl/workbook.xml";
         return /\.(csv|tsv|txt|parquet)$/i.test(entry.name) && !NOT_DATA.test(basename(entry.name));
       },
     });
   } catch (error) {
-    throw error === tooLarge
+    throw error instanceof InputError
       ? error
       : new InputError(`${name} is a damaged workbook or zip file (${messageOf(error)}).`);
   }
@@ -148,12 +94,12 @@ async function zipSources(path: string, name: string): Promise<Source[]> {
 }
 
 export function memorySource(name: string, content: Buffer): Source {
-  function* chunks() {
+  async function* chunks() {
     for (let at = 0; at < content.length; at += CHUNK_BYTES)
       yield content.subarray(at, at + CHUNK_BYTES);
   }
   const slice = (start: number, end?: number) =>
     new Uint8Array(content.subarray(start, end)).buffer;
   const parquet = isParquet(content) ? { byteLength: content.length, slice } : undefined;
-  return { name, fileName: basename(name), parquet, bytes: () => Readable.from(chunks()) };
+  return { name, fileName: basename(name), parquet, bytes: chunks };
 }

@@ -1,7 +1,5 @@
 // How plausible a few words are in each way of writing. Costs are rough negative log-likelihoods.
-import { lazy } from "../../support/lazy.js";
-
-const iconv = lazy<typeof import("iconv-lite")>("iconv-lite");
+import iconv from "iconv-lite";
 
 export interface Writing {
   readonly encoding: string;
@@ -51,7 +49,7 @@ const wide = (
   cost(letter) {
     if (usual.test(letter)) return 4.5;
     if (!/[\p{sc=Han}\p{sc=Hangul}]/u.test(letter)) return undefined;
-    const [lead, trail] = iconv().encode(letter, encoding as "utf8");
+    const [lead, trail] = iconv.encode(letter, encoding as "utf8");
     const isExtension = from > 0xb000 && trail < 0xa1;
     const code = lead * 256 + trail;
     return code >= from && code <= to && !isExtension ? 8.2 : 13;

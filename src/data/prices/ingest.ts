@@ -1,6 +1,8 @@
 // Takes a table's rows, now that its dialect is known, and hands their prices to a grid.
+
 import { InputError } from "../../support/errors.js";
 import { formatTime } from "../../support/time.js";
+import { Buffer } from "../bytes/buffers.node.js";
 import { pricesOf } from "../roles/layout.js";
 import { CLOCK } from "../roles/times.js";
 import { clean, isBlank, isComment } from "../rows/cells.js";

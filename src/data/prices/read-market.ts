@@ -3,7 +3,8 @@
 import { type Market, rowsOf } from "../../market/market.js";
 import { InputError } from "../../support/errors.js";
 import { readActions } from "../actions-file.js";
-import { type Sources, withSources } from "../bytes/source.js";
+import { withSources } from "../bytes/files.node.js";
+import { type Sources, sourcesIn } from "../bytes/source.js";
 import { type Dialect, type DialectOptions, settleDialects } from "../rows/dialect.js";
 import { OrderedGrid, OutOfOrder, UnorderedGrid } from "../rows/grid.js";
 import { assemble, type Reading } from "./assemble.js";
@@ -27,6 +28,14 @@ export function readMarket(path: string, options: ReadOptions): Promise<Market> 
   return withSources(path, (sources) =>
     readSources(path === "-" ? "stdin" : path, sources, options),
   );
+}
+
+export async function readBytes(
+  name: string,
+  bytes: Uint8Array,
+  options: ReadOptions,
+): Promise<Market> {
+  return readSources(name, { files: await sourcesIn(name, bytes), skipped: [] }, options);
 }
 
 export async function readSources(

@@ -1,18 +1,10 @@
 // Rows in time order: in memory while they are few, and in a temporary file beyond that.
-import { randomUUID } from "node:crypto";
-import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { hasPrice } from "../../market/bar.js";
 import type { Block } from "../../market/market.js";
-import { fileError } from "../../support/errors.js";
+import { openScratchFile, type ScratchFile } from "../bytes/files.node.js";
 
 const BLOCK_CELLS = 1 << 15;
 const MEMORY_BYTES = 48 << 20;
-
-export const temporaryPath = () => join(tmpdir(), `trimtab-${randomUUID()}`);
-
-const unclosed = new FinalizationRegistry<number>((descriptor) => closeSync(descriptor));
 
 interface Stored {
   readonly rows: number;
@@ -26,7 +18,7 @@ export class RowStore {
   rows = 0;
   private readonly stored: Stored[] = [];
   private bytes = 0;
-  private descriptor: number | undefined;
+  private file: ScratchFile | undefined;
   private times: number[] = [];
   private width = 0;
   private prices = new Float64Array(0);
@@ -55,7 +47,7 @@ export class RowStore {
       const size = rows * (width + 1);
       if (typeof cells === "number") {
         if (buffer.length < size) buffer = new Float64Array(size);
-        readSync(this.descriptor ?? -1, buffer, 0, 8 * size, cells);
+        this.file?.read(buffer.subarray(0, size), cells);
       }
       const source = typeof cells === "number" ? buffer : cells;
       const block = { times: source.subarray(0, rows), prices: source.subarray(rows, size) };
@@ -70,29 +62,10 @@ export class RowStore {
     const cells = new Float64Array(times.length * (width + 1));
     cells.set(times);
     cells.set(this.prices.subarray(0, times.length * width), times.length);
-    const spilled =
-      this.bytes + cells.byteLength > this.memoryBytes || this.descriptor !== undefined;
-    this.stored.push({ rows: times.length, width, cells: spilled ? this.spill(cells) : cells });
     this.bytes += cells.byteLength;
+    if (this.bytes > this.memoryBytes) this.file ??= openScratchFile();
+    this.stored.push({ rows: times.length, width, cells: this.file?.append(cells) ?? cells });
     this.times = [];
-  }
-
-  /** Returns where in the file the cells went. */
-  private spill(cells: Float64Array): number {
-    try {
-      if (this.descriptor === undefined) {
-        const path = temporaryPath();
-        this.descriptor = openSync(path, "wx+", 0o600);
-        // Without a name, the file goes away with the process, however that ends.
-        unlinkSync(path);
-        unclosed.register(this, this.descriptor);
-        this.bytes = 0;
-      }
-      writeFileSync(this.descriptor, cells);
-      return this.bytes;
-    } catch (error) {
-      throw fileError("write a temporary file in", tmpdir(), error);
-    }
   }
 }
 

@@ -1,5 +1,6 @@
 // The fast lane for the commonest large file: a date, and then nothing but plain prices. Making a
 // string of every cell is what a CSV parser's time goes on, so these digits are read where they lie.
+import { Buffer } from "../bytes/buffers.node.js";
 import type { Batch } from "./csv-rows.js";
 import { EXACT_DIGITS, POWERS } from "./numbers.js";
 

@@ -1,6 +1,6 @@
 // Files that are short enough to read whole, as tolerantly as prices are.
 import { InputError } from "../../support/errors.js";
-import { withSources } from "../bytes/source.js";
+import { withSources } from "../bytes/files.node.js";
 import { clean, isBlank, isComment } from "./cells.js";
 import { lineOf, type Row } from "./csv-rows.js";
 import { ambiguousNumber } from "./dialect.js";

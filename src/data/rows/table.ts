@@ -1,7 +1,6 @@
 // A source as rows of text, whether it is CSV, Parquet or a workbook.
 import { InputError, messageOf } from "../../support/errors.js";
 import type { Decoding } from "../bytes/decode.js";
-import { encodingNamed } from "../bytes/encoding.js";
 import type { Source } from "../bytes/source.js";
 import { cellText } from "./cell-text.js";
 import { type Batch, csvBatches } from "./csv-rows.js";
@@ -32,7 +31,10 @@ export async function tablesOf(
   if (parquet) return [await (await import("./parquet.js")).parquetTable(source, parquet)];
   if (!workbook) {
     const decoding: Decoding = {
-      given: encoding === undefined ? undefined : encodingNamed(encoding),
+      given:
+        encoding === undefined
+          ? undefined
+          : (await import("../bytes/encoding.js")).encodingNamed(encoding),
     };
     return [
       {
@@ -45,8 +47,8 @@ export async function tablesOf(
       },
     ];
   }
-  const { default: readWorkbook } = await import("read-excel-file/node");
-  const sheets = await readWorkbook(workbook).catch((error) => {
+  const { default: readWorkbook } = await import("read-excel-file/universal");
+  const sheets = await readWorkbook(new Uint8Array(workbook).buffer).catch((error) => {
     throw new InputError(
       `${name} is a damaged workbook (${messageOf(error)}). Save it again, or as CSV.`,
     );

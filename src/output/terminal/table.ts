@@ -1,7 +1,10 @@
-import { lazy } from "../../support/lazy.js";
+import { createRequire } from "node:module";
+import { once } from "../../support/lazy.js";
 import { printable } from "../format.js";
 
-const stringWidth = lazy<typeof import("string-width")>("string-width");
+const stringWidth = once<typeof import("string-width")>(() =>
+  createRequire(import.meta.url)("string-width"),
+);
 // Loading the library costs time, and these take one column each.
 const NARROW = /^[ -~¡-¬®-ÿ–—−…]*$/;
 
