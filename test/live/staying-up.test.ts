@@ -1,10 +1,9 @@
 // Refusals, bans, bad data and a machine that misbehaves, against real processes and sockets.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync } from "node:fs";
+import { existsSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { pathToFileURL } from "node:url";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { cli, cliJson, until } from "../support/cli.js";
 import { exported, scriptedFeed } from "../support/feeds.js";
@@ -137,15 +136,8 @@ describe("the machine", () => {
     const cwd = scratch();
     const { build } = await import("rolldown");
     const bundle = join(cwd, "lock.mjs");
-    const sqlite = pathToFileURL(
-      join(process.cwd(), "node_modules/better-sqlite3/lib/index.js"),
-    ).href;
-    await build({
-      input: "src/journal/database.ts",
-      platform: "node",
-      external: ["better-sqlite3"],
-      output: { file: bundle, paths: { "better-sqlite3": sqlite } },
-    });
+    symlinkSync(join(process.cwd(), "node_modules"), join(cwd, "node_modules"));
+    await build({ input: "src/journal/database.ts", platform: "node", output: { file: bundle } });
     // Each holder makes a folder that only one can have.
     const script = `import { mkdirSync, rmdirSync, writeFileSync } from "node:fs"; import { lock } from "./lock.mjs";
       for (let turns = 0; turns < 40; ) {
