@@ -123,6 +123,14 @@ const browser = await build({
     },
   ],
   optimization: common.optimization,
+  // Browsers round these differently from Node in the last bit, which Anticor's comparisons can
+  // turn into other trades. These packages follow Node's algorithms.
+  transform: {
+    inject: {
+      "Math.log": "@stdlib/math-base-special-ln",
+      "Math.exp": "@stdlib/math-base-special-exp",
+    },
+  },
   output: { dir: "dist/browser", comments: false },
 });
 

@@ -59,7 +59,7 @@ writeFileSync(join(folder, "package.json"), '{ "private": true, "type": "module"
 const source = process.argv[2] === "git" ? `git+${CHECKOUT}` : tarball();
 run("npm", [
   "install",
-  ...(source.startsWith("git") ? [] : ["--ignore-scripts"]),
+  ...(source.startsWith("git") ? ["--allow-git=root"] : ["--ignore-scripts"]),
   "--no-audit",
   "--no-fund",
   "--prefer-offline",
@@ -68,14 +68,17 @@ run("npm", [
   "@types/node@20",
 ]);
 
-// Compiling SQLite again takes a minute, so the checkout's binary is used if it is of this version.
-const [built, fresh] = [fileURLToPath(CHECKOUT), folder].map((root) =>
-  join(root, "node_modules/better-sqlite3"),
-);
-const versionIn = (path) => JSON.parse(readFileSync(join(path, "package.json"), "utf8")).version;
-if (versionIn(built) === versionIn(fresh))
-  cpSync(join(built, "build"), join(fresh, "build"), { recursive: true });
-else run("npm", ["rebuild", "better-sqlite3"]);
+// From Node 22 on, SQLite must work as it was installed. Node 20 needs it compiled, which takes a
+// minute, so the checkout's binary is used if it is of this version.
+if (Number.parseInt(process.versions.node, 10) < 22) {
+  const [built, fresh] = [fileURLToPath(CHECKOUT), folder].map((root) =>
+    join(root, "node_modules/better-sqlite3"),
+  );
+  const versionIn = (path) => JSON.parse(readFileSync(join(path, "package.json"), "utf8")).version;
+  if (versionIn(built) === versionIn(fresh))
+    cpSync(join(built, "build"), join(fresh, "build"), { recursive: true });
+  else run("npm", ["rebuild", "better-sqlite3"]);
+}
 
 assert.ok(trimtab("compare demo --report").length >= 23);
 assert.match(readFileSync(join(folder, "report.html"), "utf8"), /Strategies on demo/);
