@@ -1,6 +1,7 @@
 // What a running command reads and writes, so that it need not be the process's own.
 import { AsyncLocalStorage, AsyncResource } from "node:async_hooks";
 import type { Readable, Writable } from "node:stream";
+import type { Environment } from "../feeds/environment.js";
 
 export interface Io {
   readonly stdin: Readable;
@@ -8,6 +9,8 @@ export interface Io {
   readonly stderr: Writable & { readonly isTTY?: boolean };
   /** Called by the commands that can finish cleanly when they are told to stop. */
   interruption?(): AbortSignal;
+  /** The clock and network of a paper run, in place of the real ones. */
+  readonly environment?: Environment;
 }
 
 export interface RunningCommand {

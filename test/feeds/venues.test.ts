@@ -3,7 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, it } from "vitest";
 import { withJournal } from "../../src/journal/reader.js";
-import { expectRefusal, start, until } from "../support/cli.js";
+import { expectRefusal, launch, until } from "../support/cli.js";
 import { exported, mockServer } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
 
@@ -23,10 +23,10 @@ const soon = () => (Math.floor(Date.now() / MINUTE) + 5) * MINUTE;
 async function paperUntil(periods, args, env) {
   const cwd = scratch();
   const db = join(cwd, "p.db");
-  const run = start(["paper", "--db", "p.db", "-s", "ucrp", "--json", ...args], { cwd, env });
+  const run = launch(["paper", "--db", "p.db", "-s", "ucrp", "--json", ...args], { cwd, env });
   await run.seen(/^period 1 /m);
   await until(() => withJournal(db, (journal) => journal.state().summary.periods >= periods));
-  run.child.kill("SIGINT");
+  run.interrupt();
   const { stdout, stderr } = await run.done;
   const journal = await withJournal(db, (read) => ({
     warmup: [...read.warmup()],

@@ -1,4 +1,4 @@
-// A stock market's days, against a real process and socket.
+// A stock market's days, against a real socket.
 import { describe, expect, it } from "vitest";
 import { newYork, paperOn, venueOf } from "../support/venues.js";
 
@@ -35,6 +35,7 @@ describe("sessions", () => {
     const run = await paperOn(venue, "--period 1h");
     venue.trade(newYork(2, "15:59:58"), [100, 50]);
     await venue.cut();
+    run.clock.skip(1500);
     expect(await run.bars(1)).toEqual([[newYork(2, "16:00:00"), 100, 50, false]]);
   });
 
@@ -93,7 +94,7 @@ describe("corporate actions", () => {
   it("applies a split and pays a dividend, also of days on which the run was down", async () => {
     const venue = await alpaca();
     const flags = "--period 1d --cost 0 -s market";
-    const first = await paperOn(venue, flags);
+    const first = await paperOn(venue, flags, { ownProcess: true });
     venue.trade(newYork(2, "16:00:00"), [1000, 50], AUCTION);
     await first.bars(1);
     await first.stop("SIGKILL");

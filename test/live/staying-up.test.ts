@@ -3,7 +3,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
+
 import { describe, expect, it, onTestFinished } from "vitest";
 import { cli, cliJson, until } from "../support/cli.js";
 import { exported, scriptedFeed } from "../support/feeds.js";
@@ -76,33 +76,29 @@ describe("bad data", () => {
 });
 
 describe("the machine", () => {
-  /** Trades on the real time, each at a price that tells its second. */
-  function live(venue) {
-    const timer = setInterval(
-      () => venue.trade(Date.now(), [100 + (Math.floor(Date.now() / 1000) % 9), 50]),
-      50,
-    );
+  /** Trades on the true time, each at a price that tells its second, and hurries that time on. */
+  function live(venue, clock) {
+    const ahead = Date.now() - clock.elapsed();
+    const timer = setInterval(() => {
+      clock.skip(80);
+      const time = Math.round(ahead + clock.elapsed());
+      venue.trade(time, [100 + (Math.floor(time / 1000) % 9), 50]);
+    }, 10);
     onTestFinished(() => clearInterval(timer));
   }
 
   it.each([90_000, -90_000])("trades on when its clock is put right by %i ms", async (step) => {
     const venue = await open("binance");
-    const cwd = scratch({
-      "step.cjs": `const { now } = Date; process.on("SIGUSR2", () => { Date.now = () => now() + ${step}; });`,
-    });
-    const run = await paperOn(venue, "--period 1s", {
-      cwd,
-      env: { NODE_OPTIONS: "--require ./step.cjs" },
-    });
-    live(venue);
+    const run = await paperOn(venue, "--period 1s");
+    live(venue, run.clock);
     await run.bars(1);
-    run.child.kill("SIGUSR2");
+    run.clock.set(step);
     expect((await run.bars(5)).slice(-2).map((bar) => bar.at(-1))).toEqual([false, false]);
   });
 
   it("completes from the venue's candle a bar that a restart cut short", async () => {
     const venue = await open("binance");
-    const first = await paperOn(venue, "--cost 0");
+    const first = await paperOn(venue, "--cost 0", { ownProcess: true });
     for (const k of [0, 1]) venue.trade(minute(k), [100, 50]);
     await first.bars(1);
     await first.stop("SIGKILL");
@@ -120,11 +116,9 @@ describe("the machine", () => {
     const run = await paperOn(venue, "--cost 0");
     for (const k of [0, 1]) venue.trade(minute(k), [100, 50]);
     await run.bars(1);
-    run.child.kill("SIGSTOP");
-    await sleep(3500);
     venue.rest = ({ searchParams: query }) =>
       query.has("interval") ? [kline(minute(1), 52), kline(minute(2), 53)] : undefined;
-    run.child.kill("SIGCONT");
+    run.clock.skip(3500);
     for (const k of [3.5, 4]) venue.trade(minute(k), [54, 54]);
     expect((await run.bars(3)).slice(1, 3)).toEqual([
       [minute(2), 52, 52, true],

@@ -2,7 +2,9 @@
 import { spawn } from "node:child_process";
 import { Readable, Writable } from "node:stream";
 import { main } from "trimtab/cli";
-import { expect, onTestFinished } from "vitest";
+import { expect, onTestFinished, vi } from "vitest";
+import { SYSTEM } from "../../src/feeds/system.js";
+import { skippingClock } from "./clock.js";
 import { inRepo } from "./files.js";
 
 const HOME = inRepo("");
@@ -29,14 +31,15 @@ export function start(args, { cwd = HOME, env, input, command = [process.execPat
       resolve({ status, signal, ...output });
     }),
   );
-  const seen = async (pattern) => {
-    const find = () => pattern.exec(output.stderr + output.stdout);
-    await until(() => find() || exited);
-    if (!find()) throw new Error(`Exited before ${pattern}: ${output.stderr}`);
-    return find();
-  };
-  return { child, done, seen, output };
+  return { child, done, seen: watcher(output, () => exited), output };
 }
+
+const watcher = (output, ended) => async (pattern) => {
+  const find = () => pattern.exec(output.stderr + output.stdout);
+  await until(() => find() || ended());
+  if (!find()) throw new Error(`Exited before ${pattern}: ${output.stderr}`);
+  return find();
+};
 
 export async function until(condition, timeoutMs = 60_000) {
   for (const deadline = Date.now() + timeoutMs; !(await condition()); ) {
@@ -47,7 +50,7 @@ export async function until(condition, timeoutMs = 60_000) {
 
 export const words = (line) => (typeof line === "string" ? line.split(" ") : line);
 
-async function inProcess(args, { cwd = HOME }) {
+function callMain(args, more) {
   const output = { stdout: "", stderr: "" };
   const into = (name) =>
     new Writable({
@@ -56,12 +59,44 @@ async function inProcess(args, { cwd = HOME }) {
         next();
       },
     });
-  const io = { stdin: Readable.from([]), stdout: into("stdout"), stderr: into("stderr") };
+  const io = { stdin: Readable.from([]), stdout: into("stdout"), stderr: into("stderr"), ...more };
+  const done = main(args.map(String), io).then((status) => ({ status, signal: null, ...output }));
+  return { output, done };
+}
+
+/**
+ * Like `start`, in this process, which keeps `cwd` and `env` until the test ends. `interrupt()` is
+ * Ctrl-C, and `clock` is a paper run's.
+ */
+export function launch(line, { cwd = HOME, env = {} } = {}) {
+  const stop = new AbortController();
+  const clock = skippingClock();
+  process.chdir(cwd);
+  for (const [name, value] of Object.entries(env)) vi.stubEnv(name, value);
+  const { output, done } = callMain(words(line), {
+    interruption: () => stop.signal,
+    environment: { ...SYSTEM, clock },
+  });
+  let ended = false;
+  done.then(() => {
+    ended = true;
+  });
+  onTestFinished(async () => {
+    stop.abort();
+    await done;
+    process.chdir(HOME);
+    vi.unstubAllEnvs();
+  });
+  return { done, seen: watcher(output, () => ended), output, clock, interrupt: () => stop.abort() };
+}
+
+async function inProcess(args, { cwd = HOME }) {
+  const before = process.cwd();
   process.chdir(cwd);
   try {
-    return { status: await main(args.map(String), io), signal: null, ...output };
+    return await callMain(args).done;
   } finally {
-    process.chdir(HOME);
+    process.chdir(before);
   }
 }
 

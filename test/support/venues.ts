@@ -1,8 +1,8 @@
-// Venues on loopback that a test drives by hand, and a real paper process against them.
+// Venues on loopback that a test drives by hand, and a paper run against them.
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { withJournal } from "../../src/journal/reader.js";
-import { start, until, words } from "./cli.js";
+import { launch, start, until, words } from "./cli.js";
 import { mockServer } from "./feeds.js";
 import { scratch } from "./files.js";
 
@@ -94,10 +94,10 @@ export async function venueOf(feed, symbols) {
   });
 }
 
-/** Starts `paper` and waits until it is connected. */
-export async function paperOn(venue, flags, { cwd = scratch(), env, ...options } = {}) {
+/** Starts `paper` and waits until it is connected. Only `ownProcess` can take a signal. */
+export async function paperOn(venue, flags, { cwd = scratch(), env, ownProcess } = {}) {
   const before = venue.connections;
-  const run = start(
+  const run = (ownProcess ? start : launch)(
     [
       "paper",
       "--db",
@@ -107,7 +107,7 @@ export async function paperOn(venue, flags, { cwd = scratch(), env, ...options }
       ...venue.args,
       ...words(flags),
     ],
-    { cwd, env: { ...KEYS, ...env }, ...options },
+    { cwd, env: { ...KEYS, ...env } },
   );
   await run.seen(/^Connected/m);
   await until(() => venue.connections > before && existsSync(join(cwd, "p.db")));
@@ -123,7 +123,8 @@ export async function paperOn(venue, flags, { cwd = scratch(), env, ...options }
     },
     orders: () => read((journal) => [...journal.orders(1, 1e9)]),
     async stop(signal = "SIGINT") {
-      run.child.kill(signal);
+      if (signal === "SIGINT" && !ownProcess) run.interrupt();
+      else run.child.kill(signal);
       const { stdout } = await run.done;
       return stdout && JSON.parse(stdout);
     },

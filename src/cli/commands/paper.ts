@@ -120,6 +120,7 @@ async function optionsOf(flags: Flags): Promise<PaperSetup> {
     webhook: flags.webhook ?? (process.env.TRIMTAB_WEBHOOK || undefined),
     warmupMarket: warmupFile === undefined ? undefined : await openMarket(warmupFile, {}),
     signal,
+    environment: running().io.environment,
     openMarket: (source, reading, benchmark) => openMarket(source, { ...reading, benchmark }),
     recipeOf,
     onNotice: note,
