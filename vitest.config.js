@@ -6,7 +6,7 @@ import { kernels } from "./scripts/kernels.js";
 const local = (path) => fileURLToPath(new URL(path, import.meta.url));
 
 // These mostly wait. Begun first, they share the cores with others, and none is left running alone.
-const WAITING = /(docs|redis|dashboard|staying-up|crash)\.test/;
+const WAITING = /(docs|redis|dashboard|staying-up|crash|sessions|venues)\.test/;
 class WaitingFirst extends BaseSequencer {
   async sort(files) {
     const waits = (file) => Number(WAITING.test(file.moduleId));

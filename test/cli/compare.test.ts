@@ -2,7 +2,7 @@ import { expect, it } from "vitest";
 import { cli, cliJson, expectRefusal, start } from "../support/cli.js";
 import { inRepo, readCsv, scratch } from "../support/files.js";
 import { FACTORIES, randomWalk, wideCsv } from "../support/markets.js";
-import { withDatasets } from "../support/needs.js";
+import { slowIt, withDatasets } from "../support/needs.js";
 
 it("gives what single backtests give, ranked, on one thread or two", async () => {
   const [one, two] = await Promise.all(
@@ -89,7 +89,7 @@ withDatasets("on the benchmark sets", () => {
     expect(aolma).toMatchObject({ printed: 1.14, ours: expect.closeTo(1.14, 1) });
   });
 
-  it("reproduce runs a table's backtests with its own settings", async () => {
+  slowIt("reproduce runs a table's backtests with its own settings", async () => {
     const [{ cells }] = await cliJson("reproduce risk-levels");
     const cell = (row) =>
       cells.find((candidate) => candidate.row === row && candidate.column === "MSCI");
@@ -101,7 +101,7 @@ withDatasets("on the benchmark sets", () => {
   });
 });
 
-it("says what is slow, and at Ctrl-C prints what has finished", async () => {
+slowIt("says what is slow, and at Ctrl-C prints what has finished", async () => {
   const cwd = scratch({
     "slow.js": `import { defineStrategy } from "trimtab";
       export default defineStrategy({ name: "slow", start: () => ({ keeps: [], decide() {
@@ -121,7 +121,7 @@ it("says what is slow, and at Ctrl-C prints what has finished", async () => {
   ).toEqual(["eg", "ucrp"]);
 });
 
-it("refuses a run that cannot fit, with its size", async () => {
+slowIt("refuses a run that cannot fit, with its size", async () => {
   const cwd = scratch({ "wide.csv": wideCsv(randomWalk(3, 19_000)) });
   const line = "backtest wide.csv -s anticor-1 -p window=500";
   await expectRefusal(line, /on 19000 assets would need 1440 GB of memory/, { cwd });

@@ -10,7 +10,7 @@ import { DATASETS } from "../../src/data/datasets.js";
 import { wholeTable } from "../../src/market/market.js";
 import { CLI, cli } from "../support/cli.js";
 import { scratch } from "../support/files.js";
-import { withDatasets, withLaterDatasets } from "../support/needs.js";
+import { slow, withDatasets, withLaterDatasets } from "../support/needs.js";
 
 const BODY = "A,B\n1.1,0.9\n".repeat(100);
 
@@ -109,18 +109,22 @@ withDatasets("offline, with only the classic sets", () => {
   });
 });
 
-withLaterDatasets("the later sets", () => {
-  it.each(DATASETS.filter(({ dated }) => dated))("$name is what its file holds", async (set) => {
-    const [named, file] = [await loadMarket(set.name), await loadMarket(datasetPath(set))];
-    expect([named.rows - 1, named.symbols.length]).toEqual([set.periods, set.assets]);
-    expect(named.symbols).toEqual(file.symbols);
-    const [ours, theirs] = [wholeTable(named), wholeTable(file)];
-    for (const key of ["times", "prices"])
-      expect(ours[key].findIndex((value, k) => !Object.is(value, theirs[key][k]))).toBe(-1);
-  });
+slow(
+  "the later sets",
+  () => {
+    it.each(DATASETS.filter(({ dated }) => dated))("$name is what its file holds", async (set) => {
+      const [named, file] = [await loadMarket(set.name), await loadMarket(datasetPath(set))];
+      expect([named.rows - 1, named.symbols.length]).toEqual([set.periods, set.assets]);
+      expect(named.symbols).toEqual(file.symbols);
+      const [ours, theirs] = [wholeTable(named), wholeTable(file)];
+      for (const key of ["times", "prices"])
+        expect(ours[key].findIndex((value, k) => !Object.is(value, theirs[key][k]))).toBe(-1);
+    });
 
-  it("the line on what was read has the caveat, whatever is selected", async () => {
-    const { stderr } = await cli("backtest factors -s market --from 2022");
-    expect(stderr.split("\n")[0]).toMatch(CAVEAT);
-  });
-});
+    it("the line on what was read has the caveat, whatever is selected", async () => {
+      const { stderr } = await cli("backtest factors -s market --from 2022");
+      expect(stderr.split("\n")[0]).toMatch(CAVEAT);
+    });
+  },
+  withLaterDatasets,
+);

@@ -9,10 +9,11 @@ import { protocolFeed } from "../../src/feeds/protocol.js";
 import { connect } from "../../src/feeds/reconnect.js";
 import { serve } from "../../src/feeds/replay-server.js";
 import { SYSTEM } from "../../src/feeds/system.js";
-import { cliJson, expectRefusal, start, until } from "../support/cli.js";
+import { cliJson, expectRefusal, launch, until } from "../support/cli.js";
 import { exported, mockServer, scriptedFeed, served } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
 import { marketFrom, randomWalk, wideCsv } from "../support/markets.js";
+import { slowIt } from "../support/needs.js";
 
 const T0 = Date.UTC(2024, 2, 4, 10);
 const END = { type: "end" };
@@ -79,7 +80,7 @@ describe("ticks to bars", () => {
         [0.2, "B", 5],
       ]),
     );
-    const run = start(`paper --feed ${feed.url} --db p.db --period 1s`.split(" "), {
+    const run = launch(`paper --feed ${feed.url} --db p.db --period 1s`.split(" "), {
       cwd: scratch(),
     });
     expect((await run.seen(/period 1 +(\S+)/))[1]).toBe("2024-03-04T10:00:01Z");
@@ -284,7 +285,7 @@ describe("serve", () => {
     ]);
   });
 
-  it("waits for a client that does not read", async () => {
+  slowIt("waits for a client that does not read", async () => {
     const server = await serve(marketFrom(randomWalk(10_000, 100)), { port: 0 });
     const { socket, messages } = await subscribe(`ws://127.0.0.1:${server.port}`);
     socket.pause();

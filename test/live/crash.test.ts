@@ -15,7 +15,7 @@ import { exported, exportText, served } from "../support/feeds.js";
 import { readCsv, scratch } from "../support/files.js";
 import { LONG } from "../support/long.js";
 import { marketFrom, randomWalk } from "../support/markets.js";
-import { withDatasets } from "../support/needs.js";
+import { slow, slowIt, withDatasets } from "../support/needs.js";
 
 const KILLS = LONG ? 50 : 20;
 
@@ -47,60 +47,64 @@ async function proxy(port, onBytes) {
   return `ws://127.0.0.1:${server.address().port}`;
 }
 
-withDatasets("paper against serve", () => {
-  it("loses and doubles no order through kills and cut connections", {
-    timeout: 240_000,
-  }, async () => {
-    const cwd = scratch();
-    const [, port] = await start("serve msci --port 0 --rate 1000".split(" ")).seen(
-      /127\.0\.0\.1:(\d+)/,
-    );
-    const random = seededRandom(4);
-    let plan = {};
-    let cuts = 0;
-    const url = await proxy(port, (bytes, client) => {
-      if (plan.cutAt < bytes.length) {
-        // In the middle of a frame, as often as not.
-        client.end(bytes.subarray(0, plan.cutAt));
-        plan.cutAt = Infinity;
-        cuts++;
-        return;
-      }
-      if (plan.killAt < 0 || !client.writable) return;
-      client.write(bytes);
-      plan.cutAt -= bytes.length;
-      plan.killAt -= bytes.length;
-      if (plan.killAt < 0) plan.kill();
-    });
-    const command = `paper --feed ${url} --db p.db`;
-    const reached = new Set();
-    for (let kill = 0; kill < KILLS; kill++) {
-      const run = start(command.split(" "), { cwd });
-      // The first kills land while the journal is being made.
-      const early = kill < 3;
-      const killAt = Math.floor(early ? 400 * random() : 4_000 + 12_000 * random());
-      const cutAt = random() < 0.4 ? Math.floor(random() * killAt) : Infinity;
-      const passed = new Promise((resolve) => {
-        plan = { killAt, cutAt, kill: resolve };
+slow(
+  "paper against serve",
+  () => {
+    it("loses and doubles no order through kills and cut connections", {
+      timeout: 240_000,
+    }, async () => {
+      const cwd = scratch();
+      const [, port] = await start("serve msci --port 0 --rate 1000".split(" ")).seen(
+        /127\.0\.0\.1:(\d+)/,
+      );
+      const random = seededRandom(4);
+      let plan = {};
+      let cuts = 0;
+      const url = await proxy(port, (bytes, client) => {
+        if (plan.cutAt < bytes.length) {
+          // In the middle of a frame, as often as not.
+          client.end(bytes.subarray(0, plan.cutAt));
+          plan.cutAt = Infinity;
+          cuts++;
+          return;
+        }
+        if (plan.killAt < 0 || !client.writable) return;
+        client.write(bytes);
+        plan.cutAt -= bytes.length;
+        plan.killAt -= bytes.length;
+        if (plan.killAt < 0) plan.kill();
       });
-      await Promise.race([passed, run.done]);
-      // On a slow machine, bytes alone would time many kills before the run had committed anything.
-      if (!early) await run.seen(/^period \d/m);
-      await sleep(8 * random());
-      run.child.kill("SIGKILL");
-      expect((await run.done).signal, run.output.stderr).toBe("SIGKILL");
-      if (readdirSync(cwd).includes("p.db"))
-        reached.add(
-          await withJournal(join(cwd, "p.db"), (journal) => journal.state().summary.periods),
-        );
-    }
-    plan = { killAt: Infinity, cutAt: 30_000 };
-    expect((await cliJson(command, { cwd })).periods).toBe(1043);
-    expect(reached.size).toBeGreaterThan(KILLS / 2);
-    expect(cuts).toBeGreaterThan(KILLS / 5);
-    await expectSameAsBacktest(cwd, "msci");
-  });
-});
+      const command = `paper --feed ${url} --db p.db`;
+      const reached = new Set();
+      for (let kill = 0; kill < KILLS; kill++) {
+        const run = start(command.split(" "), { cwd });
+        // The first kills land while the journal is being made.
+        const early = kill < 3;
+        const killAt = Math.floor(early ? 400 * random() : 4_000 + 12_000 * random());
+        const cutAt = random() < 0.4 ? Math.floor(random() * killAt) : Infinity;
+        const passed = new Promise((resolve) => {
+          plan = { killAt, cutAt, kill: resolve };
+        });
+        await Promise.race([passed, run.done]);
+        // On a slow machine, bytes alone would time many kills before the run had committed anything.
+        if (!early) await run.seen(/^period \d/m);
+        await sleep(8 * random());
+        run.child.kill("SIGKILL");
+        expect((await run.done).signal, run.output.stderr).toBe("SIGKILL");
+        if (readdirSync(cwd).includes("p.db"))
+          reached.add(
+            await withJournal(join(cwd, "p.db"), (journal) => journal.state().summary.periods),
+          );
+      }
+      plan = { killAt: Infinity, cutAt: 30_000 };
+      expect((await cliJson(command, { cwd })).periods).toBe(1043);
+      expect(reached.size).toBeGreaterThan(KILLS / 2);
+      expect(cuts).toBeGreaterThan(KILLS / 5);
+      await expectSameAsBacktest(cwd, "msci");
+    });
+  },
+  withDatasets,
+);
 
 describe("the journal", () => {
   async function finishedRun(flags = "") {
@@ -109,7 +113,7 @@ describe("the journal", () => {
     return { cwd, command, summary: await cliJson(command, { cwd }) };
   }
 
-  it("ticks, stopped in the middle, give the orders of a backtest", async () => {
+  slowIt("ticks, stopped in the middle, give the orders of a backtest", async () => {
     const cwd = scratch();
     const url = await served(await loadMarket("demo"), { ticks: true, rate: 500 });
     const command = `paper --feed ${url} --db p.db --period 1d -s olmar-1`;
@@ -121,7 +125,7 @@ describe("the journal", () => {
     await expectSameAsBacktest(cwd, "demo -s olmar-1");
   });
 
-  it("a full disk stops the run cleanly, and it resumes", async () => {
+  slowIt("a full disk stops the run cleanly, and it resumes", async () => {
     const cwd = scratch();
     const line = `paper --feed ${await served(await loadMarket("demo"))} --db p.db`;
     const full = await cli(line, {
@@ -239,7 +243,8 @@ describe("the journal", () => {
     const paper = async (rows) =>
       cli(
         `paper --feed ${await served(marketFrom(prices.slice(0, rows)))} --db p.db -s mine.js --cost 0 --json`,
-        { cwd },
+        // A process loads a module only once.
+        { cwd, ownProcess: true },
       );
     await paper(5);
     writeFileSync(join(cwd, "mine.js"), source("[0, 1]"));

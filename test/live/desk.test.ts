@@ -11,6 +11,7 @@ import { cli, cliJson, expectRefusal, start, until, words } from "../support/cli
 import { scriptedFeed, served } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
 import { marketFrom, randomWalk, symbolsFor } from "../support/markets.js";
+import { slow } from "../support/needs.js";
 import { runPaper } from "../support/run.js";
 import { newYork } from "../support/venues.js";
 
@@ -19,33 +20,35 @@ const days = (rows) => Array.from({ length: rows }, (_, r) => Date.UTC(2024, 0, 
 const ordersOf = async (market, strategy, options = {}) =>
   (await backtest(market, strategy, { ...options, history: true })).orders;
 
-it.each([false, true])(
-  "three strategies give the orders that they give alone, across kills (ticks: %s)",
-  async (ticks) => {
-    const market = marketFrom(randomWalk(500, 4), ticks ? days(500) : undefined);
-    const url = await served(market, { ticks, rate: 300 });
-    const cwd = scratch();
-    const rest = `--feed ${url} --db desk --period 1d --cost 0.2% -p olmar-1.window=3 --follow`;
-    // The third joins late, and has to catch up alone.
-    const lines = [`-s eg -s olmar-1 ${rest}`, `-s eg,olmar-1,pamr ${rest}`];
-    for (const line of [...lines, ...Array(3).fill("--db desk --follow")]) {
-      const run = start(words(`paper ${line}`), { cwd });
-      await until(() => run.output.stdout.length > 40_000 || run.child.exitCode !== null);
-      run.child.kill("SIGKILL");
-      await run.done;
-    }
-    expect(await cliJson("paper --db desk", { cwd })).toHaveLength(3);
-    for (const strategy of [eg(), olmar1({ window: 3 }), pamr()]) {
-      const { orders } = await readJournal(join(cwd, `desk/${strategy.name}.db`));
-      expect(orders).toEqual(await ordersOf(market, strategy, { cost: 0.002 }));
-    }
-    const growths = (await cliJson("compare desk", { cwd })).map(({ growth }) => growth);
-    const statuses = await cliJson("status desk", { cwd });
-    expect(growths).toEqual(statuses.map(({ growth }) => growth).sort((a, b) => b - a));
-    await cli("report desk/eg.db desk/pamr.db", { cwd });
-    expect(readFileSync(join(cwd, "report.html"), "utf8")).toMatch(/2 strategies on/);
-  },
-);
+slow("a desk that is killed", () => {
+  it.each([false, true])(
+    "three strategies give the orders that they give alone, across kills (ticks: %s)",
+    async (ticks) => {
+      const market = marketFrom(randomWalk(500, 4), ticks ? days(500) : undefined);
+      const url = await served(market, { ticks, rate: 300 });
+      const cwd = scratch();
+      const rest = `--feed ${url} --db desk --period 1d --cost 0.2% -p olmar-1.window=3 --follow`;
+      // The third joins late, and has to catch up alone.
+      const lines = [`-s eg -s olmar-1 ${rest}`, `-s eg,olmar-1,pamr ${rest}`];
+      for (const line of [...lines, ...Array(3).fill("--db desk --follow")]) {
+        const run = start(words(`paper ${line}`), { cwd });
+        await until(() => run.output.stdout.length > 40_000 || run.child.exitCode !== null);
+        run.child.kill("SIGKILL");
+        await run.done;
+      }
+      expect(await cliJson("paper --db desk", { cwd })).toHaveLength(3);
+      for (const strategy of [eg(), olmar1({ window: 3 }), pamr()]) {
+        const { orders } = await readJournal(join(cwd, `desk/${strategy.name}.db`));
+        expect(orders).toEqual(await ordersOf(market, strategy, { cost: 0.002 }));
+      }
+      const growths = (await cliJson("compare desk", { cwd })).map(({ growth }) => growth);
+      const statuses = await cliJson("status desk", { cwd });
+      expect(growths).toEqual(statuses.map(({ growth }) => growth).sort((a, b) => b - a));
+      await cli("report desk/eg.db desk/pamr.db", { cwd });
+      expect(readFileSync(join(cwd, "report.html"), "utf8")).toMatch(/2 strategies on/);
+    },
+  );
+});
 
 it("one strategy that fails does not stop the others", async () => {
   const market = marketFrom(randomWalk(30, 2));

@@ -8,9 +8,10 @@ import { expect, it } from "vitest";
 import { seededRandom } from "../../src/math/random.js";
 import { cliJson, expectRefusal } from "../support/cli.js";
 import { scratch } from "../support/files.js";
+import { seedCount } from "../support/long.js";
 import { expectClose, marketFrom, randomWalk, wideCsv } from "../support/markets.js";
 
-it.each([1, 2, 3, 4, 5, 6])(
+it.each([1, 2, 3, 4, 5, 6].slice(0, seedCount(2, 6)))(
   "runs on re-adjusted files grow as a backtest of the last: seed %i",
   async (seed) => {
     const random = seededRandom(seed);

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, it } from "vitest";
 import { INTERPOLATIONS, interpolate } from "../../src/math/interpolation.js";
+import { seedCount } from "../support/long.js";
 import { expectClose } from "../support/markets.js";
 
 const through = (values, method) => {
@@ -11,7 +12,8 @@ const through = (values, method) => {
   return (position) => at(position)[0];
 };
 const data = fc.array(fc.integer({ min: -50, max: 50 }), { minLength: 1, maxLength: 12 });
-const check = (...args) => fc.assert(fc.property(...args), { seed: 1, numRuns: 500 });
+const check = (...args) =>
+  fc.assert(fc.property(...args), { seed: 1, numRuns: seedCount(100, 500) });
 
 it.each(INTERPOLATIONS)("%s passes through the data, from the right as well", (method) => {
   check(data, (values) => {

@@ -1,8 +1,9 @@
 import { optimize } from "trimtab";
 import { expect, it } from "vitest";
 import { seededRandom } from "../../src/math/random.js";
+import { seedCount } from "../support/long.js";
 import { expectClose } from "../support/markets.js";
-import { derivedProblem, withStocks } from "../support/needs.js";
+import { derivedProblem, slowIt, withStocks } from "../support/needs.js";
 import {
   list,
   OPTIMA,
@@ -51,7 +52,7 @@ async function solved(problem, options) {
 }
 
 it("matches a grid over every plan of two assets and two stages, also where the relaxation burns money", async () => {
-  for (let seed = 0; seed < 16; seed++) {
+  for (let seed = 0; seed < seedCount(4, 16); seed++) {
     const random = seededRandom(seed);
     const stages = list(2, () => ({
       returns: [0.02 * random(), 0.1 + 0.1 * random()],
@@ -96,15 +97,18 @@ it("matches a grid over every plan of two assets and two stages, also where the 
 });
 
 withStocks("the reference optimum", () => {
-  it(`is reached exactly, and by the bat algorithm within 2%, on ${SEEDS} seeds and in any order`, async () => {
-    const { objective } = OPTIMA.find((row) => row.problem === "dynamic-var-5");
-    for (let seed = 1; seed <= SEEDS; seed++) {
-      const problem = shuffled(readJson(derivedProblem("dynamic-var-5")), seededRandom(seed));
-      expect(await solved(problem)).toMatchObject({
-        objective: expect.closeTo(objective, 6),
-        provenOptimal: true,
-      });
-      expectClose((await solved(problem, { solver: "bat", seed })).objective, objective, 0.02);
-    }
-  });
+  slowIt(
+    `is reached exactly, and by the bat algorithm within 2%, on ${SEEDS} seeds and in any order`,
+    async () => {
+      const { objective } = OPTIMA.find((row) => row.problem === "dynamic-var-5");
+      for (let seed = 1; seed <= SEEDS; seed++) {
+        const problem = shuffled(readJson(derivedProblem("dynamic-var-5")), seededRandom(seed));
+        expect(await solved(problem)).toMatchObject({
+          objective: expect.closeTo(objective, 6),
+          provenOptimal: true,
+        });
+        expectClose((await solved(problem, { solver: "bat", seed })).objective, objective, 0.02);
+      }
+    },
+  );
 });

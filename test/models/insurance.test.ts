@@ -2,6 +2,7 @@ import { backtest, optimize } from "trimtab";
 import { insurance } from "trimtab/strategies";
 import { expect, it } from "vitest";
 import { seededRandom } from "../../src/math/random.js";
+import { seedCount } from "../support/long.js";
 import { expectClose, marketFrom, randomWalk, rebuild } from "../support/markets.js";
 import { derivedProblem, withStocks } from "../support/needs.js";
 import { linear, solveWithHighs } from "../support/oracles.js";
@@ -38,7 +39,7 @@ function expectFeasible({ prices, held, required }, { holdings }) {
 }
 
 it("the exact solver equals HiGHS's mixed-integer optimum, and the beetle is feasible and no better", async () => {
-  for (let seed = 0; seed < 120; seed++) {
+  for (let seed = 0; seed < seedCount(20, 120); seed++) {
     const problem = randomProblem(seed);
     const { prices, held, premiums, required, costs } = problem;
     const worth = total(prices.map((price, i) => price * held[i]));

@@ -5,7 +5,9 @@ import { describe, expect, it } from "vitest";
 import { seededRandom } from "../../src/math/random.js";
 import { readProblem } from "../../src/models/problem-file.js";
 import { valueRebalancing } from "../../src/models/rebalancing/problem.js";
+import { seedCount } from "../support/long.js";
 import { expectClose, marketFrom, randomWalk, rebuild } from "../support/markets.js";
+import { slow } from "../support/needs.js";
 import {
   list,
   OPTIMA,
@@ -26,9 +28,8 @@ it("values the thesis's printed five-asset portfolio as the thesis does", () => 
   expectClose(stages[0].cash, 1469.23, 0, 0.02);
 });
 
-it.each(OPTIMA.filter((row) => row.published))(
-  `$problem, on ${SEEDS} seeds and in any order`,
-  async (row) => {
+const reachEach = (rows) =>
+  it.each(rows)(`$problem, on ${SEEDS} seeds and in any order`, async (row) => {
     for (let seed = 1; seed <= SEEDS; seed++) {
       const problem = shuffled(readJson(shipped(row.problem)), seededRandom(seed));
       const [exact, tabu] = [
@@ -41,8 +42,11 @@ it.each(OPTIMA.filter((row) => row.published))(
       expect(tabu.objective).toBeGreaterThan(0.99 * Math.min(row.published, row.objective));
       expectClose(tabu.gap, 1 - tabu.objective / exact.objective, 0, 1e-8);
     }
-  },
-);
+  });
+
+const PUBLISHED = OPTIMA.filter((row) => row.published);
+reachEach(PUBLISHED.slice(0, 2));
+slow("the other published problems", () => reachEach(PUBLISHED.slice(2)));
 
 /**
  * The best objective over every pattern of keeping, buying, selling some and selling all, each by
@@ -116,7 +120,7 @@ function enumerate({ assets, wealth, held, creditLimit, costs, riskWeight, riskO
 }
 
 it("the exact solver equals enumeration on small seeded problems, and tabu search never beats it", async () => {
-  for (let seed = 0; seed < 48; seed++) {
+  for (let seed = 0; seed < seedCount(7, 48); seed++) {
     const random = seededRandom(seed);
     const [size, stages] = [
       [4, 1],

@@ -8,10 +8,10 @@ import {
   writeFileSync,
 } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
-import { describe, expect, it } from "vitest";
+import { expect, it } from "vitest";
 import { CLI, cli, start } from "../support/cli.js";
 import { inRepo, scratch } from "../support/files.js";
-import { withDatasets, withStocks } from "../support/needs.js";
+import { slow, slowIt, withDatasets, withStocks } from "../support/needs.js";
 import { freePort } from "../support/ports.js";
 
 const PAGES = ["README.md", ...readdirSync(inRepo("docs")).map((name) => `docs/${name}`)].filter(
@@ -58,11 +58,11 @@ function runEach(wanted) {
 const needsDatasets = (line) => line.includes("# downloads");
 const needsStocks = (line) => line.includes("$TRIMTAB_STOCKS");
 
-describe("offline commands", () => runEach((line) => !needsDatasets(line) && !needsStocks(line)));
-withDatasets("commands on the benchmark sets", () => runEach(needsDatasets));
-withStocks("the papers' examples", () => runEach(needsStocks));
+slow("offline commands", () => runEach((line) => !needsDatasets(line) && !needsStocks(line)));
+slow("commands on the benchmark sets", () => runEach(needsDatasets), withDatasets);
+slow("the papers' examples", () => runEach(needsStocks), withStocks);
 
-it("every --help has an example, and those that need no server work", async () => {
+slowIt("every --help has an example, and those that need no server work", async () => {
   const names = Array.from(
     (await cli("--help")).stdout.matchAll(/^ {2}([a-z]+) /gm),
     ([, name]) => name,

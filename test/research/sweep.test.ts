@@ -11,6 +11,7 @@ import { openPage, withChromium } from "../support/browser.js";
 import { cli, cliJson, expectRefusal, start, until, words } from "../support/cli.js";
 import { parseCsv, readCsv, scratch } from "../support/files.js";
 import { expectClose, marketFrom, randomWalk, wideCsv } from "../support/markets.js";
+import { slowIt } from "../support/needs.js";
 import { expectSingleBacktests, scriptedStrategy } from "../support/sweeps.js";
 
 describe("a sweep", () => {
@@ -77,7 +78,7 @@ describe("a sweep", () => {
 describe("--db", () => {
   const line = "sweep demo -s ./mine.js --grid tilt=1:8:1 --threads 1";
 
-  it("carries on after a kill, and forgets nothing but runs of a changed file", async () => {
+  slowIt("carries on after a kill, and forgets nothing but runs of a changed file", async () => {
     const cwd = scratch({
       "mine.js": scriptedStrategy("if (tilt === 5) stall(process.env.HANG);"),
     });
@@ -113,7 +114,7 @@ describe("the deflated Sharpe ratio", () => {
     expectClose(deflatedSharpe(2.5 / Math.sqrt(250), hurdle, gains), 0.9004, 0, 1e-3);
   });
 
-  it("is significant on driftless walks no more often than chance allows", async () => {
+  slowIt("is significant on driftless walks no more often than chance allows", async () => {
     const significant = { plain: 0, deflated: 0 };
     for (let seed = 1; seed <= 100; seed++) {
       const market = marketFrom(randomWalk(121, 4, seed));

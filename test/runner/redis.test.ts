@@ -7,11 +7,12 @@ import { expect, it, onTestFinished } from "vitest";
 import { BUILT_IN_QUEUE, PREFIX, queueName } from "../../src/runner/redis/connection.js";
 import { cli, cliJson, start, until, words } from "../support/cli.js";
 import { scratch } from "../support/files.js";
-import { needing, onPath } from "../support/needs.js";
+import { needing, onPath, slow, slowIt } from "../support/needs.js";
 import { freePort, silentServer } from "../support/ports.js";
 import { expectSingleBacktests, scriptedStrategy } from "../support/sweeps.js";
 
-const withRedis = needing("Redis: put redis-server on PATH", onPath("redis-server"));
+const present = needing("Redis: put redis-server on PATH", onPath("redis-server"));
+const withRedis = (name, body) => slow(name, body, present);
 
 async function startRedis(port) {
   port ??= await freePort();
@@ -37,7 +38,7 @@ const SWEEP = "sweep demo --grid step=0.001:0.02:0.001 --grid cost=0,0.1%";
 const OWN_SWEEP = "sweep demo -s ./mine.js --grid tilt=1:12:1";
 const STALLING = { "mine.js": scriptedStrategy("stall(process.env.HANG);") };
 
-it("says so when Redis is not there or is silent, without the password", async () => {
+slowIt("says so when Redis is not there or is silent, without the password", async () => {
   const results = await Promise.all([
     cli(`${SWEEP} --redis redis://:secret@127.0.0.1:${await freePort()}`),
     cli(`worker --redis redis://:secret@127.0.0.1:${(await silentServer()).port}`),

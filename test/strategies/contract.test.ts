@@ -17,6 +17,7 @@ import {
   rebuild,
   symbolsFor,
 } from "../support/markets.js";
+import { slowIt } from "../support/needs.js";
 
 const PRICES = randomWalk(150, 5);
 // A0 halts, A1 is delisted and comes back, A3 lists late, and A4 never lists.
@@ -41,6 +42,8 @@ function quickToWarm(factory) {
 
 // These have no warm-up, and need not trade to unequal weights after their first period.
 const PASSIVE = ["market", "ucrp", "best-stock", "bcrp", "fixed"];
+// Four paper runs each are too slow to give every strategy in plain `npm test`.
+const ALWAYS_RESUMED = ["aolnpm", "corn", "up", "hrp", "tv-mvps", "ensemble"];
 const isTilt = ({ opened: { orders, weights } }) =>
   orders.length > 0 && Math.max(...weights) - Math.min(...weights) > 1e-6;
 
@@ -102,7 +105,8 @@ describe.each([...FACTORIES, momentum].map((factory) => [factory.about.name, fac
       expect(events.at(-1).summary).toEqual(summary);
     });
 
-    itOnline("resumes a paper run to the same result", async () => {
+    const itResumes = strategy.hindsight || ALWAYS_RESUMED.includes(name) ? itOnline : slowIt;
+    itResumes("resumes a paper run to the same result", async () => {
       const options = { delay: 1, inflow: 3, seed: 5 };
       const url = await served(marketFrom(GAPPY));
       const db = join(scratch(), "paper.db");

@@ -5,7 +5,7 @@ import { expect, it } from "vitest";
 import { fixture, readCsv } from "../support/files.js";
 import { LONG } from "../support/long.js";
 import { expectClose, named } from "../support/markets.js";
-import { withDatasets } from "../support/needs.js";
+import { onDatasets } from "../support/needs.js";
 
 const LIGHT = "sp m0 best-so-far egm soft-bayes wmamr rprt gwr ppt aictr spolc".split(" ");
 
@@ -18,8 +18,8 @@ const ROWS = readCsv(fixture("reference/more-backtests.csv")).filter(
 
 const markets = new Map();
 
-withDatasets("more reference backtests", () => {
-  it.each(ROWS)("$strategy $params on $data, every $every, cost $cost", async (row) => {
+onDatasets("more reference backtests", ROWS, (rows) => {
+  it.each(rows)("$strategy $params on $data, every $every, cost $cost", async (row) => {
     const { data, cost, every } = row;
     if (!markets.has(data)) markets.set(data, await loadMarket(data));
     const pairs = row.params ? row.params.split(/[; ]/).map((pair) => pair.split("=")) : [];

@@ -5,7 +5,7 @@ import { expect, it } from "vitest";
 import { fixture, readCsv } from "../support/files.js";
 import { LONG } from "../support/long.js";
 import { expectClose, named } from "../support/markets.js";
-import { withDatasets } from "../support/needs.js";
+import { onDatasets } from "../support/needs.js";
 
 const FIGURES = [
   "finalWealth",
@@ -33,8 +33,8 @@ function marketNamed(name) {
   return markets.get(name);
 }
 
-withDatasets("reference backtests", () => {
-  it.each(rowsOf("backtests"))(
+onDatasets("reference backtests", rowsOf("backtests"), (rows) => {
+  it.each(rows)(
     "$strategy $params on $data, cost $cost $costModel, inflow $inflow, delay $delay",
     async (row) => {
       const { cost, costModel, inflow, delay } = row;
@@ -47,8 +47,8 @@ withDatasets("reference backtests", () => {
   );
 });
 
-withDatasets("the OLPS toolbox, without costs", () => {
-  it.each(rowsOf("toolbox"))("$strategy on $data", async (row) => {
+onDatasets("the OLPS toolbox, without costs", rowsOf("toolbox"), (rows) => {
+  it.each(rows)("$strategy on $data", async (row) => {
     const { summary } = await backtest(await marketNamed(row.data), named(row.strategy)(), {
       cost: 0,
       capital: 1,

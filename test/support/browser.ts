@@ -1,10 +1,12 @@
 import { chromium } from "playwright-core";
 import { onTestFinished } from "vitest";
-import { needing, onPath } from "./needs.js";
+import { needing, onPath, slow } from "./needs.js";
 
 const executablePath = process.env.CHROMIUM ?? onPath("chromium") ?? onPath("chromium-browser");
 
-export const withChromium = needing("Chromium: put it on PATH, or set CHROMIUM", executablePath);
+const present = needing("Chromium: put it on PATH, or set CHROMIUM", executablePath);
+
+export const withChromium = (name, body) => slow(name, body, present);
 
 /** Opens a page, noting every error and request. */
 export async function openPage(url, options = {}) {

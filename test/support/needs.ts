@@ -4,11 +4,12 @@ import { delimiter, join } from "node:path";
 import { describe, it } from "vitest";
 import { datasetPath } from "../../src/data/dataset-cache.node.js";
 import { DATASETS } from "../../src/data/datasets.js";
+import { RUNS_SLOW } from "./long.js";
 
 export function needing(what, present) {
   return (name, body) => {
     const title = `${name} [needs ${what}]`;
-    if (present) describe(title, body);
+    if (present) describe(name, body);
     else if (!process.env.TRIMTAB_TEST_ALL) describe.skip(title, body);
     else {
       it(title, () => {
@@ -18,10 +19,29 @@ export function needing(what, present) {
   };
 }
 
+/** A slow suite. `suite` may be one that needs something. */
+export function slow(name, body, suite = describe) {
+  (RUNS_SLOW ? suite : describe.skip)(`${name} [slow]`, body);
+}
+
+/** A slow test, with the arguments of `it`. */
+export const slowIt = (name, ...rest) => it.runIf(RUNS_SLOW)(`${name} [slow]`, ...rest);
+
 const cached = (dated) =>
   DATASETS.every((dataset) => dataset.dated !== dated || existsSync(datasetPath(dataset)));
 
 export const withDatasets = needing("the data sets: trimtab data fetch", cached(false));
+
+/** Calls `test` with the rows on the two small sets, and as a slow suite with the others. */
+export function onDatasets(name, rows, test) {
+  const isSmall = ({ data }) => data === "djia" || data === "msci";
+  withDatasets(name, () => test(rows.filter(isSmall)));
+  slow(
+    `${name}, on the larger sets`,
+    () => test(rows.filter((row) => !isSmall(row))),
+    withDatasets,
+  );
+}
 
 export const withLaterDatasets = needing("the later data sets: trimtab data fetch", cached(true));
 

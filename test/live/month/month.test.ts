@@ -2,12 +2,16 @@
 import { setImmediate } from "node:timers/promises";
 import { afterAll, expect, test } from "vitest";
 import { scratch } from "../../support/files.js";
+import { seedCount } from "../../support/long.js";
 import { checkBars } from "./check-bars.js";
 import { checkBooks } from "./check-books.js";
 import { simulate } from "./simulate.js";
 
 const { TRIMTAB_MONTHS, TRIMTAB_SEED = 1 } = process.env;
-const seeds = Array.from({ length: TRIMTAB_MONTHS ?? 3 }, (_, i) => Number(TRIMTAB_SEED) + i);
+const seeds = Array.from(
+  { length: TRIMTAB_MONTHS ?? seedCount(0, 3) },
+  (_, i) => Number(TRIMTAB_SEED) + i,
+);
 // In these a bad stamp is the last word before a weekend.
 if (!TRIMTAB_MONTHS) seeds.push(966, 985);
 
