@@ -1,6 +1,7 @@
 import { expect, it } from "vitest";
 import { gaussian, seededRandom } from "../../src/math/random.js";
 import { ActiveSetQp } from "../../src/solvers/qp/active-set.js";
+import { seedCount } from "../support/long.js";
 import { expectClose } from "../support/markets.js";
 import { linear, solveWithHighs } from "../support/oracles.js";
 import { list, randomCovariance, total } from "../support/problems.js";
@@ -25,7 +26,7 @@ function randomQp(seed) {
 
 it("meets the optimality conditions, from any start, and knows an infeasible problem", () => {
   const statuses = new Set();
-  for (let seed = 0; seed < 600; seed++) {
+  for (let seed = 0; seed < seedCount(150, 600); seed++) {
     const { qp, hessian, rows, rhs, random } = randomQp(seed);
     const status = qp.solve();
     statuses.add(status);
