@@ -109,7 +109,15 @@ const browser = await build({
   platform: "browser",
   plugins: [
     kernels,
-    esmExternalRequirePlugin({ external: ["rxjs"] }),
+    {
+      // A browser has no `require`, and webpack refuses what esmExternalRequirePlugin makes of this one.
+      name: "import-rxjs",
+      resolveId: {
+        filter: { id: /^rxjs$/ },
+        handler: (id, importer) => (importer === "\0rxjs" ? { id, external: true } : "\0rxjs"),
+      },
+      load: (id) => (id === "\0rxjs" ? 'export * from "rxjs";' : null),
+    },
     {
       name: "browser-files",
       resolveId: {

@@ -1,12 +1,13 @@
 // The built package, bundled as a user would bundle it, gives what it gives in Node.
 import { execFileSync } from "node:child_process";
-import { cpSync, mkdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { build as rolldown } from "rolldown";
 import { preview, build as vite } from "vite";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { openPage, withChromium } from "../support/browser.js";
-import { inRepo, scratch } from "../support/files.js";
+import { inRepo } from "../support/files.js";
+import { installedIn } from "../support/installed.js";
 import { READABLE, REFUSED } from "../support/price-files.js";
 import * as inNode from "./bundled-program.js";
 
@@ -18,18 +19,8 @@ const FILES = [...READABLE, ...REFUSED].map(([name, bytes, options]) => [
 const readJson = (path) => JSON.parse(readFileSync(inRepo(path), "utf8"));
 const PROBLEM = readJson("replays/problems/single-synthetic-5.json");
 
-/** A project with the package and its dependencies installed, and none of its tools. */
-function project(files) {
-  const root = scratch(files);
-  cpSync(inRepo("test/package/bundled-program.js"), join(root, "program.mjs"));
-  for (const path of ["package.json", "dist"])
-    cpSync(inRepo(path), join(root, "node_modules/trimtab", path), { recursive: true });
-  for (const name of Object.keys(readJson("package.json").dependencies)) {
-    mkdirSync(join(root, "node_modules", name, ".."), { recursive: true });
-    symlinkSync(inRepo(`node_modules/${name}`), join(root, "node_modules", name));
-  }
-  return root;
-}
+const project = (files) =>
+  installedIn({ ...files, "program.mjs": readFileSync(inRepo("test/package/bundled-program.js")) });
 
 describe.runIf(process.env.TRIMTAB_TEST_ALL)("a bundle", () => {
   withChromium("for a browser", () => {
