@@ -8,6 +8,7 @@ import { Benchmark } from "./benchmark/benchmark.js";
 import { Impact } from "./execution/impact.js";
 import { Flow, undatedFlag } from "./flows.js";
 import { Listings } from "./listings.js";
+import { Warnings } from "./notice-log.js";
 import { readStart } from "./option-values.js";
 import { Schedule } from "./schedule.js";
 import type { Settings } from "./settings.js";
@@ -16,7 +17,6 @@ import type { BarRole, Opening } from "./strategy/parent-run.js";
 import { labelOf, requireSymbols, type Strategy } from "./strategy/strategy.js";
 import { StrategyHost } from "./strategy/strategy-host.js";
 import type { Source, Summary } from "./summary.js";
-import { Warnings } from "./warnings.js";
 
 /**
  * The one deterministic step behind every run. A bar closes one period and opens the next, and the

@@ -1,10 +1,10 @@
-import { Broker } from "../execution/broker.js";
 import type { Impact } from "../execution/impact.js";
+import { Broker } from "../execution/sizer.js";
 import { DUST } from "../execution/sizing.js";
 import { ABSENT, type Listings, TRADING } from "../listings.js";
+import type { Warnings } from "../notice-log.js";
 import type { Settings } from "../settings.js";
 import type { Strategy } from "../strategy/strategy.js";
-import type { Warnings } from "../warnings.js";
 import { Ledger } from "./ledger.js";
 import { StandingTarget, type View } from "./standing.js";
 import { Target } from "./target.js";

@@ -3,9 +3,9 @@ import type { DenseBar } from "../../market/bar.js";
 import { InputError } from "../../support/errors.js";
 import { formatTime } from "../../support/time.js";
 import type { Listings } from "../listings.js";
+import type { Warnings } from "../notice-log.js";
 import type { Settings } from "../settings.js";
 import type { Strategy } from "../strategy/strategy.js";
-import type { Warnings } from "../warnings.js";
 import { findSymbol } from "./line-up.js";
 import { MarketIndex } from "./market-index.js";
 
