@@ -60,4 +60,5 @@ export { maximizePenalisedProfit } from "./solvers/penalised-profit.js";
 export { type SimplexQp, simplexQp } from "./solvers/simplex-qp.js";
 export { worstReturnSolver } from "./solvers/worst-return.js";
 export { InputError } from "./support/errors.js";
+export type { Notice, NoticeKind } from "./support/notice.js";
 export { type Param, param } from "./support/param.js";

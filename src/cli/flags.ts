@@ -1,10 +1,12 @@
 // The flags that runs share, generated from the engine's own declarations.
+
 import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { checkEach, RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/settings.js";
+import { RUN_OPTIONS, runOptions } from "../engine/run-options.js";
+import { checkEach, type RunOptions, resolveSettings } from "../engine/settings.js";
 import { THREADS } from "../runner/local.js";
 import { InputError } from "../support/errors.js";
-import { type Param, type ParamSchema, param, parseParam } from "../support/param.js";
+import { flagOf, type Param, type ParamSchema, param, parseParam } from "../support/param.js";
 import { type JsonFlag, warn } from "./output.js";
 
 type OptionName = keyof RunOptions;
@@ -13,9 +15,6 @@ export interface RunFlags extends JsonFlag, RunOptions {
   readonly strategy: string;
   readonly param?: string[];
 }
-
-export const kebab = (name: string) =>
-  name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
 
 export const collect = (value: string, earlier: string[] = []) => [...earlier, value];
 
@@ -30,7 +29,7 @@ export function checkedFlag(flag: string, declared: Param<unknown>): Option {
 /** Flags that are checked here, for a message that names the flag, but passed on as they were typed. */
 export function addTypedFlags(command: Command, schema: ParamSchema): Command {
   for (const [name, declared] of Object.entries(schema)) {
-    const flag = `--${kebab(name)}`;
+    const flag = flagOf(name);
     const check = (text: string) => {
       parseParam(declared, text, flag);
       return text;
@@ -92,11 +91,9 @@ export function addStrategyFlags(command: Command): Command {
 
 /** Adds the run options, less those that would have no effect on this command. */
 export function addRunFlags(command: Command, without: readonly OptionName[] = []): Command {
-  for (const [name, declared] of Object.entries(RUN_OPTIONS)) {
-    // --delist-after and --symbols say all that the command line needs.
-    if (name === "delistWait" || name === "tradeBenchmark" || without.includes(name as OptionName))
-      continue;
-    command.addOption(checkedFlag(`--${kebab(name)} <value>`, declared));
+  for (const [name, declared] of runOptions()) {
+    if (!declared.noFlag && !without.includes(name))
+      command.addOption(checkedFlag(`${flagOf(name)} <value>`, declared));
   }
   return addJsonFlag(command);
 }

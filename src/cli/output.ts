@@ -1,7 +1,9 @@
 // Results go to standard output, and everything else to standard error.
+
 import { once } from "node:events";
 import { printable } from "../output/format.js";
-import { byKind } from "../output/warning-kinds.js";
+import { byKind, type RunNotice } from "../output/warning-kinds.js";
+import { warning } from "../support/notice.js";
 import { running } from "./io.js";
 
 export interface JsonFlag {
@@ -12,8 +14,9 @@ export function note(text: string): void {
   running().io.stderr.write(`${printable(text)}\n`);
 }
 
-export function warn(warnings: Iterable<string>): void {
-  for (const warning of byKind(warnings)) note(`warning: ${warning}`);
+export function warn(notices: readonly (RunNotice | string)[]): void {
+  const typed = notices.map((one) => (typeof one === "string" ? warning("other", one) : one));
+  for (const sentence of byKind(typed)) note(`warning: ${sentence}`);
 }
 
 export function print(flags: JsonFlag, value: unknown, readable: () => string): void {

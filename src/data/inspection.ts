@@ -3,6 +3,7 @@
 import { type Bar, sparseBar } from "../market/bar.js";
 import { rowsOf } from "../market/market.js";
 import { InputError } from "../support/errors.js";
+import { type Noted, noted, noticesOf } from "../support/notice.js";
 import { type LoadOptions, openSource } from "./load.js";
 import type { Column, Role } from "./roles/columns.js";
 
@@ -18,7 +19,7 @@ export interface InspectedColumn {
   readonly why: string;
 }
 
-export interface Inspection {
+export interface Inspection extends Noted {
   readonly data: string;
   readonly columns: readonly InspectedColumn[];
   /** Why the source cannot be read as it is; then there are no rows. */
@@ -26,7 +27,6 @@ export interface Inspection {
   readonly description?: string;
   readonly symbols: readonly string[];
   readonly rows: readonly Bar[];
-  readonly warnings: readonly string[];
 }
 
 export async function inspectSource(source: string, options: LoadOptions): Promise<Inspection> {
@@ -47,10 +47,10 @@ export async function inspectSource(source: string, options: LoadOptions): Promi
     );
   try {
     const market = await openSource(source, options, (table, found) => tables.set(table, found));
-    const { name: data, description, symbols, warnings } = market;
+    const { name: data, description, symbols } = market;
     const rows: Bar[] = [];
     for (const row of rowsOf(market)) if (rows.push(sparseBar(symbols, row)) === FIRST_ROWS) break;
-    return { data, description, columns: described(), symbols, rows, warnings };
+    return { data, description, columns: described(), symbols, rows, ...noted(noticesOf(market)) };
   } catch (error) {
     if (!(error instanceof InputError) || tables.size === 0) throw error;
     return {

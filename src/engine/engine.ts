@@ -1,22 +1,26 @@
 import { type DenseBar, hasPrice } from "../market/bar.js";
 import { InputError } from "../support/errors.js";
+import { type Notice, warning } from "../support/notice.js";
 import { Books } from "./account/books.js";
 import { type Ledger, type OpenPosition, Tally } from "./account/ledger.js";
 import { Portfolio } from "./account/portfolio.js";
 import { type Target, TargetQueue } from "./account/target.js";
-import { Benchmark } from "./benchmark/benchmark.js";
+import { benchmarkGap } from "./benchmark/benchmark.js";
+import { MarketIndex } from "./benchmark/market-index.js";
 import { Impact } from "./execution/impact.js";
 import { Flow, undatedFlag } from "./flows.js";
 import { Listings } from "./listings.js";
-import { Warnings } from "./notice-log.js";
+import { NoticeLog } from "./notice-log.js";
 import { readStart } from "./option-values.js";
 import { Schedule } from "./schedule.js";
 import type { Settings } from "./settings.js";
 import { placed } from "./strategy/mistakes.js";
 import type { BarRole, Opening } from "./strategy/parent-run.js";
-import { labelOf, requireSymbols, type Strategy } from "./strategy/strategy.js";
+import type { Strategy } from "./strategy/strategy.js";
 import { StrategyHost } from "./strategy/strategy-host.js";
-import type { Source, Summary } from "./summary.js";
+
+/** Why trading ended early. */
+export type Stop = "drawdown" | "ruin";
 
 /**
  * The one deterministic step behind every run. A bar closes one period and opens the next, and the
@@ -33,19 +37,19 @@ export class Engine {
   readonly ledger: Ledger;
   readonly books: Books;
   readonly host: StrategyHost;
-  readonly warnings = new Warnings();
-  stopped: Summary["stopped"] = null;
+  readonly notices: NoticeLog;
+  stopped: Stop | null = null;
+  stopNotice: Notice | undefined;
   /** What the strategy decided at the latest bar, if it was asked. */
   decision: Target | undefined;
   /** The row and the time of the decision in force; −1 before the first is filled. */
   decidedRow = -1;
   decidedTime = Number.NaN;
   private readonly portfolios: readonly Portfolio[];
-  private readonly benchmark: Benchmark;
+  private readonly index: MarketIndex;
   private readonly queue: TargetQueue;
   private readonly schedule: Schedule;
   private started = false;
-  private stopNotice = "";
   private readonly impact: Impact | undefined;
   private stoppedAt = 0;
   private readonly startTime: number;
@@ -55,29 +59,34 @@ export class Engine {
   private readonly delisted: number[] = [];
 
   constructor(
-    readonly source: Source,
+    symbols: readonly string[],
     readonly strategy: Strategy,
     readonly settings: Settings,
     private readonly opening?: Opening,
+    private readonly name = strategy.name,
   ) {
-    // A stream's symbols are not known yet, and those of a side run are checked by its host.
-    if (source.symbols.length > 0 && source.name)
-      requireSymbols(strategy, source.name, source.symbols);
-    const listings = new Listings(source.symbols, settings);
+    const listings = new Listings(symbols, settings);
     this.listings = listings;
+    this.notices = new NoticeLog(listings);
     this.impact =
       settings.impact > 0 ? new Impact(settings.impact, settings.adv, listings) : undefined;
-    this.portfolio = new Portfolio(strategy, settings, listings, this.warnings, this.impact);
+    this.portfolio = new Portfolio(strategy, settings, listings, this.notices, this.impact);
     this.undelayed =
       settings.delay > 0
-        ? new Portfolio(strategy, { ...settings, delay: 0 }, listings, new Warnings(), this.impact)
+        ? new Portfolio(
+            strategy,
+            { ...settings, delay: 0 },
+            listings,
+            new NoticeLog(listings),
+            this.impact,
+          )
         : this.portfolio;
     this.portfolios = [...new Set([this.undelayed, this.portfolio])];
     this.ledger = this.portfolio.ledger;
     this.books = new Books(this.ledger, settings);
-    this.benchmark = new Benchmark(settings, strategy, listings, this.warnings);
-    this.host = new StrategyHost(strategy, settings, listings, this.warnings, opening);
-    this.queue = new TargetQueue(source.symbols.length, settings.delay);
+    this.index = new MarketIndex(listings);
+    this.host = new StrategyHost(strategy, settings, listings, this.notices, opening);
+    this.queue = new TargetQueue(symbols.length, settings.delay);
     this.schedule = new Schedule(settings.every);
     const { start, deposit, withdraw } = settings;
     this.startTime = start === null ? -Infinity : readStart(start);
@@ -90,7 +99,7 @@ export class Engine {
     this.listings.add(symbols);
     const { length } = this.listings.symbols;
     for (const portfolio of this.portfolios) portfolio.widen();
-    this.benchmark.index.widen(length);
+    this.index.widen(length);
     this.queue.widen(length);
     this.host.universe.widen();
   }
@@ -121,12 +130,15 @@ export class Engine {
       return false;
     }
     this.read(bar, offset);
-    this.advance(this.benchmark.returnAt(bar, this.period), missed);
+    const marketReturn = bar.marketReturn ?? this.index.advance();
+    if (Number.isNaN(marketReturn) && this.started)
+      throw benchmarkGap(this.settings.benchmark, bar.time, this.period);
+    this.advance(marketReturn, missed);
     return true;
   }
 
   private read(bar: DenseBar, offset = 0): void {
-    this.listings.read(this.benchmark.take(bar), offset);
+    this.listings.read(bar, offset);
     this.impact?.observe();
   }
 
@@ -136,12 +148,12 @@ export class Engine {
   }
 
   /**
-   * Takes a recorded step again. The record stands, whatever today's rules would make of its bar;
-   * returns whether they lead to the same position.
+   * Takes a recorded step again, and adopts the recorded position. Returns whether the strategy and
+   * today's rules would have led to that same position.
    */
   redo(bar: DenseBar, missed: boolean, marketReturn: number, next: OpenPosition): boolean {
     this.read(bar);
-    this.benchmark.index.advance();
+    this.index.advance();
     this.advance(marketReturn, missed);
     return this.ledger.adopt(next);
   }
@@ -178,8 +190,10 @@ export class Engine {
     this.delisted.push(...left);
     for (const [asset, ratio] of returned) {
       const move = `${ratio < 1 ? "fall" : "rise"} of ${(100 * Math.abs(ratio - 1)).toFixed(1)}%`;
-      this.warnings.addEvent(
+      this.notices.add(
+        "relisted",
         `${symbols[asset]} traded again after it was delisted: selling at its last price avoided a ${move}, in the benchmark too. --delist-after can wait longer`,
+        symbols[asset],
       );
     }
   }
@@ -190,11 +204,11 @@ export class Engine {
     const { growth, marketGrowth } = books.metrics;
     if (!(books.wealth + growth + marketGrowth < Infinity)) {
       throw new InputError(
-        `${this.source.name}: wealth grew beyond what a number can hold in period ${books.periods}. No prices do that: check them with "trimtab data inspect".`,
+        `${this.name}: wealth grew beyond what a number can hold in period ${books.periods}. No prices do that: check them with "trimtab data inspect".`,
       );
     }
     if (this.undelayed !== this.portfolio) this.undelayed.ledger.tally.clear();
-    this.warnings.close(books.periods);
+    this.notices.close(books.periods);
     const limit = this.settings.maxDrawdown;
     if (!(books.wealth > 0))
       this.stop(
@@ -206,10 +220,12 @@ export class Engine {
     }
   }
 
-  private stop(reason: Summary["stopped"], notice: string): void {
+  private stop(reason: Stop, cause: string): void {
     this.stopped = reason;
     this.stoppedAt = this.books.periods;
-    this.stopNotice = `${notice} after period ${this.books.periods}.`;
+    const { periods, time } = this.books;
+    const notice = warning("stopped", `${cause} after period ${periods}.`);
+    this.stopNotice = { ...notice, level: "alert", ...(!Number.isNaN(time) && { time }) };
   }
 
   private openPeriod(missed: boolean): void {
@@ -283,34 +299,5 @@ export class Engine {
       this.decidedTime = due.time;
     }
     portfolio.fill(due);
-  }
-
-  /** Warnings about the run as a whole. */
-  notices(): string[] {
-    const { name, lookback } = this.strategy;
-    const rows = this.listings.bar + 1;
-    const unfilled = `${name}'s window of ${lookback + 1} rows is longer than the ${rows} rows of prices, so it has only held equal weights.`;
-    return [
-      ...(this.host.mistakes ?? []).map((text) => `${name}: ${text}`),
-      ...(lookback > 0 && rows <= lookback ? [unfilled] : []),
-      ...(this.stopped ? [this.stopNotice] : []),
-    ];
-  }
-
-  summary(): Summary {
-    const { source, strategy, settings, stopped } = this;
-    return {
-      data: source.name,
-      ...(source.synthetic && { synthetic: true }),
-      strategy: strategy.name,
-      label: labelOf(strategy),
-      params: strategy.params,
-      settings,
-      periods: this.books.periods,
-      assets: this.listings.symbols.length - Number(this.benchmark.takesColumn),
-      ...this.books.figures(),
-      stopped,
-      warnings: [...(source.warnings ?? []), ...this.warnings.list(), ...this.notices()],
-    };
   }
 }

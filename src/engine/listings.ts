@@ -31,7 +31,7 @@ export class Listings {
   time = Number.NaN;
   quotes: DenseBar["quotes"];
   actions: DenseBar["actions"];
-  volumes: DenseBar["volumes"];
+  columns: DenseBar["columns"];
 
   /** For a closed asset, the bar and the time of its last price. */
   private pricedAt: Int32Array;
@@ -105,7 +105,7 @@ export class Listings {
     this.time = bar.time;
     this.quotes = bar.quotes;
     this.actions = bar.actions;
-    this.volumes = bar.volumes;
+    this.columns = bar.columns;
     if (bar.actions || this.factors) this.adjust(bar.actions ?? []);
     for (let k = 0; k < this.joined.length; k++)
       this.listPrices[this.joined[k]] = this.adjusted[this.joined[k]];
@@ -113,11 +113,11 @@ export class Listings {
 
   /** The latest bar again, with its prices written to `prices`. */
   lastBar(prices: Float64Array): DenseBar {
-    const { time, quotes, actions, volumes, states } = this;
+    const { time, quotes, actions, columns, states } = this;
     for (let i = 0; i < prices.length; i++)
       prices[i] = states[i] === TRADING ? this.prices[i] : Number.NaN;
     for (const asset of this.left) if (this.prices[asset] === 0) prices[asset] = 0;
-    return { time, prices, quotes, actions, volumes };
+    return { time, prices, quotes, actions, columns };
   }
 
   private miss(i: number, time: number): void {

@@ -5,16 +5,20 @@ import { type LoadOptions, loadMarket } from "../data/load.js";
 import type { Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { fileExists } from "../support/host.node.js";
-import { against, findSymbol } from "./benchmark/line-up.js";
+import { findSymbol } from "./benchmark/benchmark.js";
+import { against } from "./benchmark/line-up.js";
 
 const isSource = (name: string) =>
   name === "demo" || DATASETS.some((set) => set.name === name) || fileExists(name);
 
+/** Reads the benchmark's prices, if it is a file or a named set and not one of these symbols. */
+export const loadBenchmark = (name: string | null, symbols: readonly string[]) =>
+  name && findSymbol(symbols, name) < 0 && isSource(name) ? loadMarket(name) : undefined;
+
 export async function withBenchmark(market: Market, name?: string | null): Promise<Market> {
   if (!name || typeof market?.blocks !== "function" || market.benchmark?.name === name)
     return market;
-  const elsewhere = findSymbol(market.symbols, name) < 0 && isSource(name);
-  return against(market, name, elsewhere ? await loadMarket(name) : undefined);
+  return against(market, name, await loadBenchmark(name, market.symbols));
 }
 
 /** Also reads the benchmark's symbol where `assets` leaves it out. */

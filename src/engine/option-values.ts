@@ -6,6 +6,15 @@ import { suggest } from "../support/suggest.js";
 
 const positive = param.number({ description: "", default: 1, above: 0 });
 
+const bars = param.integer({ description: "", default: 1, min: 1 });
+
+export const every: Param<number | CalendarUnit> = {
+  description: "decide every N bars, or each day, week, month, quarter or year",
+  accepts: `${CALENDAR_UNITS.join(", ")} or a number of bars`,
+  default: 1,
+  parse: (given) => CALENDAR_UNITS.find((unit) => unit === given) ?? bars.parse(given),
+};
+
 export function readFlow(text: string): { amount: number; unit: CalendarUnit } | undefined {
   const [figure, word, ...rest] = text.split("/").map((part) => part.trim());
   const [amount, unit] = [positive.parse(figure), CALENDAR_UNITS.find((one) => one === word)];
@@ -60,8 +69,9 @@ export const lot: Param<number | string | null> = {
 };
 
 /** Each symbol's lot, or 0 for none. Case does not count. */
-export function lotsOf(given: number | string | null, symbols: readonly string[]): Float64Array {
-  if (typeof given !== "string") return new Float64Array(symbols.length).fill(given ?? 0);
+export function lotsOf(given: number | string | null, symbols: readonly string[]) {
+  if (given === null) return undefined;
+  if (typeof given !== "string") return new Float64Array(symbols.length).fill(given);
   const lots = readLots(given.toLowerCase());
   return Float64Array.from(
     symbols,

@@ -1,6 +1,7 @@
 // A market as the numbered messages of the feed protocol.
-import { pickColumns, sparseBar } from "../market/bar.js";
+import { sparseBar } from "../market/bar.js";
 import { type Market, rowsOf } from "../market/market.js";
+import { Remapping } from "../market/remap.js";
 import { DAY_MS } from "../support/time.js";
 
 // Ticks need a time, so undated rows get a day each from here.
@@ -19,13 +20,12 @@ export function* replayMessages(
   market: Market,
   { symbols, after, ticks }: Subscription,
 ): Generator<{ time: number; messages: object[] }> {
-  const columnOf = new Map(market.symbols.map((symbol, i) => [symbol, i]));
-  const columns = Float64Array.from(symbols, (symbol) => columnOf.get(symbol) ?? 0);
-  const previous = new Float64Array(columns.length).fill(Number.NaN);
+  const remapping = Remapping.between(market.symbols, symbols);
+  const previous = new Float64Array(symbols.length).fill(Number.NaN);
   let seq = 0;
   let row = 0;
   for (const bar of rowsOf(market)) {
-    const { prices, actions = [] } = pickColumns(bar, columns);
+    const { prices, actions = [] } = remapping.bar(bar);
     // A bar is stamped with its close, and the last moment inside it is a millisecond earlier.
     const time = (market.dated ? bar.time : UNDATED_START + row++ * DAY_MS) - 1;
     const messages: object[] = [];

@@ -1,5 +1,7 @@
 // What a journal holds, apart from how it is stored.
+
 import type { OpenPosition } from "../engine/account/ledger.js";
+import type { Position } from "../engine/run.js";
 import type { Settings } from "../engine/settings.js";
 import type { Equity } from "../engine/step.js";
 import type { Summary } from "../engine/summary.js";
@@ -62,14 +64,6 @@ export interface Alert {
   readonly time: number;
   readonly kind: "warning" | "feed-lost" | "feed-back" | "stopped";
   readonly message: string;
-}
-
-export interface Position {
-  readonly symbol: string;
-  readonly quantity: number;
-  readonly price: number;
-  /** Whether the last bar had no price for it. */
-  readonly stale: boolean;
 }
 
 /** Where the run stands. It is rewritten with every bar. */

@@ -1,4 +1,6 @@
 // A journal as plain data.
+
+import type { Position } from "../engine/run.js";
 import type { Equity, Order } from "../engine/step.js";
 import type { Summary } from "../engine/summary.js";
 import { type FeedHealth, freshHealth } from "../feeds/feed.js";
@@ -6,7 +8,7 @@ import { type Bar, bySymbol, sparseBar } from "../market/bar.js";
 import { type Condition, conditionOf } from "./condition.js";
 import { isLocked } from "./database.js";
 import { type JournalReader, withJournal } from "./reader.js";
-import type { Alert, Position } from "./records.js";
+import type { Alert } from "./records.js";
 
 export const RECENT_ORDERS = 12;
 export const RECENT_ALERTS = 20;

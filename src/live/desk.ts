@@ -1,8 +1,8 @@
 // The strategies of one paper run. One that fails does not stop the others.
+
 import { existsSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
-import { findSymbol } from "../engine/benchmark/line-up.js";
-import { requireLotSymbols } from "../engine/option-values.js";
+import { openRun } from "../engine/open-run.js";
 import { labelOf, requireOnline } from "../engine/strategy/strategy.js";
 import type { FeedHealth } from "../feeds/feed.js";
 import { SYSTEM } from "../feeds/system.js";
@@ -11,6 +11,7 @@ import { isFolder, journalsIn } from "../journal/folder.js";
 import type { DenseBar } from "../market/bar.js";
 import { InputError, messageOf } from "../support/errors.js";
 import { type FeedKind, type PaperSetup, setupOf } from "./options.js";
+import { sourceOf } from "./paper-account.js";
 import { StrategyRun } from "./strategy-run.js";
 
 // How long a webhook is waited for at the end, and after Ctrl-C.
@@ -94,13 +95,13 @@ export class Desk {
     feed: FeedHealth,
     runs = this.active,
   ) {
-    const feedHasIt = this.runs[0].setup.feed !== "file";
-    const { benchmark, lot } = this.runs[0].setup.settings;
-    if (benchmark && feedHasIt && findSymbol(symbols, benchmark) < 0)
-      throw new InputError(
-        `On a feed, --benchmark is one of its symbols, and ${name} has no ${benchmark}.`,
-      );
-    requireLotSymbols(lot, name, [...symbols, benchmark ?? ""]);
+    // Before any journal is begun, so that a mistake in the options is not one strategy's failure.
+    const { setup } = this.runs[0];
+    openRun(
+      sourceOf(name, symbols, setup),
+      { ...this.runs[0].strategy, requires: [] },
+      setup.settings,
+    );
     const fresh = runs.filter((run) => !run.account);
     const bars = fresh.length > 0 ? warmup() : [];
     this.each((run) => {
@@ -123,7 +124,7 @@ export class Desk {
 
   /** Once the bars have run out. */
   end(): void {
-    this.each((run) => run.account?.engine.host.requireValid());
+    this.each((run) => run.account?.run.finish());
   }
 
   async close(): Promise<void> {

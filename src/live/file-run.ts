@@ -1,6 +1,6 @@
 // A desk on a price file: it trades the rows that are new, and ends.
 import { setImmediate as breathe } from "node:timers/promises";
-import { tradedMarket } from "../engine/benchmark/line-up.js";
+import { symbolsNamedBy, tradedMarket } from "../engine/benchmark/line-up.js";
 import { freshHealth } from "../feeds/feed.js";
 import { SYSTEM } from "../feeds/system.js";
 import type { JournalReader } from "../journal/reader.js";
@@ -77,7 +77,8 @@ function rescaled(bar: DenseBar, waiting: Map<number, number>): DenseBar {
 
 /** A strategy that names the benchmark has one more symbol than the others, as it would alone. */
 export async function tradeFile(desk: Desk, market: Market): Promise<void> {
-  const marketOf = ({ strategy }: StrategyRun) => tradedMarket(market, strategy);
+  const marketOf = ({ strategy }: StrategyRun) =>
+    tradedMarket(market, {}, symbolsNamedBy(strategy));
   for (const own of new Set(desk.active.map(marketOf))) {
     const group = desk.active.filter((run) => marketOf(run) === own);
     await tradeRows(desk, own, group);

@@ -1,16 +1,16 @@
-// What a run tells the outside world. A key is the same whenever its notice is repeated.
+// What a run tells the outside world. A key is the same whenever its event is repeated.
 import type { Order } from "../engine/step.js";
 import type { JournalReader } from "../journal/reader.js";
 import type { Alert } from "../journal/records.js";
 
 interface Stamp {
   readonly id: string;
-  /** No other notice has it, of this journal or any other. */
+  /** No other event has it, of this journal or any other. */
   readonly key: string;
   readonly strategy: string;
 }
 
-export type Notice = Stamp &
+export type JournalEvent = Stamp &
   (
     | ({ readonly type: "order" } & Order)
     | ({ readonly type: "warning" | "alert" } & Omit<Alert, "id">)
@@ -32,14 +32,14 @@ export const stampOf = ({ setup }: JournalReader, id: string): Stamp => ({
 });
 
 /** @internal */
-export const orderNotice = (journal: JournalReader, order: Order): Notice => ({
+export const orderEvent = (journal: JournalReader, order: Order): JournalEvent => ({
   type: "order",
   ...stampOf(journal, order.id),
   ...order,
 });
 
 /** @internal */
-export const alertNotice = (journal: JournalReader, { id, ...alert }: Alert): Notice => ({
+export const alertEvent = (journal: JournalReader, { id, ...alert }: Alert): JournalEvent => ({
   type: alert.kind === "warning" ? "warning" : "alert",
   ...stampOf(journal, `alert-${id}`),
   ...alert,

@@ -1,9 +1,11 @@
 // What a paper run is told, and the part of it that its journal records.
+
 import { randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import type { LoadOptions } from "../data/load.js";
-import { RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/settings.js";
+import { RUN_OPTIONS } from "../engine/run-options.js";
+import { type RunOptions, resolveSettings } from "../engine/settings.js";
 import type { Step } from "../engine/step.js";
 import { labelOf, type Strategy } from "../engine/strategy/strategy.js";
 import type { TradeEvent } from "../engine/streams/trade.js";
@@ -18,7 +20,7 @@ import { duration, formatDuration } from "../support/duration.js";
 import { InputError } from "../support/errors.js";
 import { param, parseParam } from "../support/param.js";
 import { suggest } from "../support/suggest.js";
-import type { Notice } from "./notices.js";
+import type { JournalEvent } from "./notices.js";
 import type { PaperAccount } from "./paper-account.js";
 
 export const PAPER_OPTIONS = {
@@ -60,7 +62,7 @@ export interface PaperOptions extends RunOptions, Omit<FeedOptions, "feed">, Bar
   /** Hears the lines that the command logs: connections, resumptions and warnings. */
   onNotice?(text: string): void;
   /** Hears each bar, order and warning once it is committed, as `--follow` prints them. */
-  onCommit?(notice: Notice): void;
+  onCommit?(notice: JournalEvent): void;
 }
 
 /** A committed step. */

@@ -1,23 +1,34 @@
-import { Engine } from "../engine/engine.js";
-import { TRADING } from "../engine/listings.js";
+import { openRun } from "../engine/open-run.js";
+import type { Run } from "../engine/run.js";
 import type { Settings } from "../engine/settings.js";
-import { recordSteps, type Step } from "../engine/step.js";
+import type { Step } from "../engine/step.js";
 import type { Strategy } from "../engine/strategy/strategy.js";
 import type { Source } from "../engine/summary.js";
 import type { Position } from "../feeds/bar-events.js";
 import type { FeedHealth } from "../feeds/feed.js";
-import type { Alert, State } from "../journal/records.js";
+import type { Alert, Setup, State } from "../journal/records.js";
 import type { Journal, JournalClaim } from "../journal/writer.js";
 import { type DenseBar, hasPrice } from "../market/bar.js";
+import type { Notice } from "../support/notice.js";
 import { DAY_MS } from "../support/time.js";
 
 const FAR_AHEAD_MS = 30 * DAY_MS;
 
 export type News = Partial<Pick<State, "feed" | "ended" | "cursor" | "pulse" | "failure">>;
 
-/** An engine whose every step is in a journal. Starting and recovering are the same path. */
+/** A file's bars come with their benchmark's return. On a feed, the benchmark is one of the symbols. */
+export function sourceOf(
+  name: string,
+  symbols: readonly string[],
+  { feed, settings }: Setup,
+): Source {
+  const { benchmark } = settings;
+  return { name, symbols, ...(feed === "file" && benchmark && { benchmark: { name: benchmark } }) };
+}
+
+/** A run whose every step is in a journal. Starting and recovering are the same path. */
 export class PaperAccount {
-  readonly engine: Engine;
+  readonly run: Run;
   /** As of the last commit. */
   state: State;
   /** The time of the last bar of any kind; NaN if there is none, or it was undated. */
@@ -25,8 +36,8 @@ export class PaperAccount {
   /** The first period in which the strategy no longer decides as the journal says it did. */
   divergedAt: number | undefined;
   started = false;
-  /** The engine's new warnings, until they are taken. */
-  readonly raised: string[] = [];
+  /** The run's new notices, until they are taken. */
+  readonly raised: Notice[] = [];
   /** The alert of a stop at the last step, until it is taken. */
   stopAlert: Alert | undefined;
   private timeBefore = Number.NaN;
@@ -41,7 +52,7 @@ export class PaperAccount {
     warmup: readonly DenseBar[],
     feed: FeedHealth,
   ): PaperAccount {
-    const summary = new Engine(source, strategy, settings).summary();
+    const summary = openRun(source, strategy, settings).summary();
     const state = {
       summary,
       time: null,
@@ -61,31 +72,29 @@ export class PaperAccount {
     settings: Settings,
   ) {
     this.state = journal.state();
-    const engine = new Engine(
-      { name: this.state.summary.data, symbols: journal.symbols },
+    const run = openRun(
+      sourceOf(this.state.summary.data, journal.symbols, journal.setup),
       strategy,
       settings,
     );
     for (const bar of journal.warmup()) {
-      engine.prime(bar);
+      run.prime(bar);
       this.lastTime = bar.time;
     }
     for (const { bar, missed, closed, next } of journal.steps()) {
-      if (!engine.redo(bar, missed, closed.marketReturn, next))
-        this.divergedAt ??= closed.period + 1;
+      if (!run.redo(bar, missed, closed.marketReturn, next)) this.divergedAt ??= closed.period + 1;
       this.timeBefore = this.lastTime;
       this.lastTime = bar.time;
       this.started = true;
       if (!hasPrice(bar.prices)) this.emptySteps++;
     }
-    this.engine = engine;
-    this.describe = recordSteps(engine);
-    engine.warnings.onFirst = (message) => this.raised.push(`${message}.`);
+    this.run = run;
+    this.describe = run.recordSteps();
+    run.onNotice((notice) => this.raised.push(notice));
   }
 
   /** Where the feed is to be picked up. `now` is the machine's date. */
   position(now: number): Position {
-    const { listings } = this.engine;
     let { cursor } = this.state;
     let time = this.state.time ?? Number.NaN;
     let shownTime = this.lastTime;
@@ -102,8 +111,8 @@ export class PaperAccount {
       cursor = { seq: cursor.seq - this.emptySteps };
       time++;
     }
-    const priceTimes = listings.priceTimes().map((at) => Math.min(at, shownTime));
-    return { time, shownTime, prices: listings.prices, priceTimes, cursor };
+    const priceTimes = this.run.priceTimes().map((at) => Math.min(at, shownTime));
+    return { time, shownTime, prices: this.run.prices(), priceTimes, cursor };
   }
 
   /** Each lists with its first price. */
@@ -113,58 +122,48 @@ export class PaperAccount {
       journal.amend({}, [...journal.symbols, ...symbols]);
       this.note({ cursor: { ...this.state.cursor, renumbered: true } });
     });
-    this.engine.addSymbols(symbols);
+    this.run.addSymbols(symbols);
   }
 
   /** Takes a bar, and returns its step once that is committed. Before the run starts, a missed bar is warm-up. */
   take(bar: DenseBar, missed: boolean, news: News): Step | undefined {
-    const { engine, journal } = this;
+    const { run, journal } = this;
     if (!hasPrice(bar.prices)) return undefined;
-    const early = engine.isEarly(bar);
+    const early = run.isEarly(bar);
     // A replay that is resumed before its start sends those bars again.
     if (early && bar.time <= this.lastTime) return undefined;
     this.lastTime = bar.time;
     if (early || (missed && !this.started)) {
       journal.appendWarmup(bar);
-      engine.prime(bar);
+      run.prime(bar);
       return undefined;
     }
-    const wasStopped = engine.stopped;
-    if (!engine.step(bar, missed)) return undefined;
+    const stoppedBefore = run.stopNotice;
+    if (!run.step(bar, missed)) return undefined;
     this.started = true;
     const step = this.describe();
     const { closed, opened } = step;
-    const { ledger, listings } = engine;
-    const positions = listings.symbols.flatMap((symbol, i) =>
-      ledger.quantities[i] > 0
-        ? {
-            symbol,
-            quantity: ledger.quantities[i],
-            price: listings.prices[i],
-            stale: listings.states[i] !== TRADING,
-          }
-        : [],
-    );
+    const next = run.account();
     const state = {
       ...this.withNews(news, Number(missed)),
       failure: undefined,
-      summary: engine.summary(),
+      summary: run.summary(),
       time: closed.time,
-      cash: ledger.cash,
-      positions,
+      cash: next.cash,
+      positions: run.positions(),
       ended: false,
     };
     const { decidedRow, decidedTime } = opened;
     const append = () =>
-      journal.append({ bar, missed, closed, decidedRow, decidedTime, next: ledger }, step, state);
-    if (engine.stopped === wasStopped) append();
+      journal.append({ bar, missed, closed, decidedRow, decidedTime, next }, step, state);
+    const { stopNotice } = run;
+    if (!stopNotice || stopNotice === stoppedBefore) append();
     else {
-      // With its step, so that no crash can come between the stop and the word of it.
+      // One transaction, so that no crash can come between the stop and its alert.
       const time = state.pulse?.barAt ?? Date.now();
-      const message = `${state.summary.warnings.at(-1)}`;
       this.stopAlert = journal.atomically(() => {
         append();
-        return journal.addAlert({ time, kind: "stopped", message });
+        return journal.addAlert({ time, kind: "stopped", message: stopNotice.text });
       });
     }
     this.state = state;

@@ -1,7 +1,7 @@
 // A paper run: strategies at a desk, on a feed or a file.
 import { existsSync } from "node:fs";
 import { DATASETS } from "../data/datasets.js";
-import { findSymbol } from "../engine/benchmark/line-up.js";
+import { findSymbol } from "../engine/benchmark/benchmark.js";
 import { loadAgainst, withBenchmark } from "../engine/open-benchmark.js";
 import { chooseFeed, requireUrl, VENUES } from "../feeds/choose.js";
 import type { Market } from "../market/market.js";

@@ -5,10 +5,11 @@ import type { FeedHealth } from "../feeds/feed.js";
 import type { Alert, Setup } from "../journal/records.js";
 import { type Journal, JournalClaim } from "../journal/writer.js";
 import { type DenseBar, sparseBar } from "../market/bar.js";
-import { Columns } from "./columns.js";
-import { alertNotice, orderNotice, stampOf } from "./notices.js";
+import { Remapping } from "../market/remap.js";
+import { alertEvent, orderEvent, stampOf } from "./notices.js";
 import type { PaperSetup } from "./options.js";
-import { type News, PaperAccount } from "./paper-account.js";
+import { type News, PaperAccount, sourceOf } from "./paper-account.js";
+import { remapCursor } from "./remap-cursor.js";
 import { Webhook } from "./webhook.js";
 
 // A live run has no end at which to find that every decision was rejected.
@@ -21,7 +22,7 @@ export class StrategyRun {
   failure: string | undefined;
   readonly claim: JournalClaim;
   private journal: Journal | undefined;
-  private columns = new Columns([], []);
+  private remapping = Remapping.between([], []);
   private webhook: Webhook | undefined;
   /** The last order that `onCommit` has heard of. */
   private heard = { period: 0, number: 0 };
@@ -39,7 +40,7 @@ export class StrategyRun {
   }
 
   get active(): boolean {
-    return this.failure === undefined && this.account?.engine.stopped !== "ruin";
+    return this.failure === undefined && this.account?.run.stopped !== "ruin";
   }
 
   /** Opens the journal that is there, if any. */
@@ -66,7 +67,7 @@ export class StrategyRun {
     const { strategy, claim, setup } = this;
     this.account = PaperAccount.create(
       claim,
-      { name, symbols },
+      sourceOf(name, symbols, setup),
       strategy,
       setup.settings,
       warmup,
@@ -88,15 +89,14 @@ export class StrategyRun {
       this.position = account.position(this.now());
       this.options.onNotice?.(`${this.prefix}New to this run: ${fresh.join(", ")}.`);
     }
-    this.columns = new Columns(symbols, account.journal.symbols);
+    this.remapping = Remapping.between(symbols, account.journal.symbols);
   }
 
   take(given: DenseBar, missed: boolean, cursor: Cursor, news: News): void {
-    const { account, options, columns } = this;
+    const { account, options, remapping } = this;
     if (!account) return;
-    const before = account.engine.stopped;
-    const bar = columns.bar(given);
-    const step = account.take(bar, missed, { ...news, cursor: columns.cursor(cursor) });
+    const bar = remapping.bar(given);
+    const step = account.take(bar, missed, { ...news, cursor: remapCursor(cursor, remapping) });
     const { journal, state } = account;
     if (step) {
       const { symbols } = journal;
@@ -110,19 +110,21 @@ export class StrategyRun {
         options.onCommit({ type: "bar", ...stamp, period, time, prices, missed, wealth });
         for (const { order, number } of journal.ordersAfter(this.heard, -1)) {
           this.heard = { period: order.period, number };
-          options.onCommit(orderNotice(journal, order));
+          options.onCommit(orderEvent(journal, order));
         }
       }
     }
-    for (const text of account.raised.splice(0)) this.warn(text);
-    if (account.engine.stopped !== before) this.log(`${state.summary.warnings.at(-1)}`);
-    if (account.stopAlert) this.announce(account.stopAlert);
+    for (const { text } of account.raised.splice(0)) this.warn(text);
+    if (account.stopAlert) {
+      this.log(account.stopAlert.message);
+      this.announce(account.stopAlert);
+    }
     account.stopAlert = undefined;
-    account.engine.host.requireValid(MOST_REJECTED);
+    account.run.requireValid(MOST_REJECTED);
   }
 
   note({ cursor, ...news }: News): void {
-    this.account?.note({ ...news, ...(cursor && { cursor: this.columns.cursor(cursor) }) });
+    this.account?.note({ ...news, ...(cursor && { cursor: remapCursor(cursor, this.remapping) }) });
   }
 
   tryNote(news: News): void {
@@ -175,7 +177,7 @@ export class StrategyRun {
   }
 
   private announce(alert: Alert): void {
-    if (this.journal) this.options.onCommit?.(alertNotice(this.journal, alert));
+    if (this.journal) this.options.onCommit?.(alertEvent(this.journal, alert));
     if (alert.kind !== "warning") this.webhook?.wake();
   }
 

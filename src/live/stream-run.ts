@@ -13,12 +13,13 @@ import { SYSTEM } from "../feeds/system.js";
 import { ticksToBars } from "../feeds/ticks-to-bars.js";
 import type { Setup } from "../journal/records.js";
 import type { DenseBar } from "../market/bar.js";
+import { Remapping } from "../market/remap.js";
 import { InputError } from "../support/errors.js";
 import { parseParam } from "../support/param.js";
-import { Columns } from "./columns.js";
 import type { Desk } from "./desk.js";
 import { PAPER_OPTIONS, type PaperSetup } from "./options.js";
 import { Pacer } from "./pulse.js";
+import { remapPosition } from "./remap-cursor.js";
 import type { StrategyRun } from "./strategy-run.js";
 import { warmupBars } from "./warmup.js";
 
@@ -152,7 +153,7 @@ export class StreamRun {
     if (!account || !position) throw new Error("No strategy could be started.");
     this.pacer = new Pacer(grid, feed.delayMs ?? 0, environment.clock.now(), account.state);
     this.awaitClose();
-    return new Columns(account.journal.symbols, symbols).position(position);
+    return remapPosition(position, Remapping.between(account.journal.symbols, symbols));
   }
 
   private warmupOn(symbols: readonly string[]): readonly DenseBar[] {

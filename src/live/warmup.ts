@@ -1,5 +1,6 @@
-import { type DenseBar, pickColumns } from "../market/bar.js";
+import type { DenseBar } from "../market/bar.js";
 import { type Market, rowsOf } from "../market/market.js";
+import { Remapping } from "../market/remap.js";
 import { InputError } from "../support/errors.js";
 
 /** The last rows of a market, in the feed's order of symbols. */
@@ -14,11 +15,11 @@ export function warmupBars(
       `${market.name} has no prices for ${absent.join(", ")} to warm up on. Name its columns as the feed does.`,
     );
   }
-  const columns = Float64Array.from(symbols, (symbol) => market.symbols.indexOf(symbol));
+  const remapping = Remapping.between(market.symbols, symbols);
   const bars: DenseBar[] = [];
   let skip = market.rows - count;
   for (const bar of rowsOf(market)) {
-    if (skip-- <= 0) bars.push(pickColumns(bar, columns));
+    if (skip-- <= 0) bars.push(remapping.bar({ ...bar, prices: bar.prices.slice() }));
   }
   return bars;
 }

@@ -6,7 +6,7 @@ import { backoffMs } from "../feeds/backoff.js";
 import type { Delivered } from "../journal/records.js";
 import type { Journal } from "../journal/writer.js";
 import { codeOf } from "../support/errors.js";
-import { alertNotice, type Notice, orderNotice } from "./notices.js";
+import { alertEvent, type JournalEvent, orderEvent } from "./notices.js";
 
 const ANSWER_MS = 5000;
 const BATCH = 500;
@@ -83,15 +83,15 @@ export class Webhook {
     this.sending = undefined;
   }
 
-  private next(): { events: Notice[]; upTo: Delivered } {
+  private next(): { events: JournalEvent[]; upTo: Delivered } {
     const { journal, delivered } = this;
     const orders = journal.ordersAfter(delivered, BATCH);
     const alerts = journal.alerts(delivered.alert);
     const last = orders.at(-1);
     return {
       events: [
-        ...orders.map(({ order }) => orderNotice(journal, order)),
-        ...alerts.flatMap((alert) => (alert.kind === "warning" ? [] : alertNotice(journal, alert))),
+        ...orders.map(({ order }) => orderEvent(journal, order)),
+        ...alerts.flatMap((alert) => (alert.kind === "warning" ? [] : alertEvent(journal, alert))),
       ],
       upTo: {
         period: last?.order.period ?? delivered.period,

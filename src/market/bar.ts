@@ -1,10 +1,19 @@
 import type { Adjustment, CorporateAction } from "./actions.js";
 
+/** Something for each named column, such as "volume". */
+export type Columns<Values> = Readonly<Record<string, Values>>;
+
+/** `fromEntries` keeps a name such as `__proto__` as a key like any other. */
+export const mapColumns = <From, To>(columns: Columns<From>, change: (values: From) => To) =>
+  Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, change(values)]));
+
 /** Closing prices at one time. A symbol without a price is left out. */
 export interface Bar {
   /** Epoch milliseconds; absent for undated data. */
   readonly time?: number;
   readonly prices: Readonly<Record<string, number>>;
+  /** Other figures by name and then by symbol, such as `{ volume: { SPY: 81e6 } }`. */
+  readonly columns?: Columns<Readonly<Record<string, number>>>;
   /** Where they are known, purchases fill at the ask and sales at the bid. */
   readonly quotes?: Readonly<Record<string, { readonly bid?: number; readonly ask?: number }>>;
   /** It comes too late to trade at, so it is only valued and shown to the strategy. */
@@ -21,8 +30,8 @@ export interface DenseBar {
   readonly prices: Float64Array;
   readonly quotes?: Quotes;
   readonly actions?: readonly Adjustment[];
-  /** In shares, and only for a run with market impact. */
-  readonly volumes?: Float64Array;
+  /** Only those that the run reads. */
+  readonly columns?: Columns<Float64Array>;
   /** A benchmark's return since the bar before. */
   readonly marketReturn?: number;
 }
@@ -50,25 +59,17 @@ export function bySymbol(
   return Object.fromEntries(entries);
 }
 
-export function sparseBar(symbols: readonly string[], { time, prices, actions }: DenseBar): Bar {
+export function sparseBar(symbols: readonly string[], bar: DenseBar): Bar {
+  const { time, prices, columns, actions } = bar;
   return {
     ...(Number.isNaN(time) ? {} : { time }),
     prices: bySymbol(symbols, prices, (price) => price > 0),
+    ...(columns && {
+      columns: mapColumns(columns, (values) => bySymbol(symbols, values, Number.isFinite)),
+    }),
     ...(prices.includes(0) && { worthless: symbols.filter((_, i) => prices[i] === 0) }),
     ...(actions && {
       actions: actions.map(({ asset, ...action }) => ({ symbol: symbols[asset], ...action })),
     }),
-  };
-}
-
-/** A bar over other symbols, given the column of each. */
-export function pickColumns({ time, prices, actions }: DenseBar, columns: Float64Array): DenseBar {
-  const picked = actions
-    ?.map((action) => ({ ...action, asset: columns.indexOf(action.asset) }))
-    .filter(({ asset }) => asset >= 0);
-  return {
-    time,
-    prices: columns.map((column) => prices[column]),
-    actions: picked?.length ? picked : undefined,
   };
 }

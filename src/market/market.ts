@@ -1,8 +1,10 @@
 import { InputError } from "../support/errors.js";
 import { once } from "../support/lazy.js";
+import type { Noted } from "../support/notice.js";
 import { formatTime } from "../support/time.js";
 import { ActionCalendar, type CorporateAction, checkAction } from "./actions.js";
-import { type DenseBar, hasPrice } from "./bar.js";
+import { type Columns, type DenseBar, hasPrice, mapColumns } from "./bar.js";
+import { Remapping } from "./remap.js";
 
 /** Consecutive rows of a market. */
 export interface Block {
@@ -13,7 +15,7 @@ export interface Block {
 }
 
 /** A price history that can be replayed any number of times. */
-export interface Market {
+export interface Market extends Noted {
   readonly name: string;
   readonly symbols: readonly string[];
   /** N rows make N − 1 periods. */
@@ -22,7 +24,6 @@ export interface Market {
   readonly synthetic: boolean;
   /** One line on what was read. */
   readonly description: string;
-  readonly warnings: readonly string[];
   /** Splits and dividends, where the prices are not adjusted for them. */
   readonly actions?: readonly CorporateAction[];
   /** Whether the symbols were chosen by name. */
@@ -34,7 +35,9 @@ export interface Market {
     /** Its own column, where that is not to be traded. */
     readonly untraded?: string;
   };
-  /** Row after row, the shares traded; NaN where that is not known. */
+  /** Other figures by name. Each gives its values row after row, with NaN where there is none. */
+  readonly columns?: Columns<() => Float64Array>;
+  /** The same as the column "volume": the shares traded. */
   volumes?(): Float64Array;
   /** The rows in time order. A block's buffers may be reused for the next block. */
   blocks(): Iterable<Block>;
@@ -45,6 +48,8 @@ export interface MarketTable {
   readonly symbols: readonly string[];
   /** A row for each time. Null and NaN stand for a missing price. */
   readonly prices: readonly ArrayLike<number | null>[];
+  /** Other figures by name, such as `volume`, each laid out as `prices` is. */
+  readonly columns?: Columns<MarketTable["prices"]>;
   /** Epoch milliseconds, rising. */
   readonly times?: ArrayLike<number>;
   /** For prices that are not adjusted. They need `times`. */
@@ -53,7 +58,7 @@ export interface MarketTable {
 
 /** A market from prices that are already in memory. */
 export function createMarket(table: MarketTable): Market {
-  const { name = "market", symbols, prices, times, actions } = table;
+  const { name = "market", symbols, prices, times, actions, columns = {} } = table;
   if (symbols.length === 0 || new Set(symbols).size < symbols.length) {
     throw new InputError(`${name}: give one or more symbols, each of them once.`);
   }
@@ -85,20 +90,21 @@ export function createMarket(table: MarketTable): Market {
       throw new InputError(`${place} needs a time, and one of the market's symbols.`);
     checkAction(place, action);
   }
-  return marketOf(
-    { name, symbols, ...(actions && { actions }) },
-    withoutEmptyRows(block, symbols.length),
-  );
-}
-
-function withoutEmptyRows({ times, prices }: Block, width: number): Block {
-  let rows = 0;
-  for (let r = 0; r < times.length; r++) {
-    if (!hasPrice(prices, r * width, width)) continue;
-    prices.copyWithin(rows * width, r * width, (r + 1) * width);
-    times[rows++] = times[r];
-  }
-  return { times: times.subarray(0, rows), prices: prices.subarray(0, rows * width) };
+  const flat = Object.entries(columns).map(([column, rows]) => {
+    if (rows.length !== prices.length || rows.some((row) => row.length !== symbols.length))
+      throw new InputError(`${name}: the column ${column} needs a value, or null, for each price.`);
+    const values = Float64Array.from(
+      rows.flatMap((row) => Array.from(row, (value) => value ?? Number.NaN)),
+    );
+    return [column, () => values];
+  });
+  const facts = {
+    name,
+    symbols,
+    ...(actions && { actions }),
+    ...(flat.length > 0 && { columns: Object.fromEntries(flat) }),
+  };
+  return selectSymbols(marketOf(facts, block), symbols);
 }
 
 /** S01, S02 and so on, for columns without names. */
@@ -118,7 +124,14 @@ export type MarketFacts = Pick<Market, "name" | "symbols"> &
   Partial<
     Pick<
       Market,
-      "synthetic" | "warnings" | "description" | "actions" | "chosen" | "benchmark" | "volumes"
+      | keyof Noted
+      | "synthetic"
+      | "description"
+      | "actions"
+      | "chosen"
+      | "benchmark"
+      | "columns"
+      | "volumes"
     >
   >;
 
@@ -155,10 +168,10 @@ export function sliceRows(market: Market, first: number, last: number): Market {
       start += times.length;
     }
   }
-  const { benchmark, volumes } = market;
+  const { benchmark } = market;
   return {
     ...market,
-    ...(volumes && { volumes: () => volumes().subarray(first * width, (last + 1) * width) }),
+    ...changeColumns(market, (values) => values.subarray(first * width, (last + 1) * width)),
     ...(benchmark && { benchmark: { ...benchmark, returns: benchmark.returns.slice(first) } }),
     rows: last - first + 1,
     blocks,
@@ -166,34 +179,61 @@ export function sliceRows(market: Market, first: number, last: number): Market {
 }
 
 /** Rows that are left without a price go too, and the benchmark's returns span them. */
-export function withoutSymbol(market: Market, symbol: string): Market {
-  const symbols = market.symbols.filter((other) => other !== symbol);
-  const [gone, width] = [market.symbols.indexOf(symbol), symbols.length];
-  const block = {
-    times: new Float64Array(market.rows),
-    prices: new Float64Array(market.rows * width),
-  };
+export function selectSymbols(market: Market, symbols: readonly string[]): Market {
+  const remapping = Remapping.between(market.symbols, symbols);
+  const [before, width] = [market.symbols.length, symbols.length];
+  const times = new Float64Array(market.rows);
+  const table = new Float64Array(market.rows * width);
   const returns: (number | null)[] = [];
-  const kept = new Set<number>();
-  let [row, carried] = [0, 1];
+  const kept: number[] = [];
+  let [row, carried] = [-1, 1];
   for (const { time, prices, marketReturn = 1 } of rowsOf(market)) {
-    block.times[row] = time;
-    block.prices.set(
-      prices.filter((_, i) => i !== gone),
-      row * width,
-    );
+    row++;
     carried *= marketReturn;
-    if (!hasPrice(block.prices, row++ * width, width)) continue;
-    kept.add(row - 1);
+    const selected = remapping.values(prices);
+    if (!hasPrice(selected)) continue;
+    times[kept.length] = time;
+    table.set(selected, kept.length * width);
+    kept.push(row);
     returns.push(Number.isNaN(carried) ? null : carried);
     carried = 1;
   }
-  const benchmark = market.benchmark && { name: market.benchmark.name, returns };
-  const all = market.volumes;
-  const isKept = (_: number, at: number) =>
-    at % (width + 1) !== gone && kept.has(Math.floor(at / (width + 1)));
-  const volumes = all && once(() => all().filter(isKept));
-  return marketOf({ ...market, symbols, benchmark, volumes }, withoutEmptyRows(block, width));
+  const columns = changeColumns(market, (values) => {
+    const selected = new Float64Array(kept.length * width);
+    for (const [k, r] of kept.entries())
+      selected.set(remapping.values(values.subarray(r * before, (r + 1) * before)), k * width);
+    return selected;
+  });
+  const { description: _, benchmark, ...facts } = market;
+  return marketOf(
+    {
+      ...facts,
+      symbols,
+      ...columns,
+      ...(benchmark && { benchmark: { name: benchmark.name, returns } }),
+    },
+    { times: times.subarray(0, kept.length), prices: table.subarray(0, kept.length * width) },
+  );
+}
+
+export const columnsOf = ({ columns, volumes }: Market): Columns<() => Float64Array> => ({
+  ...(volumes && { volume: volumes }),
+  ...columns,
+});
+
+/** A market's columns, each changed in the same way when it is first read. */
+function changeColumns(market: Market, change: (values: Float64Array) => Float64Array) {
+  const columns = mapColumns(columnsOf(market), (read) => once(() => change(read())));
+  return Object.keys(columns).length > 0 ? { columns, volumes: columns.volume } : {};
+}
+
+/** Gives a row's values in the named columns. It is undefined if no column is named. */
+export function columnReader(market: Market, names: readonly string[]) {
+  if (names.length === 0) return undefined;
+  const [all, width] = [columnsOf(market), market.symbols.length];
+  const tables = Object.fromEntries(names.map((name) => [name, all[name]()]));
+  return (row: number) =>
+    mapColumns(tables, (values) => values.subarray(row * width, (row + 1) * width));
 }
 
 /** NaN where the benchmark has no prices, and undefined without one. */
@@ -214,8 +254,9 @@ export function wholeTable(market: Market): Block {
   return { times, prices };
 }
 
-/** Row after row, with a view of the prices that is valid until the next one. */
-export function* rowsOf(market: Market): Generator<DenseBar> {
+/** Row after row, with the named columns. A row's view of the prices is valid until the next. */
+export function* rowsOf(market: Market, columns: readonly string[] = []): Generator<DenseBar> {
+  const columnsAt = columnReader(market, columns);
   const width = market.symbols.length;
   const calendar = actionsOf(market);
   let row = 0;
@@ -225,6 +266,7 @@ export function* rowsOf(market: Market): Generator<DenseBar> {
       yield {
         time,
         prices,
+        columns: columnsAt?.(row),
         actions: calendar?.due(time, prices),
         marketReturn: benchmarkReturn(market, row++),
       };

@@ -1,21 +1,16 @@
+import { likenessOf, type Notice, sentenceOf } from "../support/notice.js";
 import { grouped } from "./format.js";
 
-// What happens to one asset, whatever its symbol and whichever run says so.
-const EVENTS =
-  / (had no price for|traded again after|became worthless|looks like a|has no price in the last row)/;
+/** A notice, with the run that it is of where a table has several. */
+export type RunNotice = Notice & { readonly run?: string };
 
-const kindOf = (warning: string) =>
-  EVENTS.exec(warning)?.[1] ??
-  warning
-    .replace(/^\S+ on .+?: | \((\d+ times, first in )?period \d+\)\.$/g, "")
-    .replace(/(?<![\w"-])\d[\d.,:e+-]*/g, "#");
-
-/** The first warning of each kind, with a count of the others. */
-export function byKind(warnings: Iterable<string>): string[] {
-  const kinds = new Map<string, string[]>();
-  for (const warning of new Set(warnings)) {
-    const kind = kindOf(warning);
-    if (!kinds.get(kind)?.push(warning)) kinds.set(kind, [warning]);
+/** The first notice of each kind as a sentence, with a count of the others. */
+export function byKind(notices: Iterable<RunNotice>): string[] {
+  const kinds = new Map<string, Set<string>>();
+  for (const notice of notices) {
+    const alike = kinds.get(likenessOf(notice)) ?? new Set();
+    kinds.set(likenessOf(notice), alike);
+    alike.add(`${notice.run === undefined ? "" : `${notice.run}: `}${sentenceOf(notice)}`);
   }
   return [...kinds.values()].map(([first, ...rest]) =>
     rest.length === 0

@@ -1,13 +1,15 @@
 // What every strategy must do, tried on made-up prices.
+
 import { isDeepStrictEqual } from "node:util";
 import { backtest } from "../engine/backtest.js";
-import { Engine } from "../engine/engine.js";
-import { type RunOptions, resolveSettings } from "../engine/settings.js";
+import { openRun } from "../engine/open-run.js";
+import type { RunOptions } from "../engine/settings.js";
 import type { Order, Step } from "../engine/step.js";
 import { type AnyStrategy, requireOnline } from "../engine/strategy/strategy.js";
 import { createMarket, type Market, rowsOf, sliceRows } from "../market/market.js";
 import { seededRandom } from "../math/random.js";
 import { messageOf } from "../support/errors.js";
+import { noticesOf, sentenceOf } from "../support/notice.js";
 import { DAY_MS } from "../support/time.js";
 
 export interface Check {
@@ -84,8 +86,11 @@ function firstDifference(a: readonly Order[], b: readonly Order[]): number | und
 }
 
 async function complaintOn(market: Market, strategy: AnyStrategy): Promise<string | undefined> {
-  const { warnings } = (await backtest(market, strategy)).summary;
-  return warnings.find((text) => / gave |Did you mean/.test(text));
+  const { summary } = await backtest(market, strategy);
+  const fault = noticesOf(summary).find(
+    ({ kind }) => kind === "invalid-decision" || kind === "definition",
+  );
+  return fault && sentenceOf(fault);
 }
 
 const TRIALS: Readonly<Record<string, Trial>> = {
@@ -113,14 +118,14 @@ const TRIALS: Readonly<Record<string, Trial>> = {
   },
   listings: (strategy, { gappy }) => complaintOn(gappy, strategy),
   async resume(strategy, { gappy }, make) {
-    const settings = resolveSettings({ delay: 1, inflow: 3 });
-    const first = new Engine(gappy, requireOnline(strategy), settings);
+    const options = { delay: 1, inflow: 3 };
+    const first = openRun(gappy, requireOnline(strategy), options);
     // A resumed run is a new process that is shown the journal's bars.
-    const second = new Engine(gappy, requireOnline(await make()), settings);
+    const second = openRun(gappy, requireOnline(await make()), options);
     for (const bar of rowsOf(gappy)) {
       first.step(bar);
-      if (!second.redo(bar, false, first.books.marketReturn, first.ledger))
-        return `Shown the same bars again, it decides otherwise in period ${first.books.periods + 1}.`;
+      if (!second.redo(bar, false, first.equity().marketReturn, first.account()))
+        return `Shown the same bars again, it decides otherwise in period ${first.periods + 1}.`;
     }
     return undefined;
   },

@@ -1,4 +1,4 @@
-import { checkRun } from "../engine/backtest.js";
+import { checkRun } from "../engine/run-checks.js";
 import type { RunOptions } from "../engine/settings.js";
 import { type AnyStrategy, requireOnline } from "../engine/strategy/strategy.js";
 import type { Summary } from "../engine/summary.js";

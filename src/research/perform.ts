@@ -1,7 +1,6 @@
 // What doing a job comes to, on whichever thread.
-import { replayThrough } from "../engine/backtest.js";
-import { tradedMarket } from "../engine/benchmark/line-up.js";
-import { type Allocation, equityOf, ordersUpTo, recordSteps, type Step } from "../engine/step.js";
+import { openBacktest } from "../engine/backtest.js";
+import { type Allocation, ordersUpTo, type Step } from "../engine/step.js";
 import type { AnyStrategy } from "../engine/strategy/strategy.js";
 import { type Sheet, TearSheet } from "../engine/tear-sheet.js";
 import { type Market, sliceRows } from "../market/market.js";
@@ -30,28 +29,27 @@ export function perform(
   job: Omit<Job, "market" | "strategy" | "params">,
   { record, onBar }: Hooks = {},
 ): Finished {
-  const market = tradedMarket(given, strategy, job.options.benchmark);
+  const run = openBacktest(given, strategy, job.options);
+  const { market } = run;
   const files = job.out === undefined ? undefined : record?.(job.out, market);
   const trace = job.trace ? new Trace() : undefined;
   const course = files || trace || job.yearly ? new TearSheet(job.trace === true) : undefined;
-  let prices: ArrayLike<number> = [];
   const returns = job.returns ? ([] as number[]) : undefined;
   let opened: Allocation | undefined;
   try {
-    const summary = replayThrough(market, strategy, job.options, (engine) => {
-      const describe = files || trace ? recordSteps(engine) : undefined;
-      return () => {
-        onBar?.(engine.books.periods);
-        if (job.counter) job.counter[0] = engine.books.periods;
-        if (engine.books.periods > 0) returns?.push(engine.books.periodReturn);
-        if (!describe) return course?.add(equityOf(engine));
-        const step = describe();
-        course?.add(step.closed, ordersUpTo(step, opened));
-        [opened, prices] = [step.opened, engine.listings.prices];
-        files?.add(step);
-        trace?.add(step);
-      };
+    const describe = files || trace ? run.recordSteps() : undefined;
+    run.replay(() => {
+      onBar?.(run.periods);
+      if (job.counter) job.counter[0] = run.periods;
+      if (run.periods > 0) returns?.push(run.equity().periodReturn);
+      if (!describe) return course?.add(run.equity());
+      const step = describe();
+      course?.add(step.closed, ordersUpTo(step, opened));
+      opened = step.opened;
+      files?.add(step);
+      trace?.add(step);
     });
+    const [summary, prices] = [run.summary(), run.prices()];
     const sheet = course?.finish((symbol) => prices[market.symbols.indexOf(symbol)], summary);
     if (sheet) files?.commit(sheet);
     const stress = job.stress ? stressTest(market, strategy, job.options) : undefined;

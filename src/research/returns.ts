@@ -11,10 +11,11 @@ export interface Gains {
 
 export function gainsOf(market: Market, strategy: AnyStrategy, options: RunOptions): Gains {
   const gains = { own: [] as number[], market: [] as number[] };
-  replayThrough(market, strategy, options, ({ books }) => () => {
-    if (books.periods === 0) return;
-    gains.own.push(books.periodReturn - 1);
-    gains.market.push(books.marketReturn - 1);
+  replayThrough(market, strategy, options, (run) => () => {
+    const { period, periodReturn, marketReturn } = run.equity();
+    if (period === 0) return;
+    gains.own.push(periodReturn - 1);
+    gains.market.push(marketReturn - 1);
   });
   return gains;
 }

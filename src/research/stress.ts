@@ -1,7 +1,8 @@
 // Would a result survive higher costs, later fills and another stretch of history?
 
 import { defined } from "../engine/account/metrics.js";
-import { checkRun, replayThrough, startRow } from "../engine/backtest.js";
+import { replayThrough } from "../engine/backtest.js";
+import { checkRun, startRow } from "../engine/run-checks.js";
 import type { RunOptions } from "../engine/settings.js";
 import type { AnyStrategy, Context, Strategy } from "../engine/strategy/strategy.js";
 import { type Market, sliceRows } from "../market/market.js";

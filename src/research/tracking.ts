@@ -1,5 +1,7 @@
 // `track`: a model's optimum through continuous time, from options to the result.
-import { RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/settings.js";
+
+import { RUN_OPTIONS } from "../engine/run-options.js";
+import { type RunOptions, resolveSettings } from "../engine/settings.js";
 import { CALENDAR_UNITS, type CalendarUnit } from "../market/calendar.js";
 import type { Market } from "../market/market.js";
 import { INTERPOLATIONS, type Interpolation } from "../math/interpolation.js";
@@ -13,7 +15,8 @@ import {
   trackMeanVariance,
 } from "../models/tracking/track.js";
 import { InputError } from "../support/errors.js";
-import { type Param, param, parseParams } from "../support/param.js";
+import { type Noted, noted, noticesOf, warning } from "../support/notice.js";
+import { flagOf, type Param, param, parseParams } from "../support/param.js";
 import { marketsOf, runOptionsIn, type WorkOptions } from "./work.js";
 
 export const COST_OPTIONS = ["cost", "buyCost", "sellCost", "fee"] as const;
@@ -64,8 +67,8 @@ export type Tracked = Pick<TrackOptions, "calendar" | "steps" | "interpolation">
   readonly symbols: readonly string[];
   /** For the papers' methods: how far the objective is above the exact solver's, on average. */
   readonly meanGap: number | null;
-  readonly warnings: readonly string[];
-} & (
+} & Noted &
+  (
     | { readonly model: "mvps"; readonly path: readonly MeanVariancePoint[] }
     | { readonly model: "insurance"; readonly path: readonly InsurancePoint[] }
   );
@@ -80,9 +83,8 @@ export async function track(source: Market | string, options: TrackOptions): Pro
     (name) => name !== "seed" && (model === "mvps" || !COST_OPTIONS.some((cost) => cost === name)),
   );
   if (idle) {
-    const flag = idle.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
     throw new InputError(
-      `--${flag} has no effect: the ${model} model has no ${model === "mvps" ? "costs" : "such setting"}.`,
+      `${flagOf(idle)} has no effect: the ${model} model has no ${model === "mvps" ? "costs" : "such setting"}.`,
     );
   }
   if (options.calendar === undefined && (options.steps ?? options.interpolation) !== undefined) {
@@ -150,7 +152,7 @@ export async function track(source: Market | string, options: TrackOptions): Pro
     ...(calendar !== null && { calendar, ...rest }),
     symbols: market.symbols,
     meanGap: gaps.length > 0 ? gaps.reduce((a, b) => a + b) / gaps.length : null,
-    warnings: [...market.warnings, ...counted],
+    ...noted([...noticesOf(market), ...counted.map((text) => warning("other", text))]),
     ...solved,
   };
 }

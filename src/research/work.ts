@@ -2,7 +2,8 @@
 
 import { loadMarket } from "../data/load.js";
 import { withBenchmark } from "../engine/open-benchmark.js";
-import { checkEach, RUN_OPTIONS, type RunOptions, resolveSettings } from "../engine/settings.js";
+import { RUN_OPTIONS } from "../engine/run-options.js";
+import { checkEach, type RunOptions, resolveSettings } from "../engine/settings.js";
 import type { Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";

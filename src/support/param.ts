@@ -132,3 +132,7 @@ export function parseParams<Schema extends ParamSchema>(
   }
   return values as ParamValues<Schema>;
 }
+
+/** The flag that sets an option: `--max-weight` for `maxWeight`. */
+export const flagOf = (name: string) =>
+  `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;

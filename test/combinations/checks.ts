@@ -1,7 +1,8 @@
 // What must hold for any draw. Each check returns whether it applied.
+
 import assert from "node:assert/strict";
 import Database from "better-sqlite3";
-import { lastValueFrom, map } from "rxjs";
+import { lastValueFrom, map, toArray } from "rxjs";
 import { backtest, createMarket, HOLD, replay, trade } from "trimtab";
 import { ensemble } from "trimtab/strategies";
 import { memorySource } from "../../src/data/bytes/source.js";
@@ -13,10 +14,24 @@ import { Journal, startJournal } from "../../src/journal/writer.js";
 import { PaperAccount } from "../../src/live/paper-account.js";
 import { rowsOf } from "../../src/market/market.js";
 import { orderLine } from "../../src/output/csv/csv.js";
+import { noted } from "../../src/support/notice.js";
 import { rebuild } from "../support/markets.js";
 
 /** They trade to a target that depends on prices alone, and that no tie can turn. */
 const SMOOTH = ["ucrp", "eg", "up", "olmar-2", "pamr-2", "ons"];
+
+/** Options that only the stream's check draws: some need volumes, and some are mistakes. */
+const VARIATIONS = [
+  {},
+  {},
+  { benchmark: "A0" },
+  { benchmark: "a1" },
+  { impact: 1, adv: null },
+  { lot: "NOPE=1" },
+  { benchmark: "NOPE" },
+  { start: "2031-01-01" },
+  { every: "month" },
+];
 
 function near(actual, expected, tolerance, what) {
   const gap = Math.abs(actual - expected);
@@ -169,9 +184,14 @@ export const CHECKS = {
     return true;
   },
 
-  async "a benchmark is not traded, and with a start equals a stream's"(draw) {
-    const { table, strategy, framing } = draw;
-    const options = { ...draw.options, ...framing, lot: draw.options.lot && 1 };
+  async "a benchmark is not traded, and nothing is before the start"(draw) {
+    const { table, framing } = draw;
+    const options = {
+      ...draw.options,
+      ...framing,
+      lot: draw.options.lot && 1,
+      tradeBenchmark: "no",
+    };
     const others = {
       symbols: table.symbols.slice(1),
       prices: table.prices.map((row) => row.slice(1)),
@@ -183,7 +203,7 @@ export const CHECKS = {
         : !framing.start || !table.prices.at(-2).some(Boolean) || !table.prices.at(-1).some(Boolean)
     )
       return false;
-    const { summary, orders, steps } = await run({ ...draw, options });
+    const { orders, steps } = await run({ ...draw, options });
     if (framing.start) assert(steps[0].closed.time >= Date.parse(framing.start));
     if (framing.benchmark) {
       const actions = table.actions?.filter(({ symbol }) => symbol !== "A0");
@@ -193,10 +213,36 @@ export const CHECKS = {
       };
       assert.deepEqual(orders, (await run({ ...draw, ...without })).orders);
     }
-    if (strategy.hindsight) return true;
-    const last = await lastValueFrom(replay(createMarket(table)).pipe(trade(strategy, options)));
-    near(last.summary.growth, summary.growth, 1e-9, "growth");
-    near(last.summary.marketGrowth, summary.marketGrowth, 1e-9, "the benchmark");
+    return true;
+  },
+
+  async "a stream gives the backtest's steps and summary, or its refusal"(draw) {
+    const { table, strategy, roll } = draw;
+    if (strategy.hindsight) return false;
+    const { symbols, prices } = table;
+    const volume = prices.map((row) => row.map(() => 100 + roll.whole(0, 9999)));
+    const options = { ...draw.options, ...draw.framing, ...roll.pick(VARIATIONS) };
+    const market = {
+      ...createMarket({ ...table, columns: roll.chance(0.7) ? { volume } : {} }),
+      chosen: roll.chance(0.2),
+    };
+    const refusal = (error) => (error.name === "InputError" ? error.message : assert.fail(error));
+    const whole = await backtest(market, strategy, { ...options, history: true }).catch(refusal);
+    const eventsOf = (bars, more) =>
+      lastValueFrom(bars.pipe(trade(strategy, { ...options, ...more }), toArray())).catch(refusal);
+    const events = await eventsOf(replay(market));
+    if (typeof whole === "string") return assert.equal(events, whole) ?? true;
+    assert.deepEqual(events.at(-1).summary, whole.summary);
+    assert.deepEqual(events.at(-1).symbols, whole.symbols);
+    assert.deepEqual(
+      events.map(({ symbols, summary, ...step }) => step),
+      whole.steps,
+    );
+    // Copies of the bars are an anonymous stream, which knows nothing of the market.
+    if (market.chosen || symbols.length === 1) return true;
+    const copied = await eventsOf(replay(market).pipe(map((bar) => ({ ...bar }))), { symbols });
+    assert.equal(copied.at(-1).summary.finalWealth, whole.summary.finalWealth);
+    near(copied.at(-1).summary.marketGrowth, whole.summary.marketGrowth, 1e-12, "the benchmark");
     return true;
   },
 
@@ -357,8 +403,8 @@ export const CHECKS = {
     }
     assert.equal(account.divergedAt, undefined);
     assert.deepEqual([...account.journal.orders(1, summary.periods)], orders);
-    const warnings = summary.warnings.filter((text) => !text.includes("--periods-per-year"));
-    assert.deepEqual(account.state.summary, { ...summary, warnings });
+    const notices = summary.notices.filter(({ kind }) => kind !== "short-span");
+    assert.deepEqual(account.state.summary, { ...summary, ...noted(notices) });
     account.journal.close();
     return true;
   },

@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { createMarket } from "trimtab";
 import { expect, it } from "vitest";
-import { RUN_OPTIONS } from "../../src/engine/settings.js";
+import { RUN_OPTIONS } from "../../src/engine/run-options.js";
 import { withJournal } from "../../src/journal/reader.js";
 import { paperInProcess, served } from "../support/feeds.js";
 import { scratch } from "../support/files.js";

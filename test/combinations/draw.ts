@@ -26,7 +26,7 @@ export const OPTIONS = {
   cashRate: [0.04, 0.9],
   start: ["2024-01-23"],
   benchmark: ["A0"],
-  tradeBenchmark: ["no"],
+  tradeBenchmark: ["no", "yes"],
   periodsPerYear: [52],
   lot: [0.1, 1, 10, "A0=5,0.5", "a0=2"],
   rounding: ["nearest"],

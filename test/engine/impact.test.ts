@@ -39,7 +39,7 @@ it.each([{}, { lot: 1 }])(
       expectClose(fee, 0.7 * sigma * value * Math.sqrt(value / traded), 1e-9, 1e-9);
     }
     expect(Math.min(...steps.map(({ opened }) => opened.cashWeight))).toBeGreaterThanOrEqual(0);
-    expect(decodeMarket(encodeMarket(packMarket(market))).volumes).toEqual(market.volumes());
+    expect(decodeMarket(encodeMarket(packMarket(market))).columns.volume).toEqual(market.volumes());
   },
 );
 

@@ -8,6 +8,7 @@ import { summaryTable } from "../../output/views/summary-table.js";
 import { perform } from "../../research/perform.js";
 import { checkStress } from "../../research/stress.js";
 import { runJson } from "../../runner/job.js";
+import { noticesOf } from "../../support/notice.js";
 import { makeStrategy } from "../catalogue.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarket } from "../data-flags.js";
 import {
@@ -55,7 +56,7 @@ async function run(data: string, flags: Flags): Promise<void> {
   });
   progress.clear();
   const { summary } = finished;
-  warn(summary.warnings);
+  warn(noticesOf(summary));
   const stress = isStressed(finished) ? `\n\n${sectionText(stressFacts(finished))}` : "";
   const years = yearlyTable([{ label: summary.strategy, sheet: finished.sheet }], summary);
   print(

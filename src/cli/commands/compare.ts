@@ -1,11 +1,8 @@
 import { join } from "node:path";
 import { type Command, Option } from "commander";
-import { Engine } from "../../engine/engine.js";
-import { resolveSettings } from "../../engine/settings.js";
-import { defineStrategy, HOLD } from "../../engine/strategy/strategy.js";
 import { folderNames, recordFiles } from "../../output/csv/run-files.js";
 import { writeOutput } from "../../output/output-file.js";
-import { comparisonPage, comparisonWarnings } from "../../output/pages/comparison-page.js";
+import { comparisonNotices, comparisonPage } from "../../output/pages/comparison-page.js";
 import { sectionText } from "../../output/terminal/section-text.js";
 import { wrap } from "../../output/terminal/table.js";
 import {
@@ -109,7 +106,7 @@ async function run(data: string[], flags: Flags): Promise<void> {
     throw new InputError(
       `--format ${format} prints the table alone, and would not show --against. Use --json.`,
     );
-  requireFigures(keys, figuresOf(flags));
+  requireFigures(keys, flags.stress ? STRESS_FIGURES : []);
   const selected = await selectedWith(against, flags);
   const report = openReport(flags);
   const markets = await openMarkets(data, flags);
@@ -137,7 +134,7 @@ async function run(data: string[], flags: Flags): Promise<void> {
     ),
   );
   const { groups, failures, outcomes } = comparison;
-  warn(comparisonWarnings(comparison));
+  warn(comparisonNotices(comparison));
   if (groups.length > 0) {
     print(flags, comparedRuns(comparison), () => {
       const tables = crossText(
@@ -179,16 +176,6 @@ async function selectedWith(against: string | undefined, flags: Flags) {
   return absent
     ? selectStrategies([...selected.map(({ name }) => name), `${against}`], paramsOf(flags))
     : selected;
-}
-
-/** The keys that a result will have, so that a slip is found before the work. */
-function figuresOf({ stress }: Flags): object {
-  const idle = defineStrategy({ name: "idle", start: () => ({ decide: () => HOLD }) })();
-  const summary = new Engine({ name: "", symbols: [] }, idle, resolveSettings({})).summary();
-  return {
-    ...summary,
-    ...Object.fromEntries((stress ? STRESS_FIGURES : []).map((key) => [key, null])),
-  };
 }
 
 function readable(groups: readonly (readonly Finished[])[]): string {

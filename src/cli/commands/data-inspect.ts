@@ -3,6 +3,7 @@ import { type Inspection, inspectSource } from "../../data/inspection.js";
 import { timeCell } from "../../output/csv/csv.js";
 import { table } from "../../output/terminal/table.js";
 import { InputError } from "../../support/errors.js";
+import { noticesOf } from "../../support/notice.js";
 import { addDataFlags, DATA_HELP, type DataFlags } from "../data-flags.js";
 import { addJsonFlag } from "../flags.js";
 import { examples, type JsonFlag, print, warn } from "../output.js";
@@ -15,7 +16,7 @@ export function registerInspect(command: Command): void {
     .addHelpText("after", examples("data inspect demo"))
     .action(async (source: string, { json, ...flags }: DataFlags & JsonFlag) => {
       const inspection = await inspectSource(source, flags);
-      warn(inspection.warnings);
+      warn(noticesOf(inspection));
       print({ json }, inspection, () => readable(inspection));
       if (inspection.refusal) throw new InputError(inspection.refusal);
     });

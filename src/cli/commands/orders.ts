@@ -8,7 +8,6 @@ import {
   readHoldings,
 } from "../../data/holdings/read.js";
 import { LOAD_OPTIONS } from "../../data/load.js";
-import { resolveSettings } from "../../engine/settings.js";
 import { requireOnline } from "../../engine/strategy/strategy.js";
 import { csvLine, ORDERS_HEADER, orderLine, timeCell } from "../../output/csv/csv.js";
 import { money, percent, plural, quantityText } from "../../output/format.js";
@@ -16,6 +15,7 @@ import { writeOutput } from "../../output/output-file.js";
 import { table } from "../../output/terminal/table.js";
 import { IDLE_OPTIONS, type OrderList, ordersFor } from "../../research/orders-now.js";
 import { InputError } from "../../support/errors.js";
+import { noticesOf } from "../../support/notice.js";
 import { makeStrategy } from "../catalogue.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarket } from "../data-flags.js";
 import { addRunFlags, addStrategyFlags, paramsOf, type RunFlags, runOptionsOf } from "../flags.js";
@@ -58,7 +58,7 @@ export function register(command: Command): void {
 async function run(data: string, flags: Flags): Promise<void> {
   if (data === "-" && flags.holdings === "-")
     throw new InputError("Standard input can carry the prices or the holdings, but not both.");
-  const settings = resolveSettings(runOptionsOf(flags));
+  const options = runOptionsOf(flags);
   const strategy = requireOnline(await makeStrategy(flags.strategy, paramsOf(flags)));
   const file = await openHoldings(flags.holdings, flags.holdingsEncoding);
   const { market, symbolColumn } = await openPrices(data, flags, file);
@@ -68,7 +68,7 @@ async function run(data: string, flags: Flags): Promise<void> {
     decimal: LOAD_OPTIONS.decimal.parse(flags.decimal) ?? undefined,
   });
   note(`${held.name}: ${held.description}`);
-  const list = ordersFor(market, strategy, settings, held, Date.now());
+  const list = ordersFor(market, strategy, options, held, Date.now());
   if (flags.out !== undefined) {
     const after = join(flags.out, "holdings-after.csv");
     if (
@@ -86,7 +86,7 @@ async function run(data: string, flags: Flags): Promise<void> {
       [["symbol", "quantity"], ...Object.entries(list.holdings), ["CASH", list.cash]].map(csvLine),
     );
   }
-  warn(list.warnings);
+  warn(noticesOf(list));
   print(flags, list, () => readable(strategy.name, list));
 }
 

@@ -17,6 +17,7 @@ import { rankingTable } from "../../output/views/ranking-table.js";
 import { summaryTable } from "../../output/views/summary-table.js";
 import { isModulePath, knownOrigin, paramsOf as paramsGiven } from "../../runner/origin.js";
 import { InputError } from "../../support/errors.js";
+import { noticesOf } from "../../support/notice.js";
 import { makeStrategy } from "../catalogue.js";
 import { type DataFlags, openMarket } from "../data-flags.js";
 import { addFeedFlags } from "../feed-flags.js";
@@ -158,7 +159,7 @@ async function run(flags: Flags): Promise<void> {
   const all = results.map(({ json }) => json);
   const [{ json: first, time }] = results;
   const health = first.feed.frames > 0 ? `\n\n${sectionText(healthSection(first.feed, time))}` : "";
-  warn(all.flatMap((summary) => summary.warnings));
+  warn(all.flatMap(noticesOf));
   if (flags.follow) for (const summary of all) printLine({ type: "summary", ...summary });
   else if (inFolder)
     print(flags, all, () => rankingTable(all.toSorted((a, b) => b.growth - a.growth)) + health);

@@ -12,6 +12,7 @@ import {
   positionsSection,
 } from "../../output/views/journal-views.js";
 import { summaryTable } from "../../output/views/summary-table.js";
+import { noticesOf } from "../../support/notice.js";
 import { addJsonFlag } from "../flags.js";
 import { setExitStatus } from "../io.js";
 import { examples, type JsonFlag, note, print, warn } from "../output.js";
@@ -39,7 +40,7 @@ function run(given: string[], flags: Flags): Promise<void> {
       ...statusOf(journal, running),
       db: paths[k],
     }));
-    warn(all.flatMap((status) => status.warnings));
+    warn(all.flatMap(noticesOf));
     if (given.length === 1 && !isFolder(given[0])) print(flags, all[0], () => readable(all[0]));
     else print(flags, all, () => sectionText(sideBySide(runs, Date.now())));
     for (const { db, condition } of flags.check ? all : []) {

@@ -103,7 +103,7 @@ async function run(data: string[], flags: Flags): Promise<void> {
   );
   if (study.reused > 0) note(`${plural(study.reused, "finished run")} came from ${db}.`);
   const view = sweepView(study);
-  warn(view.warnings);
+  warn(view.notices);
   if (study.findings.length > 0) {
     const result = sweepResult(study);
     if (flags.json) await pour(jsonText(result));

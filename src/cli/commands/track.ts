@@ -1,7 +1,9 @@
 import { type Command, Option } from "commander";
-import { RUN_OPTIONS, type RunOptions } from "../../engine/settings.js";
+import { RUN_OPTIONS } from "../../engine/run-options.js";
+import type { RunOptions } from "../../engine/settings.js";
 import { trackPage, trackText } from "../../output/views/track-views.js";
 import { COST_OPTIONS, TIMING, type TrackOptions, track } from "../../research/tracking.js";
+import { noticesOf } from "../../support/notice.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarket } from "../data-flags.js";
 import {
   addParamFlag,
@@ -61,7 +63,7 @@ async function run(data: string, flags: Flags): Promise<void> {
   const tracked = await withProgress("Tracking", (onProgress) =>
     track(market, { ...options, onProgress }),
   );
-  warn(tracked.warnings);
+  warn(noticesOf(tracked));
   print(flags, tracked, () => trackText(tracked));
   report?.(trackPage(tracked));
 }

@@ -4,6 +4,7 @@ import { describeSpan, type Market } from "../../market/market.js";
 import { formatDuration } from "../../support/duration.js";
 import { InputError } from "../../support/errors.js";
 import { once } from "../../support/lazy.js";
+import { noted, noticesOf, warning } from "../../support/notice.js";
 import { type ActionsFile, actionsFor } from "../actions-file.js";
 import type { RoleOptions } from "../roles/columns.js";
 import { inspect } from "./inspect.js";
@@ -81,12 +82,13 @@ export function assemble(reading: Reading): Market {
   if (reading.sorted) columns.sort((a, b) => (symbols[a] < symbols[b] ? -1 : 1));
   const market = { ...view(reading, columns), ...(actions && { actions }) };
 
-  const warnings = [...(reading.warnings ?? []), ...(known?.warnings ?? [])];
+  const notices = [...noticesOf(reading), ...noticesOf(known ?? {})];
+  const warn = (text: string) => notices.push(warning("other", text));
   const empty = symbols.filter((_, asset) => found.counts[asset] === 0);
-  if (empty.length > 0) warnings.push(`${name} has no prices for ${firstTen(empty)}; left out.`);
+  if (empty.length > 0) warn(`${name} has no prices for ${firstTen(empty)}; left out.`);
   const lone = symbols.filter((_, asset) => found.counts[asset] === 1);
   if (reading.sorted && store.rows >= 10 && lone.length > 0)
-    warnings.push(
+    warn(
       `${name} has only one price for ${firstTen(lone)}. A symbol that is misspelt in one row counts as another asset.`,
     );
   const pricesPerRow = found.counts.reduce((total, count) => total + count) / store.rows;
@@ -100,9 +102,9 @@ export function assemble(reading: Reading): Market {
       `${name} seldom has two symbols at the same time, so it holds ticks. Make bars of them with --period, such as --period 1m or 1d.`,
     );
   }
-  if (!relatives) warnings.push(...found.splits);
+  if (!relatives) notices.push(...found.splits);
   if (!relatives && found.hovers)
-    warnings.push(
+    warn(
       `${name}: the values hover around 1 without accumulating. If they are price relatives, give --input relatives.`,
     );
   if (relatives && Math.abs(Math.log(found.mean)) > Math.log(1.5)) {
@@ -110,9 +112,7 @@ export function assemble(reading: Reading): Market {
       throw new InputError(
         `${name}: as ${input}, the values average ${(100 * (found.mean - 1)).toFixed(0)}% a period. Check --input: they may be prices${input === "returns" ? ", or percent" : ""}.`,
       );
-    warnings.push(
-      `${name}: the values are far from 1. If they are prices, leave out --input relatives.`,
-    );
+    warn(`${name}: the values are far from 1. If they are prices, leave out --input relatives.`);
   }
 
   const span = describeSpan(store.rows, columns.length, found.firstTime, found.lastTime);
@@ -126,12 +126,12 @@ export function assemble(reading: Reading): Market {
   // A bar of ticks has only its last tick's size.
   const sizes = !periodMs && reading.volumes?.rows ? reading.volumes : undefined;
   const volumes = sizes && once(() => alignedVolumes(store, sizes, columns));
-  if (!relatives) return { ...market, description, warnings, ...(volumes && { volumes }) };
+  if (!relatives) return { ...market, description, ...noted(notices), ...(volumes && { volumes }) };
   const prices = accumulate(market);
   return {
     ...market,
     description,
-    warnings,
+    ...noted(notices),
     rows: prices.rows,
     blocks: () => prices.blocks([...columns.keys()]),
   };

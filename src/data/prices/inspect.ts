@@ -3,6 +3,7 @@
 import type { Adjustment } from "../../market/actions.js";
 import { actionsOf, type Market } from "../../market/market.js";
 import { describeSplit, SPLIT_BLUR } from "../../market/splits.js";
+import { type Notice, warning } from "../../support/notice.js";
 import { DAY_MS, formatTime } from "../../support/time.js";
 
 const SPLITS_LISTED = 5;
@@ -14,7 +15,7 @@ export interface Findings {
   readonly counts: Float64Array;
   readonly mean: number;
   readonly intraday: boolean;
-  readonly splits: readonly string[];
+  readonly splits: readonly Notice[];
   /** Values near 1 that forget the last one, as relatives do and prices do not. */
   readonly hovers: boolean;
 }
@@ -24,7 +25,11 @@ export function inspect(market: Market): Findings {
   const width = symbols.length;
   const last = new Float64Array(width);
   const counts = new Float64Array(width);
-  const splits: string[] = [];
+  const splits: Notice[] = [];
+  const about = (asset: number, time: number) => ({
+    symbol: symbols[asset],
+    ...(market.dated && { time }),
+  });
   const totals = { prices: 0, steps: 0, offsets: 0, splits: 0 };
   let [firstTime, lastTime, row, intraday] = [Number.NaN, Number.NaN, 0, false];
 
@@ -33,7 +38,11 @@ export function inspect(market: Market): Findings {
     if (!kind || ++totals.splits > SPLITS_LISTED) return;
     const when = market.dated ? `on ${formatTime(time)}` : `in row ${row + 1}`;
     splits.push(
-      `${name}: ${symbols[asset]} ${when} looks like a ${kind}. Nothing was corrected; use adjusted prices, or --actions.`,
+      warning(
+        "suspected-split",
+        `${name}: ${symbols[asset]} ${when} looks like a ${kind}. Nothing was corrected; use adjusted prices, or --actions.`,
+        about(asset, time),
+      ),
     );
   };
 
@@ -43,7 +52,11 @@ export function inspect(market: Market): Findings {
     const explained = Math.abs(Math.log((split * (price + dividend)) / last[asset]));
     if (last[asset] > 0 && split !== 1 && explained > 3 * moved + SPLIT_BLUR) {
       splits.push(
-        `${name}: the price of ${symbols[asset]} does not show its split on ${formatTime(time)}. If the prices are adjusted already, --actions counts it twice: leave that out.`,
+        warning(
+          "split-not-in-price",
+          `${name}: the price of ${symbols[asset]} does not show its split on ${formatTime(time)}. If the prices are adjusted already, --actions counts it twice: leave that out.`,
+          about(asset, time),
+        ),
       );
       last[asset] = price;
     } else last[asset] *= price / (split * (price + dividend));
@@ -76,7 +89,9 @@ export function inspect(market: Market): Findings {
     }
   }
   if (totals.splits > SPLITS_LISTED)
-    splits.push(`${name}: ${totals.splits - SPLITS_LISTED} more moves look like splits.`);
+    splits.push(
+      warning("other", `${name}: ${totals.splits - SPLITS_LISTED} more moves look like splits.`),
+    );
   const count = counts.reduce((total, own) => total + own, 0);
   const mean = totals.prices / count;
   const hovers =

@@ -2,6 +2,7 @@
 
 import { type Market, rowsOf } from "../../market/market.js";
 import { InputError } from "../../support/errors.js";
+import { noted, noticesOf } from "../../support/notice.js";
 import { readActions } from "../actions-file.js";
 import { withSources } from "../bytes/files.node.js";
 import { type Sources, sourcesIn } from "../bytes/source.js";
@@ -193,6 +194,6 @@ export function selectFrom(market: Market, options: SelectOptions): Market {
   return {
     ...assemble({ name: market.name, selection, store: grid.finish() }),
     synthetic: market.synthetic,
-    warnings: market.warnings,
+    ...noted(noticesOf(market)),
   };
 }

@@ -1,7 +1,7 @@
 import { DAY_MS } from "../../support/time.js";
 import type { Settings } from "../settings.js";
 import { type Ledger, Tally } from "./ledger.js";
-import { defined, Metrics, UNDATED_PERIODS_PER_YEAR } from "./metrics.js";
+import { Metrics, type Performance, UNDATED_PERIODS_PER_YEAR } from "./metrics.js";
 import { MoneyWeighted } from "./money-weighted.js";
 
 /** The record of completed periods: totals, performance, and the last period's own figures. */
@@ -15,14 +15,14 @@ export class Books {
   turnover = 0;
   readonly last = new Tally();
   readonly metrics = new Metrics();
-  private readonly totals = new Tally();
+  readonly totals = new Tally();
   private readonly flows = new MoneyWeighted();
-  private totalTurnover = 0;
+  totalTurnover = 0;
   private startTime = Number.NaN;
   time = Number.NaN;
 
   constructor(
-    private readonly ledger: Ledger,
+    readonly ledger: Ledger,
     private readonly settings: Pick<Settings, "periodsPerYear">,
   ) {
     this.wealth = this.cash = ledger.cash;
@@ -71,24 +71,16 @@ export class Books {
     tally.clear();
   }
 
-  figures() {
-    const { deposit, withdrawal, costs, fees, spread, premiums, interest, orders } = this.totals;
-    return {
-      days: defined((this.time - this.startTime) / DAY_MS),
-      finalWealth: this.wealth,
-      deposits: deposit + withdrawal,
-      withdrawals: withdrawal,
-      cashInterest: this.ledger.cashInterest,
-      dividends: this.ledger.dividends,
-      totalCosts: costs,
-      fees,
-      spread,
-      premiums,
-      interest,
-      orders,
-      turnover: defined(this.totalTurnover / this.periods),
-      ...this.metrics.performance(this.time - this.startTime, this.settings.periodsPerYear),
-      moneyWeightedReturn: defined(this.flows.rate(this.years, this.wealth)),
-    };
+  /** From the first bar to the last; NaN without dates. */
+  get spanMs(): number {
+    return this.time - this.startTime;
+  }
+
+  performance(): Performance {
+    return this.metrics.performance(this.spanMs, this.settings.periodsPerYear);
+  }
+
+  moneyWeightedReturn(): number {
+    return this.flows.rate(this.years, this.wealth);
   }
 }

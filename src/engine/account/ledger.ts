@@ -47,6 +47,25 @@ export interface OpenPosition {
 
 export type Side = "buy" | "sell" | "premium" | "interest" | "split" | "dividend";
 
+/** A purchase if `quantity` is positive, and otherwise a sale. */
+export interface Fill {
+  readonly asset: number;
+  readonly quantity: number;
+  readonly price: number;
+  readonly fee: number;
+}
+
+/** What sizing may see of a ledger. */
+export type Balances = Readonly<
+  Pick<Ledger, "cash" | "wealth" | "invested" | "quantities" | "values" | "lots">
+>;
+
+// Cash that is short by less than this share of wealth is short by a rounding error.
+const ROUNDING_ERROR = 1e-9;
+
+/** Undoes the binary noise in sums of decimal lots: 0.1 + 0.2 is 0.3. */
+export const tidy = (quantity: number) => Number(quantity.toPrecision(15));
+
 /** Hears each entry as it is booked. `asset` is −1 for cash. */
 export type EntryListener = (
   asset: number,
@@ -76,16 +95,23 @@ export class Ledger {
   onEarned: ((amount: number) => void) | undefined;
 
   constructor(
-    public cash: number,
+    private balance: number,
     private prices: Float64Array,
+    /** For each asset, the quantity that it trades in multiples of, or 0. */
+    public lots?: Float64Array,
   ) {
-    this.wealth = cash;
+    this.wealth = balance;
     this.quantities = new Float64Array(prices.length);
     this.values = new Float64Array(prices.length);
   }
 
-  /** Takes the prices of more assets. */
-  widen(prices: Float64Array): void {
+  get cash(): number {
+    return this.balance;
+  }
+
+  /** Takes the prices and lots of more assets. */
+  widen(prices: Float64Array, lots?: Float64Array): void {
+    this.lots = lots;
     this.prices = prices;
     this.quantities = wider(this.quantities, prices.length);
     this.values = wider(this.values, prices.length);
@@ -100,18 +126,22 @@ export class Ledger {
       invested += value;
     }
     this.invested = invested;
-    this.wealth = this.cash + invested;
+    this.wealth = this.balance + invested;
+  }
+
+  snapshot(): OpenPosition {
+    return { quantities: this.quantities.slice(), cash: this.balance, tally: { ...this.tally } };
   }
 
   /** Takes a recorded position in place of its own. Returns whether the two were the same. */
   adopt({ quantities, cash, tally }: OpenPosition): boolean {
-    // A later release may round a solver's answer otherwise, and that is no other decision.
+    // A later release may round a solver's answer differently, which is still the same decision.
     const slack = 1e-6 * Math.abs(this.wealth);
-    let same = Math.abs(cash - this.cash) <= slack;
+    let same = Math.abs(cash - this.balance) <= slack;
     for (let i = 0; i < quantities.length; i++)
       same &&= Math.abs(quantities[i] - this.quantities[i]) * this.prices[i] <= slack;
     this.quantities.set(quantities);
-    this.cash = cash;
+    this.balance = cash;
     // A journal has only the net flow.
     const { withdrawal } = this.tally;
     this.tally.clear();
@@ -121,7 +151,7 @@ export class Ledger {
   }
 
   deposit(amount: number): void {
-    this.cash += amount;
+    this.balance += amount;
     this.wealth += amount;
     this.tally.deposit += amount;
   }
@@ -131,24 +161,30 @@ export class Ledger {
     this.tally.withdrawal += amount;
   }
 
-  /** It is a line of the ledger like interest paid, with a negative fee. */
+  /** Interest earned is recorded like interest paid, with a negative fee. */
   earnInterest(gain: number): void {
-    const earned = this.cash * gain;
-    this.cash += earned;
+    const earned = this.balance * gain;
+    this.balance += earned;
     this.cashInterest += earned;
     this.onEarned?.(earned);
   }
 
-  /** Books a fill: a purchase if `quantity` is positive, and otherwise a sale. */
-  fill(asset: number, quantity: number, price: number, fee: number): void {
-    const { tally } = this;
-    this.quantities[asset] += quantity;
-    this.cash -= quantity * price + fee;
+  apply({ asset, quantity, price, fee }: Fill): void {
+    const { tally, quantities } = this;
+    quantities[asset] += quantity;
+    if (this.lots?.[asset]) quantities[asset] = tidy(quantities[asset]);
+    this.balance -= quantity * price + fee;
     tally.fees += fee;
     tally.spread += quantity * (price - this.prices[asset]);
     tally.traded += Math.abs(quantity * price);
     tally.orders++;
     this.onEntry?.(asset, quantity > 0 ? "buy" : "sell", Math.abs(quantity), price, fee);
+  }
+
+  /** Fills that were sized to leave `floor` in cash can overshoot it by a rounding error. */
+  roundUpTo(floor: number): void {
+    const shortfall = floor - this.balance;
+    if (shortfall > 0 && shortfall < ROUNDING_ERROR * this.wealth) this.balance = floor;
   }
 
   /** Applies a split, and then pays a dividend on the new shares. */
@@ -159,25 +195,25 @@ export class Ledger {
     this.quantities[asset] = after;
     if (split !== 1) this.onEntry?.(asset, "split", after - before, 0, 0);
     if (dividend === 0) return;
-    this.cash += after * dividend;
+    this.balance += after * dividend;
     this.dividends += after * dividend;
     this.onEntry?.(asset, "dividend", after, dividend, 0);
   }
 
   payPremium(asset: number, amount: number): void {
-    this.cash -= amount;
+    this.balance -= amount;
     this.tally.premiums += amount;
     this.onEntry?.(asset, "premium", 0, this.prices[asset], amount);
   }
 
   /** Fixes the period's interest on any debt. It is paid when the period ends. */
   accrueInterest(rate: number): void {
-    if (this.cash >= 0 || rate === 0) return;
-    this.tally.interest = -this.cash * rate;
+    if (this.balance >= 0 || rate === 0) return;
+    this.tally.interest = -this.balance * rate;
     this.onEntry?.(-1, "interest", 0, 1, this.tally.interest);
   }
 
   payInterest(): void {
-    this.cash -= this.tally.interest;
+    this.balance -= this.tally.interest;
   }
 }

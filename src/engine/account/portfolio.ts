@@ -1,8 +1,11 @@
+import { type Executor, SIMULATOR } from "../execution/executor.js";
 import type { Impact } from "../execution/impact.js";
-import { Broker } from "../execution/sizer.js";
+import { type Premiums, payPremiums, premiumsByShare, reserveFor } from "../execution/premiums.js";
+import { Sizer } from "../execution/sizer.js";
 import { DUST } from "../execution/sizing.js";
 import { ABSENT, type Listings, TRADING } from "../listings.js";
-import type { Warnings } from "../notice-log.js";
+import type { NoticeLog } from "../notice-log.js";
+import { lotsOf } from "../option-values.js";
 import type { Settings } from "../settings.js";
 import type { Strategy } from "../strategy/strategy.js";
 import { Ledger } from "./ledger.js";
@@ -16,9 +19,9 @@ export class Portfolio {
   aim: Target | undefined;
   /** Withdrawals that wait for assets to open. */
   private owed = 0;
-  private broker: Broker;
+  private sizer: Sizer;
   private readonly standing: StandingTarget;
-  /** For a target that is altered or made up here: a decision is shared, and stays as it was. */
+  /** Room for a target that is made or altered here, since a decision is shared and must not change. */
   private readonly own: Target;
   private readonly creditLimit: number;
 
@@ -26,23 +29,28 @@ export class Portfolio {
     private readonly strategy: Strategy,
     private readonly settings: Settings,
     private readonly listings: Listings,
-    private readonly warnings: Warnings,
+    private readonly notices: NoticeLog,
     private readonly impact?: Impact,
+    private readonly executor: Executor = SIMULATOR,
   ) {
     this.creditLimit = strategy.credit?.limit ?? 0;
-    this.ledger = new Ledger(settings.capital, listings.prices);
-    this.broker = new Broker(settings, this.creditLimit, listings, this.ledger, warnings, impact);
+    this.ledger = new Ledger(
+      settings.capital,
+      listings.prices,
+      lotsOf(settings.lot, listings.symbols),
+    );
+    this.sizer = new Sizer(settings, this.creditLimit, listings, this.ledger, notices, impact);
     this.standing = new StandingTarget(listings);
     this.own = new Target(listings.symbols.length);
   }
 
   /** Follows the listings, which have more symbols than before. */
   widen(): void {
-    const { settings, creditLimit, listings, ledger, warnings } = this;
-    ledger.widen(listings.prices);
+    const { settings, creditLimit, listings, ledger, notices } = this;
+    ledger.widen(listings.prices, lotsOf(settings.lot, listings.symbols));
     this.standing.widen(listings.prices.length);
     this.own.widen(listings.prices.length);
-    this.broker = new Broker(settings, creditLimit, listings, ledger, warnings, this.impact);
+    this.sizer = new Sizer(settings, creditLimit, listings, ledger, notices, this.impact);
   }
 
   get hasInvested(): boolean {
@@ -61,61 +69,91 @@ export class Portfolio {
 
   /** Takes out what cash and open assets can pay. The sales follow with the bar's other trades. */
   withdraw(amount: number, canSell: boolean): void {
-    const { ledger, broker } = this;
+    const { ledger } = this;
     this.owed += amount;
     if (this.owed === 0) return;
     const { states } = this.listings;
-    const within = ledger.cash + (canSell ? broker.saleValue() : 0);
-    const allOpen =
-      canSell && ledger.values.every((value, i) => value === 0 || states[i] === TRADING);
+    const sales = canSell ? this.sizer.sellOut() : undefined;
+    const within = sales?.cash ?? ledger.cash;
+    const allOpen = ledger.values.every((value, i) => value === 0 || states[i] === TRADING);
     if (this.owed < within * (1 - 1e-9)) {
       ledger.withdraw(this.owed);
       this.owed = 0;
-    } else if (allOpen) {
-      broker.sellOut();
+    } else if (sales && allOpen) {
+      this.executor.execute(sales, ledger);
       ledger.withdraw(Math.max(0, ledger.cash));
       ledger.revalue();
-      this.ledger.emptied = true;
+      ledger.emptied = true;
     }
   }
 
   sellAll(): void {
-    if (this.ledger.invested > 0 && !this.ledger.emptied) this.broker.fill(this.proportions(1));
+    if (this.ledger.invested > 0 && !this.ledger.emptied) this.trade(this.proportions(1));
   }
 
-  /** Comes before a decision: sells what has been delisted, and takes it out of what stands. */
+  /** Before a decision, sells delisted holdings and removes them from the standing target. */
   settle(delisted: readonly number[]): void {
     for (let k = 0; k < delisted.length; k++)
-      if (this.listings.states[delisted[k]] === ABSENT) this.broker.liquidate(delisted[k]);
+      if (this.listings.states[delisted[k]] === ABSENT) this.liquidate(delisted[k]);
     if (this.standing.dropDelisted(this.creditLimit)) this.capped(this.standing.target, true);
   }
 
-  /** What a strategy is shown of it. */
+  private liquidate(asset: number): void {
+    const { ledger, listings } = this;
+    if (ledger.quantities[asset] === 0) return;
+    const symbol = listings.symbols[asset];
+    const worthless = ledger.values[asset] === 0;
+    this.executor.execute(this.sizer.liquidation(asset), ledger);
+    ledger.revalue();
+    if (worthless)
+      this.notices.add("worthless", `${symbol} became worthless and was written off`, symbol);
+    else
+      this.notices.add(
+        "delisted",
+        `${symbol} had no price for ${listings.rowsWithoutPrice(asset)} periods and was sold at its last price`,
+        symbol,
+      );
+  }
+
+  /** The holdings to show a strategy. */
   view(): View {
     return this.standing.view(this.ledger);
   }
 
-  /** Acts on the decision that is due, if any, on what stands, and on debt beyond its limit. */
+  /** Fills the decision that is due. Failing that, it fills a standing target or repays debt. */
   fill(due: Target | undefined): void {
-    const { standing, broker } = this;
-    if (this.ledger.emptied) return;
+    const { standing, ledger } = this;
+    if (ledger.emptied) return;
     if (due?.kind === "weights") {
-      if (due.deposit > 0) this.ledger.deposit(due.deposit);
-      if (due.premiums) due.sharePremiums ??= broker.premiumsByShare(due, due.premiums);
-      this.pursue(due, due);
+      if (due.deposit > 0) ledger.deposit(due.deposit);
+      this.pursue(due, due.premiums && this.premiumsOf(due, due.premiums));
       return;
     }
     const holding = due?.kind === "hold";
-    if (standing.takeReopened()) broker.fill(standing.target);
+    if (standing.takeReopened()) this.trade(standing.target);
     else if (holding && !standing.waits && this.hasIdleCash()) this.pursue(this.proportions(0));
     else if (standing.orphaned) this.pursue(standing.target);
     else this.keepWithinLimits(holding);
   }
 
+  private premiumsOf(due: Target, amounts: Float64Array): Premiums {
+    due.sharePremiums ??= premiumsByShare(due, amounts, this.sizer, this.ledger, this.listings);
+    return { amounts, byShare: due.sharePremiums };
+  }
+
+  /** The one way from a target to the ledger: sizing, then intents, then the executor's fills. */
+  private trade(target: Target, premiums?: Premiums): void {
+    const { ledger, sizer, listings } = this;
+    const reserve = premiums ? reserveFor(target, premiums, sizer, ledger, listings) : 0;
+    const floor = reserve - this.creditLimit * ledger.wealth;
+    this.executor.execute(sizer.orders(target, reserve), ledger);
+    ledger.roundUpTo(floor);
+    if (premiums) payPremiums(premiums, floor - reserve, ledger, listings);
+  }
+
   /** Fills a target as far as open assets allow, and lets it stand for the rest. */
-  private pursue(given: Target, funding?: Target): void {
+  private pursue(given: Target, premiums?: Premiums): void {
     const { states } = this.listings;
-    const { broker } = this;
     let target = given;
     // Only a late target can name an asset that has been delisted since.
     if (this.settings.delay > 0) {
@@ -129,8 +167,8 @@ export class Portfolio {
     }
     target = this.capped(target, false);
     this.aim = target;
-    broker.fill(target, funding);
-    this.standing.replace(target, broker.closed);
+    this.trade(target, premiums);
+    this.standing.replace(target, this.sizer.closed);
   }
 
   private capped(given: Target, inPlace: boolean): Target {
@@ -172,6 +210,6 @@ export class Portfolio {
     // Capping a closed asset would only sell down the others, again at every bar.
     for (let i = 0; maxWeight !== null && i < values.length; i++)
       if (states[i] === TRADING) target.cap(i, maxWeight);
-    this.broker.fill(target);
+    this.trade(target);
   }
 }

@@ -1,62 +1,99 @@
-// What a run is measured against: the equal-weight market, or the benchmark that takes its place.
+// What --benchmark names: one of the run's symbols, or prices from elsewhere.
 import type { DenseBar } from "../../market/bar.js";
 import { InputError } from "../../support/errors.js";
-import { formatTime } from "../../support/time.js";
-import type { Listings } from "../listings.js";
-import type { Warnings } from "../notice-log.js";
-import type { Settings } from "../settings.js";
-import type { Strategy } from "../strategy/strategy.js";
-import { findSymbol } from "./line-up.js";
-import { MarketIndex } from "./market-index.js";
+import { suggest } from "../../support/suggest.js";
+import { DAY_MS, formatTime } from "../../support/time.js";
 
-/** A market's bars come with their benchmark's return. A stream's have it among their symbols. */
-export class Benchmark {
-  readonly index: MarketIndex;
-  /** Whether one of the run's symbols is there only to be measured against. */
-  takesColumn = false;
-  private readonly name: string | null;
-  private readonly traded: boolean;
-  private price = Number.NaN;
-  private change = 1;
+// A weekend with a holiday, by which two calendars may differ at either end.
+const SLACK_MS = 5 * DAY_MS;
+
+/** The growth of buying and holding, at rising places: times, or without dates row numbers. */
+export class Levels {
+  private readonly slack: number;
+  private next = 0;
 
   constructor(
-    { benchmark, tradeBenchmark }: Settings,
-    { requires = [] }: Strategy,
-    private readonly listings: Listings,
-    private readonly warnings: Warnings,
+    private readonly points: readonly (readonly [place: number, level: number])[],
+    readonly dated: boolean,
   ) {
-    this.index = new MarketIndex(listings);
-    this.name = benchmark;
-    this.traded = tradeBenchmark === "yes" || findSymbol(requires, benchmark ?? "") >= 0;
+    const spacing = (this.last - points[0]?.[0]) / (points.length - 1) || 0;
+    this.slack = dated ? Math.max(SLACK_MS, spacing) : 0;
   }
 
-  /** Returns the bar as the run is to see it. */
-  take(bar: DenseBar): DenseBar {
-    if (this.name === null || bar.marketReturn !== undefined) return bar;
-    const column = findSymbol(this.listings.symbols, this.name);
-    const price = bar.prices[column];
-    const { split = 1, dividend = 0 } = bar.actions?.find(({ asset }) => asset === column) ?? {};
-    const change = (split * (price + dividend)) / this.price;
-    this.change = Number.isFinite(change) ? change : 1;
-    if (price >= 0) this.price = price;
-    if (this.traded || column < 0) return bar;
-    this.takesColumn = true;
-    const prices = bar.prices.with(column, Number.NaN);
-    return { ...bar, prices, actions: bar.actions?.filter(({ asset }) => asset !== column) };
+  private get last(): number {
+    return this.points.at(-1)?.[0] ?? Number.NaN;
   }
 
-  /** The return over `period`, once the listings have read the bar that ends it. */
-  returnAt({ marketReturn, time }: DenseBar, period: number): number {
-    const { name } = this;
-    if (name === null) return this.index.advance();
-    if (marketReturn === undefined) {
-      if (Number.isNaN(this.price)) this.warnings.add(`The benchmark ${name} has had no price yet`);
-      return this.change;
-    }
-    if (period === 0 || !Number.isNaN(marketReturn)) return marketReturn;
-    const when = Number.isNaN(time) ? `period ${period}` : formatTime(time);
-    throw new InputError(
-      `The benchmark ${name} has no prices around ${when}. Keep to its dates with --from and --to.`,
-    );
+  /** The latest level at a place, or NaN far outside the points. Places must not fall. */
+  at(place: number): number {
+    const { points, slack } = this;
+    while (points[this.next + 1]?.[0] <= place) this.next++;
+    const within = place >= points[0]?.[0] - slack && place <= this.last + slack;
+    return within ? points[this.next][1] : Number.NaN;
   }
 }
+
+/** Follows a benchmark from bar to bar, with its dividends reinvested. */
+export class Benchmark {
+  /** NaN while it has no price. */
+  level = Number.NaN;
+  private change = 1;
+  private adjustment = 1;
+  private row = -1;
+
+  /** Without `levels`, its prices are among the bars' own. */
+  constructor(private readonly levels?: Levels) {}
+
+  get isSymbol(): boolean {
+    return !this.levels;
+  }
+
+  /** Takes every bar, also one that makes no period. `column` is its symbol's, or −1. */
+  observe(bar: DenseBar, column = -1): void {
+    const before = this.level;
+    this.row++;
+    this.level = this.levels ? this.levelIn(this.levels, bar) : this.levelOf(column, bar);
+    const unpriced = this.isSymbol && Number.isNaN(before);
+    if (this.row > 0 && before !== 0 && !unpriced) this.change *= this.level / before;
+  }
+
+  /** The return since the last call. It is NaN where the levels do not reach. */
+  takeReturn(): number {
+    const { change } = this;
+    this.change = 1;
+    return change;
+  }
+
+  private levelIn(levels: Levels, { time }: DenseBar): number {
+    if (levels.dated === Number.isNaN(time))
+      throw undatedBenchmark(levels.dated ? "the stream" : "the benchmark");
+    return levels.at(levels.dated ? time : this.row);
+  }
+
+  private levelOf(column: number, { prices, actions }: DenseBar): number {
+    const price = prices[column];
+    const action = actions?.find(({ asset }) => asset === column);
+    if (action && this.level > 0)
+      this.adjustment *= (action.split * (price + action.dividend)) / price;
+    return price >= 0 ? price * this.adjustment : this.level;
+  }
+}
+
+/** The place of a symbol, in any letter case unless one matches exactly; −1 if it has none. */
+export function findSymbol(symbols: readonly string[], name: string): number {
+  const exact = symbols.indexOf(name);
+  return exact >= 0 ? exact : symbols.findIndex((one) => one.toLowerCase() === name.toLowerCase());
+}
+
+export const undatedBenchmark = (source: string) =>
+  new InputError(`--benchmark is lined up by date, and ${source} has no dates.`);
+
+export const unknownBenchmark = (name: string, source: string, symbols: readonly string[]) =>
+  new InputError(
+    `--benchmark ${name} is no symbol of ${source}, and no file or named set.${suggest(name, symbols)}`,
+  );
+
+export const benchmarkGap = (name: string | null, time: number, period: number) =>
+  new InputError(
+    `The benchmark ${name} has no prices around ${Number.isNaN(time) ? `period ${period}` : formatTime(time)}. Keep to its dates with --from and --to.`,
+  );

@@ -1,9 +1,6 @@
-// The square-root law: trading a value q costs a further k·σ·q·√(q/V).
-import type { Market } from "../../market/market.js";
 import { wider } from "../../math/vector.js";
 import { InputError } from "../../support/errors.js";
 import { type Listings, TRADING } from "../listings.js";
-import type { Settings } from "../settings.js";
 
 const BARS = 20;
 
@@ -51,8 +48,8 @@ export class Impact {
 
   /** Takes in the latest bar. */
   observe(): void {
-    const { states, relatives, listedAt, bar, prices, volumes } = this.listings;
-    if (this.adv === null && !volumes) throw noVolumes("the stream");
+    const { states, relatives, listedAt, bar, prices, columns } = this.listings;
+    const volumes = columns?.volume;
     for (let i = 0; i < states.length; i++) {
       if (states[i] !== TRADING) continue;
       if (listedAt[i] < bar) this.returns.push(i, relatives[i] - 1);
@@ -69,17 +66,4 @@ export class Impact {
       `--impact needs volumes, and ${this.listings.symbols[asset]} has had none in its last ${BARS} bars. Give --adv, or leave it out with --assets.`,
     );
   }
-}
-
-export const noVolumes = (source: string) =>
-  new InputError(
-    `--impact needs volumes, and ${source} has none (none are kept with --period or --input). Give --adv, the value that each asset trades in a bar.`,
-  );
-
-/** Each row's volumes, where the run goes by them. */
-export function volumesFor(market: Market, { impact, adv }: Settings) {
-  if (impact === 0 || adv !== null) return undefined;
-  if (!market.volumes) throw noVolumes(market.name);
-  const [table, width] = [market.volumes(), market.symbols.length];
-  return (row: number) => table.subarray(row * width, (row + 1) * width);
 }

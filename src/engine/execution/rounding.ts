@@ -1,18 +1,16 @@
 // Turns ideal trades into ones that respect lots and a minimum order, and that cash can pay for.
 
-import type { Ledger } from "../account/ledger.js";
+import { type Balances, tidy } from "../account/ledger.js";
 import type { Listings } from "../listings.js";
 import type { Settings } from "../settings.js";
 import type { CostModel } from "./cost-model.js";
+import type { Intents } from "./intents.js";
 import { DUST, type Sizing } from "./sizing.js";
 
 // A quantity that is a whole number of lots but for rounding error counts as one.
 const LOT_SLACK = 1 + 1e-13;
 // Amounts closer than this share of wealth are a tie.
 const TIE = 1e-9;
-
-/** Undoes the binary noise in sums of decimal lots: 0.1 + 0.2 is 0.3. */
-const tidy = (quantity: number) => Number(quantity.toPrecision(15));
 
 interface Trade {
   /** Its entry in the sizing. */
@@ -23,21 +21,21 @@ interface Trade {
 }
 
 interface Terms extends Pick<Settings, "minOrder" | "rounding" | "maxWeight"> {
-  /** For each asset; 0 for none. */
-  readonly lots: Float64Array;
   /** The least cash to leave, and whether the target means to be in debt. */
   readonly floor: number;
   readonly borrows: boolean;
 }
 
-/** Fills the sized trades, sales first. Returns the share of wealth that they failed to invest. */
-export function fillRounded(
+/** Adds the trades to `intents`, sales first. Returns the share of wealth that they failed to invest. */
+export function roundOrders(
   sizing: Sizing,
-  ledger: Ledger,
+  account: Balances,
   costModel: CostModel,
   { prices, symbols }: Listings,
-  { lots, minOrder, rounding, maxWeight, floor, borrows }: Terms,
+  { minOrder, rounding, maxWeight, floor, borrows }: Terms,
+  intents: Intents,
 ): number {
+  const lots = account.lots ?? new Float64Array(prices.length);
   const { fee, bids, asks, buyRate, sellRate } = costModel;
   const impactOf = (asset: number, quantity: number) =>
     costModel.impactOf(asset, quantity * prices[asset]);
@@ -51,16 +49,15 @@ export function fillRounded(
   // Impact is reckoned at the ideal size, which no smaller purchase exceeds.
   const unitImpacts = new Map<number, number>();
   const unitCost = (asset: number) => asks[asset] * (1 + buyRate) + (unitImpacts.get(asset) ?? 0);
-  const book = (trades: Trade[], sign: number, at: Float64Array, rate: number) => {
+  const place = (trades: Trade[], sign: number, at: Float64Array, rate: number) => {
     for (const { asset, quantity } of trades) {
       if (!(quantity > 0)) continue;
-      ledger.fill(
+      intents.add(
         asset,
         sign * quantity,
         at[asset],
         rate * (quantity * at[asset]) + fee + impactOf(asset, sign * quantity),
       );
-      if (lots[asset]) ledger.quantities[asset] = tidy(ledger.quantities[asset]);
     }
   };
   /** Furthest from its target first, so that the order of the columns decides nothing. */
@@ -94,11 +91,11 @@ export function fillRounded(
     }
   }
 
-  let spare = ledger.cash - floor;
+  let spare = intents.cash - floor;
   let net = sizing.free;
   for (const sale of spare < -dust ? inTurn(sales) : sales) {
     const { asset, ideal } = sale;
-    const position = ledger.quantities[asset];
+    const position = account.quantities[asset];
     // A sale that must raise cash is rounded up and never skipped as small.
     const pressed = spare < -dust;
     const rounded = Math.min(position, pressed ? up(asset, ideal) : down(asset, ideal));
@@ -112,24 +109,24 @@ export function fillRounded(
   // Sales that are each too small for their fee can leave a debt, which larger ones then repay.
   for (const trade of spare < -dust ? inTurn([...sales, ...buys, ...tooSmall]).reverse() : []) {
     const { asset, quantity } = trade;
-    const position = ledger.quantities[asset];
+    const position = account.quantities[asset];
     // At the worst that a further share can do.
     const unit =
       bids[asset] * (1 - sellRate) - (position && (1.5 * impactOf(asset, -position)) / position);
     const charge = quantity > 0 ? 0 : fee;
-    const more = Math.min(ledger.quantities[asset] - quantity, up(asset, (charge - spare) / unit));
+    const more = Math.min(account.quantities[asset] - quantity, up(asset, (charge - spare) / unit));
     if (spare >= -dust || !(unit > 0 && more * unit > charge)) continue;
     trade.quantity =
-      more === ledger.quantities[asset] - quantity ? ledger.quantities[asset] : quantity + more;
+      more === account.quantities[asset] - quantity ? account.quantities[asset] : quantity + more;
     spare += more * unit - charge;
     net -= more * (prices[asset] - unit) + charge;
     if (!sales.includes(trade)) sales.push(trade);
   }
   buys = buys.filter((buy) => buy.quantity === 0);
-  book(sales, -1, bids, sellRate);
+  place(sales, -1, bids, sellRate);
 
   // Every purchase shrinks alike to fit the cash; what rounding leaves over is then spent in turn.
-  spare = ledger.cash - floor;
+  spare = intents.cash - floor;
   const wanted = buys.reduce((total, buy) => total + buy.ideal * unitCost(buy.asset), 0);
   const scale = Math.min(1, Math.max(0, (spare - fee * buys.length) / wanted));
   const grow = (buy: Trade, share: number) => {
@@ -158,7 +155,7 @@ export function fillRounded(
     buys.push(...tooSmall.filter((buy) => buy.quantity === 0));
     const outlay = (asset: number, quantity: number) =>
       quantity && quantity * asks[asset] * (1 + buyRate) + fee + impactOf(asset, quantity);
-    spare = ledger.cash - (borrows ? floor : Math.max(0, floor));
+    spare = intents.cash - (borrows ? floor : Math.max(0, floor));
     for (const { asset, quantity } of buys) spare -= outlay(asset, quantity);
     for (const buy of inTurn(buys)) {
       const { k, asset, quantity } = buy;
@@ -182,12 +179,11 @@ export function fillRounded(
     // The further lots cost wealth too, which can carry another purchase over the cap.
     if (maxWeight !== null) for (const buy of buys) trim(buy, maxWeight);
   }
-  book(buys, 1, asks, buyRate);
+  place(buys, 1, asks, buyRate);
 
   let idle = 0;
-  for (let k = 0; k < sizing.count; k++) {
-    const asset = sizing.assets[k];
-    idle += sizing.held[k] + sizing.amounts[k] - ledger.quantities[asset] * prices[asset];
-  }
+  for (let k = 0; k < sizing.count; k++) idle += sizing.amounts[k];
+  for (const { asset, quantity } of intents.list.slice(0, intents.count))
+    idle -= quantity * prices[asset];
   return idle / wealth;
 }

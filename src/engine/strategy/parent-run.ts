@@ -1,5 +1,7 @@
 // What a strategy that is traded on the side needs to know of the run that it is part of.
+
 import type { Listings } from "../listings.js";
+import type { NoticeLog } from "../notice-log.js";
 import type { Context } from "./strategy.js";
 import type { Universe } from "./universe.js";
 
@@ -14,10 +16,11 @@ export interface Opening {
 
 export interface ParentRun {
   readonly listings: Listings;
+  readonly notices: NoticeLog;
   readonly universe: Universe;
   readonly lookback: number;
   readonly opening: Opening | undefined;
-  /** The latest context's own list, which tells it from one that a strategy made up. */
+  /** The latest context's list of symbols. A context with another list was made up by a strategy. */
   symbols: readonly string[];
   role: BarRole;
   /** While a restarted strategy is shown the past, the time of the row that it has reached. */

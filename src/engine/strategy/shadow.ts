@@ -32,7 +32,7 @@ class SideRun {
     private readonly settings: Settings,
     private readonly parent: ParentRun | undefined,
   ) {
-    this.run = new Engine({ name: "", symbols }, strategy, settings, parent?.opening);
+    this.run = new Engine(symbols, strategy, settings, parent?.opening);
   }
 
   get engine(): Engine {
@@ -46,7 +46,7 @@ class SideRun {
   take(bar: DenseBar, role: BarRole): void {
     const { strategy, symbols, settings } = this;
     if (role === "primed")
-      this.rehearsal ??= new Engine({ name: "", symbols }, strategy, {
+      this.rehearsal ??= new Engine(symbols, strategy, {
         ...settings,
         maxDrawdown: null,
       });
@@ -79,7 +79,7 @@ function barReader(parent: ParentRun | undefined, members: Int32Array | undefine
     if (fresh && members.every((i, k) => prices[k] === adjusted[i])) return listings.lastBar(row);
     row.fill(Number.NaN);
     for (const [k, i] of members.entries()) row[i] = prices[k] * (listings.prices[i] / adjusted[i]);
-    return { time, prices: row, volumes: listings.volumes };
+    return { time, prices: row, columns: listings.columns };
   };
 }
 
@@ -113,9 +113,13 @@ export function shadow(strategy: Strategy, context: Context): KeptShadow {
 
   function take(run: SideRun, bar: DenseBar, role: BarRole): void {
     run.take(bar, role);
-    const { warnings } = run.engine;
-    for (const warning of warnings.open)
-      if (!warnings.isEvent(warning)) context.warn(`${online.name}: ${warning}`);
+    // What happens to an asset is reported by the parent run itself.
+    for (const { kind, text, symbol } of run.engine.notices.open) {
+      if (symbol !== undefined) continue;
+      const message = `${online.name}: ${text.slice(0, -1)}`;
+      if (parent) parent.notices.add(kind, message);
+      else context.warn(message);
+    }
   }
 
   const pick = (values: Float64Array, out: Float64Array) => {

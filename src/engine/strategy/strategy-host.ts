@@ -5,7 +5,7 @@ import { timeOrNull } from "../../support/time.js";
 import type { Portfolio } from "../account/portfolio.js";
 import type { Target } from "../account/target.js";
 import type { Listings } from "../listings.js";
-import type { Warnings } from "../notice-log.js";
+import type { NoticeLog } from "../notice-log.js";
 import type { Settings } from "../settings.js";
 import { acceptDecision, type Shown } from "./decision.js";
 import { requireMemory } from "./memory.js";
@@ -20,7 +20,7 @@ const WARM_UP_ROWS = 251;
 const isKeeper = (trader: Trader | undefined): trader is Trader & Keeper =>
   trader?.keeps !== undefined;
 
-/** Runs a strategy on dense vectors, and sees it through each change in the set of assets. */
+/** Runs a strategy on dense vectors, and carries its state over when the set of assets changes. */
 export class StrategyHost {
   readonly universe: Universe;
   private readonly parent: ParentRun;
@@ -32,9 +32,9 @@ export class StrategyHost {
   private accepted = false;
   private rejected = 0;
   private firstFault: string | undefined;
-  /** Slips in the strategy's definition, and in what it first started. */
+  /** Misspelt keys in the strategy's definition, or in what its `start` first returned. */
   mistakes: readonly string[] | undefined;
-  /** For four vectors over the members. */
+  /** One buffer for the four vectors that have an entry for each member. */
   private room = new Float64Array(0);
   private relatives: Float64Array;
   private holdings: Float64Array;
@@ -45,7 +45,7 @@ export class StrategyHost {
     private readonly strategy: Strategy,
     private readonly settings: Settings,
     private readonly listings: Listings,
-    private readonly warnings: Warnings,
+    private readonly notices: NoticeLog,
     opening: Opening | undefined,
   ) {
     const { lookback, sortsAssets = false } = strategy;
@@ -66,6 +66,7 @@ export class StrategyHost {
     };
     this.parent = {
       listings,
+      notices,
       universe,
       lookback,
       opening,
@@ -124,11 +125,14 @@ export class StrategyHost {
       refusePromise(decision, strategy.name, "decide");
       this.rejected++;
       this.firstFault ??= fault;
+      this.notices.add(
+        "invalid-decision",
+        `${strategy.name} gave ${fault}, so the portfolio was held`,
+      );
     }
-    if (fault) this.warnings.add(`${strategy.name} gave ${fault}, so the portfolio was held`);
   }
 
-  /** Fails a run in which so many decisions were rejected, and none was a valid target. */
+  /** Fails the run if at least `least` decisions were rejected, and none was a valid target. */
   requireValid(least = 1): void {
     if (this.accepted || this.rejected < least) return;
     throw new InputError(
@@ -185,7 +189,8 @@ export class StrategyHost {
     const rows = Math.max(WARM_UP_ROWS, strategy.lookback + 1);
     if (trader && !this.restarted) {
       this.restarted = true;
-      this.warnings.add(
+      this.notices.add(
+        "restarted",
         `${strategy.name} lists no "keeps", so at each change of assets it starts afresh on the last ${rows - 1} periods`,
       );
     }
@@ -227,7 +232,7 @@ export class StrategyHost {
       costs: { buy: buyCost, sell: sellCost, fee },
       settings: this.settings,
       random: this.random,
-      warn: (message: string) => this.warnings.add(message),
+      warn: (message: string) => this.notices.add("other", message),
       [PARENT]: this.parent,
     };
     requireMemory(this.acting, prices.length);

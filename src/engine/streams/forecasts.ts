@@ -5,8 +5,7 @@ import { type Bar, bySymbol } from "../../market/bar.js";
 import type { Keeper } from "../../math/keep.js";
 import { InputError } from "../../support/errors.js";
 import { rxjs } from "../../support/lazy.js";
-import { Engine } from "../engine.js";
-import { resolveSettings } from "../settings.js";
+import { openRun } from "../open-run.js";
 import { defineStrategy, HOLD } from "../strategy/strategy.js";
 import { barReader } from "./bar-reader.js";
 
@@ -37,11 +36,11 @@ export function forecasts(
           return { keeps, observe: (relatives) => forecast.update(relatives), decide: () => HOLD };
         },
       });
-      const engine = new Engine({ name: "stream", symbols: [] }, strategy(), resolveSettings({}));
-      const read = barReader(engine);
+      const run = openRun({ name: "stream", symbols: [], growing: true }, strategy(), {});
+      const read = barReader(run);
       return bars.pipe(
         map((bar) => {
-          engine.prime(read(bar));
+          run.prime(read(bar));
           return { time: bar.time ?? null, prices: bar.prices, forecast: latest() };
         }),
       );

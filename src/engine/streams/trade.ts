@@ -1,11 +1,14 @@
 // The engine as an RxJS operator.
 import type { Observable, OperatorFunction } from "rxjs";
 import { type Bar, sparseBar } from "../../market/bar.js";
-import { type Market, rowsOf } from "../../market/market.js";
+import { columnsOf, type Market, rowsOf } from "../../market/market.js";
 import { rxjs } from "../../support/lazy.js";
-import { Engine } from "../engine.js";
+import { against } from "../benchmark/line-up.js";
+import { loadBenchmark } from "../open-benchmark.js";
+import { openRun } from "../open-run.js";
+import { requirePeriods } from "../run-checks.js";
 import { type RunOptions, resolveSettings } from "../settings.js";
-import { recordSteps, type Step } from "../step.js";
+import type { Step } from "../step.js";
 import { requireOnline, type Strategy } from "../strategy/strategy.js";
 import type { Summary } from "../summary.js";
 import { barReader } from "./bar-reader.js";
@@ -26,7 +29,7 @@ const markets = new WeakMap<Bar, Market>();
 /** A market's rows, as a stream of bars. */
 export function replay(market: Market): Observable<Bar> {
   return rxjs().defer(function* () {
-    for (const row of rowsOf(market)) {
+    for (const row of rowsOf(market, Object.keys(columnsOf(market)))) {
       const bar = sparseBar(market.symbols, row);
       markets.set(bar, market);
       yield bar;
@@ -40,30 +43,75 @@ export function trade(
   { symbols, ...options }: TradeOptions = {},
 ): OperatorFunction<Bar, TradeEvent> {
   const online = requireOnline(strategy);
-  const settings = resolveSettings(options);
-  const { defer, filter, map, takeWhile } = rxjs();
+  const { benchmark } = resolveSettings(options);
+  const { concatMap, concatWith, defer, filter, map, takeWhile } = rxjs();
   return (bars) =>
     defer(() => {
-      let step: ((bar: Bar) => TradeEvent | undefined) | undefined;
+      let stream: StreamRun | undefined;
+      // Bars wait, in their order, while a benchmark's file is read.
+      const opening = (bar: Bar): Bar[] | Promise<Bar> => {
+        if (stream) return [bar];
+        const market = markets.get(bar);
+        const open = (benchmarkPrices?: Market) => {
+          stream = streamRun(online, options, symbols, market, benchmarkPrices);
+          return bar;
+        };
+        const known = [...(symbols ?? market?.symbols ?? []), ...Object.keys(bar?.prices ?? {})];
+        return loadBenchmark(benchmark, known)?.then(open) ?? [open()];
+      };
+      const finishing = defer(() => {
+        stream?.finish();
+        return [];
+      });
       return bars.pipe(
-        map((bar) => {
-          const named = { name: "stream", symbols: symbols ?? [] };
-          step ??= stepper(
-            new Engine(symbols ? named : (markets.get(bar) ?? named), online, settings),
-          );
-          return step(bar);
-        }),
+        concatMap(opening),
+        map((bar) => stream?.step(bar)),
         filter((event) => event !== undefined),
         takeWhile((event) => event.summary.stopped !== "ruin", true),
+        concatWith(finishing),
       );
     });
 }
 
-function stepper(engine: Engine): (bar: Bar) => TradeEvent | undefined {
-  const read = barReader(engine);
-  const describe = recordSteps(engine);
-  return (bar) =>
-    engine.step(read(bar), bar.missed)
-      ? { ...describe(), symbols: engine.listings.symbols, summary: engine.summary() }
-      : undefined;
+interface StreamRun {
+  step(bar: Bar): TradeEvent | undefined;
+  finish(): void;
+}
+
+function streamRun(
+  strategy: Strategy,
+  options: RunOptions,
+  symbols: readonly string[] | undefined,
+  market: Market | undefined,
+  benchmarkPrices: Market | undefined,
+): StreamRun {
+  const run =
+    market && !symbols
+      ? openRun(
+          benchmarkPrices ? against(market, `${options.benchmark}`, benchmarkPrices) : market,
+          strategy,
+          options,
+          { benchmarkPrices },
+        )
+      : openRun(
+          { name: "stream", symbols: symbols ?? [], growing: true },
+          strategy,
+          market?.chosen && options.benchmark ? { ...options, tradeBenchmark: "yes" } : options,
+          { benchmarkPrices },
+        );
+  const read = barReader(run);
+  const describe = run.recordSteps();
+  let count = 0;
+  return {
+    step(bar) {
+      count++;
+      if (!run.step(read(bar), bar.missed)) return undefined;
+      return { ...describe(), symbols: run.symbols, summary: run.summary() };
+    },
+    finish() {
+      // Other bars may follow a replay, so only its end shows that it had too few.
+      if (market?.rows === count && run.periods === 0) requirePeriods(market, options);
+      run.finish();
+    },
+  };
 }

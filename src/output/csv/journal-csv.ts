@@ -1,5 +1,5 @@
 // A journal's tables as CSV: byte for byte what a backtest of the same bars writes.
-import { findSymbol } from "../../engine/benchmark/line-up.js";
+import { findSymbol } from "../../engine/benchmark/benchmark.js";
 import type { Allocation } from "../../engine/step.js";
 import type { JournalReader } from "../../journal/reader.js";
 import {

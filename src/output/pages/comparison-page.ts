@@ -1,5 +1,6 @@
 import type { Comparison } from "../../research/compare.js";
 import type { Finished } from "../../runner/job.js";
+import { noticesOf } from "../../support/notice.js";
 import type { ChartSection, Page, Section } from "../page.js";
 import { runCharts, weightsChart } from "../views/charts.js";
 import { crossSection, crossTable, significanceTable } from "../views/cross-table.js";
@@ -7,6 +8,7 @@ import { marketHeading, metricsSection, strategyLabel } from "../views/ranking-t
 import { yearlyTable } from "../views/sheet-views.js";
 import { stressSections } from "../views/stress-views.js";
 import { marketLabel, settingsLabel } from "../views/summary-table.js";
+import { byKind, type RunNotice } from "../warning-kinds.js";
 import { settingsSection } from "./run-pages.js";
 
 const LINES_SHOWN = 6;
@@ -15,16 +17,17 @@ const WEIGHTS_SHOWN = 3;
 const labelOf = ({ summary }: Finished) => summary.label ?? summary.strategy;
 
 /** A market's own warnings once, and each run's with its name. */
-export function comparisonWarnings({ markets, groups }: Comparison): string[] {
+export function comparisonNotices({ markets, groups }: Comparison): RunNotice[] {
   const shared = new Set(markets.flatMap((market) => market.warnings));
-  const all = groups
+  return groups
     .flat()
-    .flatMap((run) =>
-      run.summary.warnings.map((text) =>
-        shared.has(text) ? text : `${labelOf(run)} on ${run.summary.data}: ${text}`,
+    .flatMap((one) =>
+      noticesOf(one.summary).map((notice) =>
+        shared.has(notice.text)
+          ? notice
+          : { ...notice, run: `${labelOf(one)} on ${one.summary.data}` },
       ),
     );
-  return [...new Set(all)];
 }
 
 /** A strategy has one look on every market, and the user's own is always among the lines shown. */
@@ -95,7 +98,7 @@ export function comparisonPage(comparison: Comparison, keys: readonly string[] =
     title: `Strategies on ${names.join(", ")}`,
     subtitle: settingsLabel(summaries[0].settings),
     links: names.map((text, k) => ({ text, id: `market-${k + 1}` })),
-    warnings: [...failures.map(({ error }) => error), ...comparisonWarnings(comparison)],
+    warnings: [...failures.map(({ error }) => error), ...byKind(comparisonNotices(comparison))],
     sections: [
       ...keys.map((key) => crossSection(crossTable(groups, key))),
       ...groups.flatMap((runs, k) => marketSections(runs, k, comparison)),

@@ -2,7 +2,6 @@ import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { packageFile } from "../../support/package-file.node.js";
 import type { Page } from "../page.js";
-import { byKind } from "../warning-kinds.js";
 
 const escapeText = (text: string) => text.replace(/[&<>"]/g, (char) => `&#${char.charCodeAt(0)};`);
 
@@ -12,10 +11,7 @@ export function pageJson(page: Page): string {
     typeof value === "number" && !Number.isSafeInteger(value)
       ? Number(value.toPrecision(6))
       : value;
-  return JSON.stringify({ ...page, warnings: byKind(page.warnings) }, shorten).replaceAll(
-    "<",
-    "\\u003c",
-  );
+  return JSON.stringify(page, shorten).replaceAll("<", "\\u003c");
 }
 
 /** One file with everything in it. Its policy lets nothing else load or run. */

@@ -3,6 +3,7 @@
 import manifest from "../../../package.json" with { type: "json" };
 import type { Summary } from "../../engine/summary.js";
 import type { Finished } from "../../runner/job.js";
+import { noticesOf } from "../../support/notice.js";
 import { figure, fixed, money, percent } from "../format.js";
 import type { FactsSection, Page } from "../page.js";
 import { runCharts, weightsChart } from "../views/charts.js";
@@ -16,6 +17,7 @@ import {
   paramsLabel,
   settingsLabel,
 } from "../views/summary-table.js";
+import { byKind } from "../warning-kinds.js";
 
 function headline(summary: Summary): FactsSection {
   return {
@@ -70,7 +72,7 @@ export function runPage(run: Finished): Page {
   return {
     title: `${label} on ${marketLabel(summary)}`,
     subtitle: `${marketHeading(summary)}; ${settingsLabel(summary.settings)}`,
-    warnings: summary.warnings,
+    warnings: byKind(noticesOf(summary)),
     sections: [
       headline(summary),
       ...runCharts([{ label, points: trace }], summary.settings.benchmark),

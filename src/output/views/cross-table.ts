@@ -1,4 +1,5 @@
 // One figure, with a row for each strategy and a column for each market.
+import { ALL_FIGURES, figureNamed } from "../../engine/figures.js";
 import type { Summary } from "../../engine/summary.js";
 import type { Finished } from "../../runner/job.js";
 import { InputError } from "../../support/errors.js";
@@ -14,9 +15,6 @@ import { flatStress } from "./stress-views.js";
 export const FORMATS = ["text", "csv", "markdown", "latex"] as const;
 export type Format = (typeof FORMATS)[number];
 
-const LOWER_IS_BETTER =
-  /^(maxDrawdown|annualVolatility|totalCosts|fees|spread|premiums|interest|orders|turnover)$/;
-
 export interface CrossTable {
   readonly key: string;
   readonly markets: readonly string[];
@@ -28,10 +26,9 @@ export interface CrossTable {
   }[];
 }
 
-export function requireFigures(keys: readonly string[], example: object): void {
-  const known = Object.entries(example).flatMap(([key, value]) =>
-    typeof value === "number" || (value === null && key !== "stopped") ? key : [],
-  );
+/** `more` names the figures that a run has beside its summary's. */
+export function requireFigures(keys: readonly string[], more: readonly string[]): void {
+  const known = [...ALL_FIGURES.map(([name]) => name), ...more];
   const stray = keys.find((key) => !known.includes(key));
   if (stray !== undefined)
     throw new InputError(
@@ -41,7 +38,7 @@ export function requireFigures(keys: readonly string[], example: object): void {
 
 /** Ties share their rank. A run that failed, or lacks the figure, comes last. */
 export function crossTable(groups: readonly (readonly Finished[])[], key: string): CrossTable {
-  const sign = LOWER_IS_BETTER.test(key) ? -1 : 1;
+  const sign = figureNamed(key)?.lowerIsBetter ? -1 : 1;
   const all = [...new Map(groups.flat().map(({ summary }) => [strategyLabel(summary), summary]))];
   const columns = groups.map((runs) => {
     const own = all.map(([label]) => runs.find(({ summary }) => strategyLabel(summary) === label));

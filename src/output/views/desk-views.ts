@@ -6,9 +6,11 @@ import type { JournalReader } from "../../journal/reader.js";
 import type { State } from "../../journal/records.js";
 import { RECENT_ALERTS, RECENT_ORDERS } from "../../journal/snapshot.js";
 import type { Trace } from "../../runner/trace.js";
+import { noticesOf } from "../../support/notice.js";
 import { change, money, percent, span } from "../format.js";
 import type { FactsSection, Page, Section, StatusSection, TableSection } from "../page.js";
 import { settingsSection } from "../pages/run-pages.js";
+import { byKind } from "../warning-kinds.js";
 import { runCharts, weightsChart } from "./charts.js";
 import { alertsSection, healthSection, ordersSection, positionsSection } from "./journal-views.js";
 import { metricsSection } from "./ranking-table.js";
@@ -152,7 +154,7 @@ export function deskPage(runs: readonly PaperRun[], now: number): Page {
     title: `${runs.length > 1 ? `${runs.length} strategies` : names[0]} on ${marketLabel(summary)}`,
     subtitle: `Paper trading, ${summary.periods} periods`,
     // Those of a run that is going are among its recent ones.
-    warnings: first.running ? [] : [...new Set(summaries.flatMap((one) => one.warnings))],
+    warnings: first.running ? [] : byKind(summaries.flatMap(noticesOf)),
     sections: [
       statusSection(runs, now),
       runs.length > 1 ? sideBySide(runs, now) : wealthFacts(first),

@@ -1,9 +1,12 @@
 // A solved planning problem, for the terminal and for the report.
+
 import type { Model, Valuation } from "../../models/model.js";
 import type { Milestone, Optimum } from "../../models/optimize.js";
+import { noticesOf } from "../../support/notice.js";
 import { figure, grouped, percent } from "../format.js";
 import type { ChartSection, FactsSection, Page, TableCell, TableSection } from "../page.js";
 import { sectionText } from "../terminal/section-text.js";
+import { byKind } from "../warning-kinds.js";
 
 type Labels = Model<unknown>["labels"];
 
@@ -138,7 +141,7 @@ export function planPage(
   return {
     title: `A plan for ${name}`,
     subtitle: `${optimum.assets.length} assets; objective ${figure(optimum.objective)}`,
-    warnings: optimum.warnings,
+    warnings: byKind(noticesOf(optimum)),
     sections: [
       resultSection(optimum, labels),
       convergenceChart(history),

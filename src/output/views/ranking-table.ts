@@ -1,4 +1,5 @@
 // The columns by which runs are ranked, for the terminal, the report and CSV.
+import { type FigureName, figureNamed } from "../../engine/figures.js";
 import type { Summary } from "../../engine/summary.js";
 import { csvLine } from "../csv/csv.js";
 import { figure, fixed, money, percent, plural } from "../format.js";
@@ -6,13 +7,9 @@ import type { TableSection } from "../page.js";
 import { clip, table } from "../terminal/table.js";
 import { isShort, marketLabel } from "./summary-table.js";
 
-type NumericKey = {
-  [Key in keyof Summary]-?: Summary[Key] extends number | null ? Key : never;
-}[keyof Summary];
-
 const COLUMNS: readonly [
   heading: string,
-  key: NumericKey,
+  key: FigureName,
   format: (value: number | null) => string,
 ][] = [
   ["growth", "growth", figure],
@@ -24,22 +21,14 @@ const COLUMNS: readonly [
   ["costs", "totalCosts", figure],
 ];
 
-const ANNUAL: readonly string[] = [
-  "annualReturn",
-  "annualVolatility",
-  "annualSharpe",
-  "calmar",
-  "moneyWeightedReturn",
-];
-
 export const shownFigure = (summary: Summary, key: string) =>
-  !(ANNUAL.includes(key) && isShort(summary));
+  !(figureNamed(key)?.annual && isShort(summary));
 
-const shown = (summary: Summary, key: NumericKey) =>
+const shown = (summary: Summary, key: FigureName) =>
   shownFigure(summary, key) ? summary[key] : null;
 
 const worthShowing = (columns: typeof COLUMNS, summaries: readonly Summary[]) =>
-  columns.filter(([, key]) => !ANNUAL.includes(key) || !summaries.every(isShort));
+  columns.filter(([, key]) => !figureNamed(key)?.annual || !summaries.every(isShort));
 
 export const HINDSIGHT_NOTE = "* chosen in hindsight: a benchmark that nobody could have traded";
 

@@ -5,12 +5,14 @@ import type { MarketFindings, WalkForward } from "../../research/sweep/findings.
 import type { Axis } from "../../research/sweep/grid.js";
 import type { SweepStudy } from "../../research/sweep/sweep.js";
 import type { Job } from "../../runner/job.js";
+import { type Notice, noticesOf } from "../../support/notice.js";
 import { timeCell } from "../csv/csv.js";
 import { figure, fixed, percent, plural } from "../format.js";
 import type { FactsSection, Page, Section, TableSection } from "../page.js";
 import { settingsSection } from "../pages/run-pages.js";
 import { sectionText } from "../terminal/section-text.js";
 import { wrap } from "../terminal/table.js";
+import { byKind } from "../warning-kinds.js";
 import { runCharts } from "./charts.js";
 import { heatMap } from "./heat-map.js";
 import { marketHeading, metricsSection, rankingTable } from "./ranking-table.js";
@@ -23,7 +25,7 @@ export interface SweepView {
   readonly plan: SweepPlan;
   readonly markets: readonly MarketFindings[];
   readonly walks: readonly WalkForward[];
-  readonly warnings: readonly string[];
+  readonly notices: readonly Notice[];
   /** A line for each of the first runs that failed. */
   readonly errors: readonly string[];
 }
@@ -40,8 +42,8 @@ export function sweepView({ plan, markets, findings, walks, failures }: SweepStu
     );
   if (failures.length > errors.length)
     errors.push(`${plural(failures.length - errors.length, "more run")} failed.`);
-  const warnings = [...new Set(shown.flatMap(({ summary }) => summary.warnings))];
-  return { plan, markets: findings, walks, warnings, errors };
+  const notices = shown.flatMap(({ summary }) => noticesOf(summary));
+  return { plan, markets: findings, walks, notices, errors };
 }
 
 type Setting = Partial<Pick<Job, "params" | "options">>;
@@ -183,7 +185,7 @@ export function sweepPage(view: SweepView): Page {
   return {
     title: `A sweep of ${bests[0].strategy} on ${bests.map(marketLabel).join(", ")}`,
     subtitle: footer(view),
-    warnings: [...view.errors, ...view.warnings],
+    warnings: [...view.errors, ...byKind(view.notices)],
     sections: [...sections, { ...settingsSection([bests[0]]), title: "Settings of the best run" }],
   };
 }

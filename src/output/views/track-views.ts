@@ -2,9 +2,11 @@
 
 import type { InsurancePoint, MeanVariancePoint, PathPoint } from "../../models/tracking/track.js";
 import type { Tracked } from "../../research/tracking.js";
+import { noticesOf } from "../../support/notice.js";
 import { figure, percent, plural } from "../format.js";
 import type { Axis, ChartSection, Page } from "../page.js";
 import { table } from "../terminal/table.js";
+import { byKind } from "../warning-kinds.js";
 import { stackedWeights } from "./charts.js";
 import { marketLabel, paramsLabel } from "./summary-table.js";
 
@@ -167,12 +169,12 @@ export function trackText(tracked: Tracked): string {
 
 export function trackPage(tracked: Tracked): Page {
   const { title, charts, gapLine } = describe(tracked);
-  const { params, calendar, steps, interpolation, warnings } = tracked;
+  const { params, calendar, steps, interpolation } = tracked;
   const timing = calendar === undefined ? {} : { calendar, steps, interpolation };
   return {
     title,
     subtitle: [paramsLabel({ ...params, ...timing }), ...gapLine].join(". "),
-    warnings,
+    warnings: byKind(noticesOf(tracked)),
     sections: charts(),
   };
 }

@@ -1,5 +1,6 @@
 // From `key=a,b,c` and `key=from:to:step` to every combination of settings.
-import { RUN_OPTIONS, type RunOptions, resolveSettings } from "../../engine/settings.js";
+import { RUN_OPTIONS } from "../../engine/run-options.js";
+import { type RunOptions, resolveSettings } from "../../engine/settings.js";
 import type { About } from "../../engine/strategy/strategy.js";
 import { InputError } from "../../support/errors.js";
 import { type Param, type ParamSchema, param, parseParam, unmetNeed } from "../../support/param.js";

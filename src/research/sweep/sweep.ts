@@ -1,4 +1,4 @@
-import { checkRun, startRow } from "../../engine/backtest.js";
+import { checkRun, startRow } from "../../engine/run-checks.js";
 import type { RunOptions } from "../../engine/settings.js";
 import { type About, type AnyStrategy, requireOnline } from "../../engine/strategy/strategy.js";
 import type { Summary } from "../../engine/summary.js";

@@ -1,0 +1,14 @@
+import type { Ledger } from "../account/ledger.js";
+import type { Intents } from "./intents.js";
+
+/** Places orders, and books on the ledger whatever is filled. */
+export interface Executor {
+  execute(intents: Intents, ledger: Ledger): void;
+}
+
+/** Fills every order at once and in full, at its expected price. */
+export const SIMULATOR: Executor = {
+  execute({ list, count }, ledger) {
+    for (let n = 0; n < count; n++) ledger.apply(list[n]);
+  },
+};
