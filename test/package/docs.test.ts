@@ -37,8 +37,11 @@ async function run(lines, page) {
   symlinkSync(inRepo(""), join(cwd, "node_modules/trimtab"));
   for (const path of ["examples", "replays", "node_modules/rxjs"])
     symlinkSync(inRepo(path), join(cwd, path));
-  for (const text of page ? blocks(page, "[jt]s") : [])
-    writeFileSync(join(cwd, /^\/\/ (\S+)/.exec(text)[1]), text);
+  for (const text of page ? blocks(page, "[jt]s") : []) {
+    // A fragment, such as one for a browser, has no name, and no command runs it.
+    const [, name] = /^\/\/ (\S+)/.exec(text) ?? [];
+    if (name) writeFileSync(join(cwd, name), text);
+  }
   const script = ["trap 'jobs -p | xargs -r kill' EXIT", ...lines]
     .join("\n")
     .replaceAll("8765", await freePort())
