@@ -47,12 +47,13 @@ export interface OpenPosition {
 
 export type Side = "buy" | "sell" | "premium" | "interest" | "split" | "dividend";
 
-/** A purchase if `quantity` is positive, and otherwise a sale. */
-export interface Fill {
-  readonly asset: number;
-  readonly quantity: number;
-  readonly price: number;
-  readonly fee: number;
+/** Entry n of each array is one fill: a purchase if its quantity is positive, and otherwise a sale. */
+export interface Fills {
+  readonly count: number;
+  readonly assets: ArrayLike<number>;
+  readonly quantities: ArrayLike<number>;
+  readonly prices: ArrayLike<number>;
+  readonly fees: ArrayLike<number>;
 }
 
 /** What sizing may see of a ledger. */
@@ -169,16 +170,36 @@ export class Ledger {
     this.onEarned?.(earned);
   }
 
-  apply({ asset, quantity, price, fee }: Fill): void {
-    const { tally, quantities } = this;
-    quantities[asset] += quantity;
-    if (this.lots?.[asset]) quantities[asset] = tidy(quantities[asset]);
-    this.balance -= quantity * price + fee;
-    tally.fees += fee;
-    tally.spread += quantity * (price - this.prices[asset]);
-    tally.traded += Math.abs(quantity * price);
-    tally.orders++;
-    this.onEntry?.(asset, quantity > 0 ? "buy" : "sell", Math.abs(quantity), price, fee);
+  apply({ count, assets, quantities, prices, fees }: Fills): void {
+    const { tally, lots, onEntry, quantities: held, prices: marks } = this;
+    let cash = this.balance;
+    let { fees: paid, spread, traded } = tally;
+    for (let n = 0; n < count; n++) {
+      const asset = assets[n];
+      const quantity = quantities[n];
+      const price = prices[n];
+      const fee = fees[n];
+      held[asset] += quantity;
+      cash -= quantity * price + fee;
+      paid += fee;
+      spread += quantity * (price - marks[asset]);
+      traded += Math.abs(quantity * price);
+    }
+    this.balance = cash;
+    tally.fees = paid;
+    tally.spread = spread;
+    tally.traded = traded;
+    tally.orders += count;
+    for (let n = 0; lots && n < count; n++)
+      if (lots[assets[n]]) held[assets[n]] = tidy(held[assets[n]]);
+    for (let n = 0; onEntry && n < count; n++)
+      onEntry(
+        assets[n],
+        quantities[n] > 0 ? "buy" : "sell",
+        Math.abs(quantities[n]),
+        prices[n],
+        fees[n],
+      );
   }
 
   /** Fills that were sized to leave `floor` in cash can overshoot it by a rounding error. */

@@ -8,7 +8,5 @@ export interface Executor {
 
 /** Fills every order at once and in full, at its expected price. */
 export const SIMULATOR: Executor = {
-  execute({ list, count }, ledger) {
-    for (let n = 0; n < count; n++) ledger.apply(list[n]);
-  },
+  execute: (intents, ledger) => ledger.apply(intents),
 };

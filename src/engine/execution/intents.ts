@@ -1,14 +1,25 @@
-import type { Fill } from "../account/ledger.js";
+import type { Fills } from "../account/ledger.js";
 
-/** An order that has been sized, with the price and the fee at which it is expected to fill. */
-export type Intent = Fill;
-
-/** The orders for one target, in the order in which to place them. The next sizing reuses them. */
-export class Intents {
+/**
+ * The orders for one target, in the order in which to place them, each with the price and the fee
+ * at which it is expected to fill. The next sizing reuses the arrays.
+ */
+export class Intents implements Fills {
   count = 0;
   /** The account's cash if they all fill as expected. */
   cash = 0;
-  readonly list: { -readonly [Key in keyof Intent]: Intent[Key] }[] = [];
+  readonly assets: Int32Array;
+  readonly quantities: Float64Array;
+  readonly prices: Float64Array;
+  readonly fees: Float64Array;
+
+  /** An asset has one order at most. */
+  constructor(assets: number) {
+    this.assets = new Int32Array(assets);
+    this.quantities = new Float64Array(assets);
+    this.prices = new Float64Array(assets);
+    this.fees = new Float64Array(assets);
+  }
 
   reset(cash: number): this {
     this.count = 0;
@@ -17,12 +28,11 @@ export class Intents {
   }
 
   add(asset: number, quantity: number, price: number, fee: number): void {
+    const n = this.count++;
+    this.assets[n] = asset;
+    this.quantities[n] = quantity;
+    this.prices[n] = price;
+    this.fees[n] = fee;
     this.cash -= quantity * price + fee;
-    if (this.count === this.list.length) this.list.push({ asset, quantity, price, fee });
-    const intent = this.list[this.count++];
-    intent.asset = asset;
-    intent.quantity = quantity;
-    intent.price = price;
-    intent.fee = fee;
   }
 }

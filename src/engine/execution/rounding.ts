@@ -183,7 +183,6 @@ export function roundOrders(
 
   let idle = 0;
   for (let k = 0; k < sizing.count; k++) idle += sizing.amounts[k];
-  for (const { asset, quantity } of intents.list.slice(0, intents.count))
-    idle -= quantity * prices[asset];
+  for (let n = 0; n < intents.count; n++) idle -= intents.quantities[n] * prices[intents.assets[n]];
   return idle / wealth;
 }

@@ -18,7 +18,7 @@ export class Sizer {
   private readonly costModel: CostModel;
   private readonly sizing: Sizing;
   private readonly linear: boolean;
-  private readonly intents = new Intents();
+  private readonly intents: Intents;
 
   constructor(
     private readonly settings: Settings,
@@ -30,6 +30,7 @@ export class Sizer {
   ) {
     this.costModel = new CostModel(settings, listings.prices, impact);
     this.sizing = new Sizing(listings.symbols.length, this.costModel);
+    this.intents = new Intents(listings.symbols.length);
     this.linear = settings.costModel === "linear";
   }
 
@@ -70,11 +71,8 @@ export class Sizer {
     const intents = this.intents.reset(account.cash);
     const floor = reserve - this.creditLimit * account.wealth;
     const plan = this.plan(target, reserve);
-    if (plan === "exact") {
-      sizing.splitSides();
-      this.addSales();
-      this.addPurchases(floor);
-    } else if (plan !== "nothing") {
+    if (plan === "exact") this.addExactOrders(floor);
+ else if (plan !== "nothing") {
       if (plan === "unaffordable")
         this.notices.add(
           "costs-too-high",
@@ -134,39 +132,50 @@ export class Sizer {
     return rounded ? "rounded" : "unaffordable";
   }
 
-  private addSales(): void {
-    const { account, intents, linear } = this;
-    const { assets, amounts, weights, held, sales, saleCount } = this.sizing;
-    const { bids, sellRate, fee, coefficients } = this.costModel;
-    const { quantities } = account;
+  /** Sales first, then purchases as far as cash goes. It is hot, so it fills the arrays itself. */
+  private addExactOrders(floor: number): void {
+    const { intents, linear, sizing } = this;
+    sizing.splitSides();
+    const { assets, amounts, weights, held, sales, saleCount, purchases, purchaseCount } = sizing;
+    const { bids, asks, buyRate, sellRate, fee, coefficients } = this.costModel;
+    const { assets: ordered, quantities, prices, fees } = intents;
+    const positions = this.account.quantities;
+    const marks = this.listings.prices;
+    let { cash } = intents;
     // Largest first, so that a sale that raises less than its charge never leaves cash short.
     if (fee > 0) sales.subarray(0, saleCount).sort((a, b) => amounts[a] - amounts[b]);
     for (let n = 0; n < saleCount; n++) {
       const k = sales[n];
       const i = assets[k];
-      const quantity = weights[k] === 0 ? quantities[i] : quantities[i] * (-amounts[k] / held[k]);
+      const quantity = weights[k] === 0 ? positions[i] : positions[i] * (-amounts[k] / held[k]);
       const bid = bids[i];
-      const charge = fee + (linear ? this.linearCharge(k) : sellRate * quantity * bid);
-      intents.add(i, -quantity, bid, coefficients ? charge + this.impactOf(k) : charge);
+      let charge = fee + (linear ? this.linearCharge(k) : sellRate * quantity * bid);
+      if (coefficients) charge += this.impactOf(k);
+      ordered[n] = i;
+      quantities[n] = -quantity;
+      prices[n] = bid;
+      fees[n] = charge;
+      cash -= charge - quantity * bid;
     }
-  }
-
-  private addPurchases(floor: number): void {
-    const { intents, linear } = this;
-    const { assets, amounts, purchases, purchaseCount } = this.sizing;
-    const { asks, buyRate, fee, coefficients } = this.costModel;
-    const { prices } = this.listings;
+    let count = saleCount;
     for (let n = 0; n < purchaseCount; n++) {
       const k = purchases[n];
       const i = assets[k];
       const ask = asks[i];
-      let quantity = amounts[k] / prices[i];
+      let quantity = amounts[k] / marks[i];
       let charge = fee + (linear ? this.linearCharge(k) : buyRate * quantity * ask);
       if (coefficients) charge += this.impactOf(k);
-      const room = intents.cash - floor - charge;
+      const room = cash - floor - charge;
       if (quantity * ask > room) quantity = room / ask;
-      if (quantity > 0) intents.add(i, quantity, ask, charge);
+      if (!(quantity > 0)) continue;
+      ordered[count] = i;
+      quantities[count] = quantity;
+      prices[count] = ask;
+      fees[count++] = charge;
+      cash -= quantity * ask + charge;
     }
+    intents.count = count;
+    intents.cash = cash;
   }
 
   private impactOf(k: number): number {
