@@ -89,12 +89,15 @@ export function addStrategyFlags(command: Command): Command {
   return addParamFlag(command);
 }
 
+export const runFlags = (without: readonly OptionName[] = []) =>
+  runOptions()
+    .filter(([name, { noFlag }]) => !noFlag && !without.includes(name))
+    .map(([name, declared]) => [flagOf(name), declared] as const);
+
 /** Adds the run options, less those that would have no effect on this command. */
 export function addRunFlags(command: Command, without: readonly OptionName[] = []): Command {
-  for (const [name, declared] of runOptions()) {
-    if (!declared.noFlag && !without.includes(name))
-      command.addOption(checkedFlag(`${flagOf(name)} <value>`, declared));
-  }
+  for (const [flag, declared] of runFlags(without))
+    command.addOption(checkedFlag(`${flag} <value>`, declared));
   return addJsonFlag(command);
 }
 

@@ -1,7 +1,9 @@
 // What a running command reads and writes, so that it need not be the process's own.
+
 import { AsyncLocalStorage, AsyncResource } from "node:async_hooks";
 import type { Readable, Writable } from "node:stream";
 import type { Environment } from "../feeds/environment.js";
+import { standardInput } from "../support/host.node.js";
 
 export interface Io {
   readonly stdin: Readable;
@@ -21,6 +23,8 @@ export interface RunningCommand {
 }
 
 const commands = new AsyncLocalStorage<RunningCommand>();
+
+standardInput.open = () => commands.getStore()?.io.stdin ?? process.stdin;
 
 export const runAs = <Result>(command: RunningCommand, work: () => Result) =>
   commands.run(command, work);

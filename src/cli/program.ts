@@ -91,3 +91,6 @@ export function main(argv: readonly string[], io: Io): Promise<number> {
     }
   });
 }
+
+/** The flags that runs share, each with its declaration, for the manual's table. */
+export const runFlags = async () => (await import("./flags.js")).runFlags();

@@ -1,7 +1,6 @@
 // What must hold for any draw. Each check returns whether it applied.
 
 import assert from "node:assert/strict";
-import Database from "better-sqlite3";
 import { lastValueFrom, map, toArray } from "rxjs";
 import { backtest, createMarket, HOLD, replay, trade } from "trimtab";
 import { ensemble } from "trimtab/strategies";
@@ -10,6 +9,7 @@ import { readSources } from "../../src/data/prices/read-market.js";
 import { resolveSettings } from "../../src/engine/settings.js";
 import { TearSheet } from "../../src/engine/tear-sheet.js";
 import { freshHealth } from "../../src/feeds/feed.js";
+import { openDatabase } from "../../src/journal/sqlite.js";
 import { Journal, startJournal } from "../../src/journal/writer.js";
 import { PaperAccount } from "../../src/live/paper-account.js";
 import { rowsOf } from "../../src/market/market.js";
@@ -388,7 +388,7 @@ export const CHECKS = {
   ) {
     if (strategy.hindsight) return false;
     const settings = resolveSettings(options);
-    const db = new Database(":memory:");
+    const db = openDatabase(":memory:");
     const market = createMarket(table);
     const health = freshHealth();
     const create = (symbols, warmup, state) => {

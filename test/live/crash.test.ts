@@ -4,11 +4,11 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import Database from "better-sqlite3";
 import { loadMarket } from "trimtab";
 import { describe, expect, it, onTestFinished } from "vitest";
 import { withJournal } from "../../src/journal/reader.js";
 import { MIGRATIONS, migrate } from "../../src/journal/schema.js";
+import { openDatabase } from "../../src/journal/sqlite.js";
 import { seededRandom } from "../../src/math/random.js";
 import { CLI, cli, cliJson, expectRefusal, start } from "../support/cli.js";
 import { exported, exportText, served } from "../support/feeds.js";
@@ -178,7 +178,7 @@ describe("the journal", () => {
     await expectRefusal(`${command} -p step=0.01`, /-p step was 0\.0006/, { cwd });
     await expectRefusal(`${command} -s eg`, /strategy was "aolnpm"/, { cwd });
     expect(hashOf(path)).toBe(before);
-    new Database(path).exec("PRAGMA user_version = 99").close();
+    openDatabase(path).exec("PRAGMA user_version = 99").close();
     const newer = hashOf(path);
     for (const line of [command, "status p.db"])
       await expectRefusal(line, /format 99, newer/, { cwd });
@@ -187,7 +187,7 @@ describe("the journal", () => {
 
   it.each([
     ["text", (path) => writeFileSync(path, "Date,AAA\n".repeat(50))],
-    ["someone else's database", (path) => new Database(path).exec("CREATE TABLE mine (a)").close()],
+    ["someone else's database", (path) => openDatabase(path).exec("CREATE TABLE mine (a)").close()],
   ])("refuses %s and leaves it untouched", async (_, make) => {
     const cwd = scratch();
     make(join(cwd, "p.db"));
@@ -200,7 +200,7 @@ describe("the journal", () => {
 
   it("migrates wholly or not at all", async () => {
     const { cwd } = await finishedRun();
-    const db = new Database(join(cwd, "p.db"));
+    const db = openDatabase(join(cwd, "p.db"));
     const next = [...MIGRATIONS, "ALTER TABLE orders ADD COLUMN venue TEXT"];
     const shape = () => [
       db.pragma("user_version", { simple: true }),

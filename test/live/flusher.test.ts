@@ -1,8 +1,8 @@
 import { copyFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import Database from "better-sqlite3";
 import { afterEach, expect, test, vi } from "vitest";
 import { Flusher } from "../../src/journal/flusher.js";
+import { openDatabase } from "../../src/journal/sqlite.js";
 import { scratch } from "../support/files.js";
 
 afterEach(() => vi.useRealTimers());
@@ -10,7 +10,7 @@ afterEach(() => vi.useRealTimers());
 function open() {
   vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
   const path = join(scratch(), "run.db");
-  const db = new Database(path);
+  const db = openDatabase(path);
   db.exec("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 0");
   db.exec("PRAGMA user_version = 2; CREATE TABLE bars (prices BLOB)");
   const flusher = new Flusher(db);
@@ -26,7 +26,7 @@ test("once a run is quiet, a copy of the file alone has every commit", () => {
   for (let k = 0; k < 3; k++) commit();
   vi.advanceTimersByTime(1000);
   copyFileSync(path, `${path}.copy`);
-  const copy = new Database(`${path}.copy`);
+  const copy = openDatabase(`${path}.copy`);
   expect(copy.prepare("SELECT count(*) FROM bars").pluck().get()).toBe(3);
   expect(copy.pragma("user_version", { simple: true })).toBe(2);
   copy.close();

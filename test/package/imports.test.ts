@@ -26,7 +26,6 @@ it("the public API changes only on purpose", async () => {
   const names = async (entry) => Object.keys(await entry).sort();
   expect({
     trimtab: await names(import("trimtab")),
-    "trimtab/strategies": await names(import("trimtab/strategies")),
     "trimtab/feeds": await names(import("trimtab/feeds")),
     "trimtab/live": await names(import("trimtab/live")),
     "trimtab/research": await names(import("trimtab/research")),

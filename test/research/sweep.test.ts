@@ -1,10 +1,10 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import Database from "better-sqlite3";
 import { backtest, loadMarket } from "trimtab";
 import { aolnpm, olmar1 } from "trimtab/strategies";
 import { describe, expect, it } from "vitest";
+import { openDatabase } from "../../src/journal/sqlite.js";
 import { gainsOf } from "../../src/research/returns.js";
 import { deflatedSharpe, luckySharpe } from "../../src/research/sweep/deflated-sharpe.js";
 import { openPage, withChromium } from "../support/browser.js";
@@ -96,7 +96,7 @@ describe("--db", () => {
 
   it("leaves another kind of file alone", async () => {
     const cwd = scratch();
-    new Database(join(cwd, "other.db")).exec("CREATE TABLE t (x)").close();
+    openDatabase(join(cwd, "other.db")).exec("CREATE TABLE t (x)").close();
     const before = readFileSync(join(cwd, "other.db"));
     await expectRefusal("sweep demo --grid step=0.1 --db other.db", /left alone/, { cwd });
     expect(readFileSync(join(cwd, "other.db")).equals(before)).toBe(true);

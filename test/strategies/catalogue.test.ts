@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import * as strategies from "trimtab/strategies";
 import { expect, it } from "vitest";
-import { withTable } from "../../scripts/strategy-table.js";
+import { TABLES, withTable } from "../../scripts/doc-tables.js";
 import { FAMILIES } from "../../src/cli/families.js";
 import { cli } from "../support/cli.js";
 import { inRepo } from "../support/files.js";
@@ -44,7 +44,10 @@ it("every export is a strategy, under its name in camel case", () => {
   );
 });
 
-it("the manual's table is the one that `node scripts/strategy-table.js` writes", () => {
-  const page = readFileSync(inRepo("docs/strategies.md"), "utf8");
-  expect(page).toBe(withTable(page.replace(/^\| `ucrp` .*\n/m, "")));
-});
+it.each(Object.keys(TABLES))(
+  "%s has the table that `node scripts/doc-tables.js` writes",
+  (path) => {
+    const page = readFileSync(inRepo(path), "utf8");
+    expect(page).toBe(withTable(page, TABLES[path]));
+  },
+);

@@ -1,4 +1,5 @@
 // Sources on disk: a file, a folder or standard input. Also temporary files.
+
 import { randomUUID } from "node:crypto";
 import {
   closeSync,
@@ -17,6 +18,7 @@ import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { fileError, InputError } from "../../support/errors.js";
+import { standardInput } from "../../support/host.node.js";
 import {
   CHUNK_BYTES,
   gunzipped,
@@ -42,14 +44,14 @@ export async function withSources<Result>(
   const stats = path === "-" ? undefined : attempt(path, () => statSync(path));
   if (stats?.isDirectory()) return use(await folderSources(path));
   if (stats?.isFile()) return use({ files: await fileSources(path, path), skipped: [] });
-  if (path === "-" && process.stdin.isTTY)
+  if (path === "-" && standardInput.open().isTTY)
     throw new InputError('"-" reads standard input, but nothing is piped in.');
   // A pipe can be read only once, so it is copied first.
   const name = path === "-" ? "stdin" : path;
   const copy = temporaryPath();
   try {
     await pipeline(
-      path === "-" ? process.stdin : createReadStream(path),
+      path === "-" ? standardInput.open() : createReadStream(path),
       createWriteStream(copy, { mode: 0o600, flags: "wx" }),
     ).catch((error) => {
       throw fileError("read", name, error);

@@ -72,7 +72,7 @@ export class Sizer {
     const floor = reserve - this.creditLimit * account.wealth;
     const plan = this.plan(target, reserve);
     if (plan === "exact") this.addExactOrders(floor);
- else if (plan !== "nothing") {
+    else if (plan !== "nothing") {
       if (plan === "unaffordable")
         this.notices.add(
           "costs-too-high",

@@ -62,16 +62,3 @@ export class Progress {
     this.drawn = false;
   }
 }
-
-/** Does `work` under a progress bar. */
-export async function withProgress<Result>(
-  label: string,
-  work: (onProgress: (progress: WorkProgress) => void) => Promise<Result>,
-): Promise<Result> {
-  const progress = new Progress(label);
-  try {
-    return await work((news) => progress.follow(news));
-  } finally {
-    progress.clear();
-  }
-}
