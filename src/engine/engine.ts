@@ -94,7 +94,7 @@ export class Engine {
     this.withdrawals = withdraw === null ? undefined : new Flow("--withdraw", withdraw);
   }
 
-  /** Makes columns for symbols that were not known at the start. Each lists with its first price. */
+  /** Makes columns for symbols that were not known at the start. Each new symbol lists with its first price. */
   addSymbols(symbols: readonly string[]): void {
     this.listings.add(symbols);
     const { length } = this.listings.symbols;

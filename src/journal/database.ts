@@ -6,7 +6,7 @@ import { SQLITE_MAGIC } from "../support/sqlite-header.node.js";
 import { openDatabase, sqlite } from "./sqlite.js";
 
 // Closing any descriptor of a file drops all of the process's locks on it, SQLite's too. So a
-// journal that is open here is known by heart.
+// journal that this process has open is identified from memory, and not by reading its header.
 const openHere = new Map<string, { id: number; count: number }>();
 
 /** Notes that a database is open in this process, until the returned function is called. */

@@ -1,5 +1,5 @@
-// A commit outlives the process at once, and a power cut once it is on the disk. Waiting for the
-// disk takes milliseconds, so no commit does.
+// A commit survives a crash at once, but a power cut only after it has reached the disk. Waiting
+// for the disk takes milliseconds, so that is done in the background.
 import { open, realpath } from "node:fs/promises";
 import type { Database } from "better-sqlite3";
 
@@ -53,7 +53,7 @@ export class Flusher {
     this.renewRoom();
     try {
       db.pragma("wal_checkpoint(PASSIVE)");
-      // The first write to an emptied log waits for the disk, and had better not be a bar's.
+      // The first write to an emptied log waits for the disk. This one spares a bar that wait.
       db.pragma(`user_version = ${db.pragma("user_version", { simple: true })}`);
     } catch (error) {
       this.error = error;

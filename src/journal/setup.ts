@@ -3,7 +3,7 @@ import { InputError } from "../support/errors.js";
 import type { JournalReader } from "./reader.js";
 import type { Setup } from "./records.js";
 
-/** Their order is free, and more may be given. One that has had a price cannot be taken away. */
+/** Symbols may be reordered or added. One that has had a price cannot be removed. */
 function keepsSymbols(journal: JournalReader, { symbols }: Setup): boolean {
   if (!symbols) return !journal.setup.symbols;
   const dropped = journal.symbols.flatMap((symbol, i) => (symbols.includes(symbol) ? [] : i));
@@ -14,7 +14,7 @@ function keepsSymbols(journal: JournalReader, { symbols }: Setup): boolean {
 
 /** A later release may add to the setup, so only what the journal knows of is compared. */
 export function requireSameSetup(path: string, journal: JournalReader, given: Setup): void {
-  // A setting that came later was at its default, but for the wait before a delisting.
+  // A setting that the journal lacks was at its default. Format 1 had no wait before a delisting.
   const { delistWait: _wait, ...defaults } = resolveSettings({});
   const settings = { ...defaults, ...journal.setup.settings };
   const setup = { ...journal.setup, settings };

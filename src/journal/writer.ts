@@ -179,7 +179,7 @@ export class Journal extends JournalReader {
     return { id: Number(lastInsertRowid), time, kind, message };
   }
 
-  /** Changes what shapes no past order. Symbols are only ever added. */
+  /** Changes parts of the setup that affect no past order. Symbols are only ever added. */
   amend(changes: Partial<Setup>, symbols = this.symbols): void {
     const setup = { ...this.setup, ...changes };
     const texts = [JSON.stringify(setup), JSON.stringify(symbols)];
@@ -209,7 +209,7 @@ export class Journal extends JournalReader {
     return this.db.prepare("SELECT 1 FROM delivered").get() !== undefined;
   }
 
-  /** A webhook that is new hears only of what follows. */
+  /** How far the webhook has come. A new one is sent only what is committed from now on. */
   delivered(): Delivered {
     if (!this.hasWebhook()) this.markDelivered(this.latest());
     return this.db.prepare("SELECT period, number, alert FROM delivered").get() as Delivered;

@@ -28,7 +28,7 @@ export class Desk {
     this.inFolder = [options.strategy].flat().length > 1 || isFolder(options.db);
   }
 
-  /** Nothing is traded unless every journal can be had. */
+  /** Opens every journal, or fails before anything is traded. */
   open(feed: FeedKind): void {
     const { options, inFolder } = this;
     const { db, environment = SYSTEM } = options;
@@ -87,7 +87,7 @@ export class Desk {
     }
   }
 
-  /** Starts the journals that are missing, and turns every run to these symbols. */
+  /** Creates the journals that are missing, and tells every run the feed's symbols. */
   start(
     name: string,
     symbols: readonly string[],
@@ -122,7 +122,7 @@ export class Desk {
     this.options.onNotice?.(`warning: ${text}`);
   };
 
-  /** Once the bars have run out. */
+  /** Fails each run whose mistakes show only when the bars have run out. */
   end(): void {
     this.each((run) => run.account?.run.finish());
   }

@@ -90,9 +90,9 @@ export interface PaperSetup extends PaperOptions {
   recipeOf?(strategy: Strategy): Recipe;
   /** Is handed the counters that the feed keeps up to date. */
   onHealth?(health: FeedHealth): void;
-  /** The journals are still open. */
+  /** Called at the end, while the journals are still open. */
   onEnd?(): void;
-  /** These hear of nothing before it is committed. */
+  /** These three are called only after the commit. */
   onOpen?(run: Watched): void;
   onStep?(step: Step, missed: boolean, run: Watched): void;
   onEvent?(event: PaperEvent): void;

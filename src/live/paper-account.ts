@@ -98,10 +98,10 @@ export class PaperAccount {
     let { cursor } = this.state;
     let time = this.state.time ?? Number.NaN;
     let shownTime = this.lastTime;
-    // The first release believed any stamp, and one far ahead would make every later tick late.
+    // A format-1 journal may end on a bad stamp far ahead, which would make every later tick late.
     if (time > now + FAR_AHEAD_MS && time > this.timeBefore + FAR_AHEAD_MS)
       time = shownTime = this.timeBefore;
-    // It also served rows without a price, which today's server leaves out of its numbering.
+    // It may also count rows without a price, which today's server leaves out of its numbering.
     else if (
       this.emptySteps > 0 &&
       !cursor.pending &&
@@ -115,7 +115,7 @@ export class PaperAccount {
     return { time, shownTime, prices: this.run.prices(), priceTimes, cursor };
   }
 
-  /** Each lists with its first price. */
+  /** Each new symbol lists with its first price. */
   addSymbols(symbols: readonly string[]): void {
     const { journal } = this;
     journal.atomically(() => {
@@ -176,7 +176,7 @@ export class PaperAccount {
     this.journal.saveState(this.state);
   }
 
-  /** The feed's counters are shared with other journals, but not what this one has missed. */
+  /** Journals on one feed share its counters, but each counts its own missed periods. */
   private withNews(news: News, missed: number): State {
     const { state } = this;
     const missedPeriods = state.feed.missedPeriods + missed;

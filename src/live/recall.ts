@@ -16,12 +16,12 @@ function optionsIn(setup: Setup, label: string): Options {
   return {
     ...shared,
     ...{ period, maxJump, maxSpread, hours, alpacaFeed },
-    // The first release kept only the label, which is the address less any secret.
+    // Format 1 kept only the feed's label, which is its address without any secret.
     ...(launch ? launch.options : { feed: kind === "url" ? label : kind }),
   };
 }
 
-/** What is given comes before what the journals recorded. Without a journal there is nothing to recall. */
+/** Fills in the options that are not given from the journals. Undefined if there is no journal. */
 export async function recall<Given extends Options & { readonly db: string }>(
   given: Given,
   make: (recipe: Recipe) => Promise<Strategy>,

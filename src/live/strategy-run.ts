@@ -1,4 +1,4 @@
-// One strategy at the desk: its journal, and who hears of what it commits.
+// One strategy of a paper run: its journal, its webhook and its listeners.
 import type { Strategy } from "../engine/strategy/strategy.js";
 import type { Cursor, Position } from "../feeds/bar-events.js";
 import type { FeedHealth } from "../feeds/feed.js";
@@ -12,12 +12,12 @@ import { type News, PaperAccount, sourceOf } from "./paper-account.js";
 import { remapCursor } from "./remap-cursor.js";
 import { Webhook } from "./webhook.js";
 
-// A live run has no end at which to find that every decision was rejected.
+// A live run may never end, so it fails after this many invalid decisions and no valid one.
 const MOST_REJECTED = 10;
 
 export class StrategyRun {
   account: PaperAccount | undefined;
-  /** Where it stood when this process began. */
+  /** Where the journal stood in the feed when this process began. */
   position: Position | undefined;
   failure: string | undefined;
   readonly claim: JournalClaim;
@@ -149,7 +149,7 @@ export class StrategyRun {
       this.record(connected ? "feed-back" : "feed-lost", message);
   }
 
-  /** Its last commit stands, and the others carry on. */
+  /** Stops this strategy at its last commit. The desk's other strategies carry on. */
   fail(message: string, aloud: boolean): void {
     this.failure = `${this.prefix}${message}`;
     if (aloud) this.options.onNotice?.(`error: ${this.failure}`);

@@ -136,7 +136,7 @@ export class StreamRun {
     await lastValueFrom(events, { defaultValue: null });
   }
 
-  /** With more symbols a replay has more messages, so the old number leads back before the last bar. */
+  /** New symbols renumber a replay's messages, so resuming can bring old actions again. */
   private isRepeated({ time }: Extract<FeedEvent, { kind: "action" }>): boolean {
     const { position } = this.leader;
     return position?.cursor.renumbered === true && time <= position.time;
@@ -167,14 +167,14 @@ export class StreamRun {
     return bars;
   }
 
-  /** A session's last bar may be empty, and the night that follows is no fault. */
+  /** Notices that the market has closed, so that the wait overnight is not reported as stale. */
   private awaitClose(): void {
     const { pacer, grid, environment } = this;
     if (!pacer || !(grid instanceof SessionGrid)) return;
     const { clock } = environment;
     this.cancelReview = clock.after(Math.min(600_000, Math.max(5000, grid.periodMs)), () => {
       this.awaitClose();
-      // A journal that cannot be written is found out by the next bar.
+      // A failed write is ignored here, since the next bar's commit reports it.
       if (pacer.review(clock.now()))
         for (const run of this.desk.active) run.tryNote({ pulse: pacer.pulse });
     });
@@ -193,7 +193,7 @@ export class StreamRun {
   private noteConnection(event: Extract<LiveEvent, { kind: "subscribed" | "disconnected" }>): void {
     const { desk, options, health, feed } = this;
     const connected = event.kind === "subscribed";
-    // A feed that has ended need not be there any more.
+    // If the feed had ended already, there is no point in reconnecting.
     if (!connected && desk.active.every(({ account }) => account?.state.ended)) {
       this.over.next();
       return;

@@ -11,7 +11,7 @@ import { alertEvent, type JournalEvent, orderEvent } from "./notices.js";
 const ANSWER_MS = 5000;
 const BATCH = 500;
 
-/** The reason never holds the address, which is as secret as a key. */
+/** Resolves to the reason for a failure. That never includes the address, which is a secret. */
 function post(url: string, body: string, signal: AbortSignal): Promise<string | undefined> {
   return new Promise((resolve) => {
     const send = url.startsWith("https:") ? secure : plain;
@@ -53,7 +53,7 @@ export class Webhook {
     });
   }
 
-  /** Gives what is left so long to go out. The rest goes when the run is resumed. */
+  /** Keeps sending for up to `patienceMs`. The rest is sent when the run is resumed. */
   async close(patienceMs: number): Promise<void> {
     const timer = setTimeout(() => this.ended.abort(), patienceMs);
     await this.sending;

@@ -52,7 +52,7 @@ export class Books {
   /** Closes the period under way on a ledger that has just been revalued. */
   close(time: number, marketReturn: number, riskFree: number): void {
     const { tally, wealth, cash } = this.ledger;
-    // A withdrawal that empties the account comes after its sales, or their costs would be a total loss.
+    // The last withdrawal counts at the period's end. Otherwise its costs would be a loss of 100%.
     const taken = this.ledger.emptied ? tally.withdrawal : 0;
     const stake = this.wealth + tally.deposit + taken;
     if (tally.deposit !== 0) this.flows.add(this.years, tally.deposit);

@@ -1,8 +1,8 @@
 // The annual rate at which all that was paid in, taken out and left at the end balance.
 
-// Beyond this many, neighbours merge at their mean time. That moves a rate by about 1e-7 of itself.
+// Beyond this many flows, neighbours are merged. That changes the rate by about 1e-7 of itself.
 const MOST_FLOWS = 2048;
-// In logs, over the whole run.
+// The largest log growth over the whole run that is searched.
 const WIDEST = 600;
 
 type Flow = readonly [years: number, amount: number];

@@ -44,7 +44,7 @@ export class Portfolio {
     this.own = new Target(listings.symbols.length);
   }
 
-  /** Follows the listings, which have more symbols than before. */
+  /** Makes room for the symbols that have been added to the listings. */
   widen(): void {
     const { settings, creditLimit, listings, ledger, notices } = this;
     ledger.widen(listings.prices, lotsOf(settings.lot, listings.symbols));
@@ -67,7 +67,7 @@ export class Portfolio {
     ledger.revalue();
   }
 
-  /** Takes out what cash and open assets can pay. The sales follow with the bar's other trades. */
+  /** Withdraws now if cash and open assets cover it, or else later. The sales follow with the bar's trades. */
   withdraw(amount: number, canSell: boolean): void {
     const { ledger } = this;
     this.owed += amount;

@@ -8,7 +8,7 @@ export class Target {
   deposit = 0;
   /** As decided: money for each asset. */
   premiums: Float64Array | undefined;
-  /** The same for each share that was meant, counting shares as adjusted prices do. */
+  /** The same money for each adjusted share that the target would hold. */
   sharePremiums: Float64Array | undefined;
   /** The row and the time at which it was decided. */
   row = 0;

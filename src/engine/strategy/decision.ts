@@ -14,13 +14,13 @@ const SUM_TOLERANCE = 1e-6;
 const NEGATIVE_TOLERANCE = 1e-9;
 const SAME_WEIGHT = 1e-12;
 
-/** The holdings that a strategy was shown are `amounts` times `scale`: it may write over its copy. */
+/** The holdings that were shown, as `amounts` times `scale`, since a strategy may overwrite its copy. */
 export interface Shown {
   amounts: Float64Array;
   scale: number;
   /** False if something is held that the strategy was not shown, and that a target would sell. */
   complete: boolean;
-  /** Room for its answer. */
+  /** A buffer for the strategy's weights. */
   weights: Float64Array;
 }
 

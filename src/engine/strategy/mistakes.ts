@@ -1,4 +1,4 @@
-// Slips in a strategy that would otherwise pass unnoticed, or be blamed on something else.
+// Mistakes in a strategy's code that would otherwise go unnoticed, or give a misleading error.
 import { InputError } from "../../support/errors.js";
 import { suggest } from "../../support/suggest.js";
 import { formatTime } from "../../support/time.js";
@@ -9,7 +9,7 @@ export const DEFINITION_KEYS =
   );
 export const TRADER_KEYS = ["observe", "decide", "keeps"];
 
-/** Keys near a known one that is absent. Those that belong to the other object count too. */
+/** A hint for each key that looks like a misspelt one of `known`, or that belongs to `others`. */
 export function misspelt(
   object: object,
   known: readonly string[],
@@ -40,7 +40,7 @@ export function refusePromise(result: unknown, strategy: string, method: string)
 /** The same error, saying where in the run it was thrown. */
 export function placed(thrown: unknown, strategy: string, period: number, time: number): Error {
   const error = thrown instanceof Error ? thrown : new Error(String(thrown));
-  // A member of an ensemble has said so already.
+  // An error from a member of an ensemble has its place already.
   if (/, in period \d+.*\)$/.test(error.message)) return error;
   const place = ` (${strategy}, in period ${period}${Number.isNaN(time) ? "" : `, at ${formatTime(time)}`})`;
   const { message, stack = "" } = error;

@@ -64,7 +64,7 @@ class SideRun {
   }
 }
 
-/** Gives the bar behind the prices that a strategy passes on: the run's own, if they are its. */
+/** Turns the prices that a strategy passes on into a bar. Unaltered ones give the parent's own bar. */
 function barReader(parent: ParentRun | undefined, members: Int32Array | undefined) {
   let row = new Float64Array(0);
   let lastRead = -1;

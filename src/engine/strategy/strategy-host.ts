@@ -154,7 +154,7 @@ export class StrategyHost {
     const view = portfolio.view();
     const amounts = universe.whole ? view.values : this.relatives;
     const invested = universe.whole ? view.invested : universe.pick(view.values, amounts);
-    // With every holding gone, even a strategy that holds no cash has nothing else.
+    // A strategy that holds no cash is shown its cash only when all its holdings are gone.
     const counts = this.strategy.holdsCash || (invested === 0 && portfolio.hasInvested);
     // Without credit, a withdrawal that cash does not cover is shown as sold in proportion.
     const cash = counts && (view.cash >= 0 || this.strategy.credit?.limit) ? view.cash : 0;

@@ -7,7 +7,7 @@ import { suggest } from "../../support/suggest.js";
 import type { Settings } from "../settings.js";
 import { DEFINITION_KEYS, misspelt, TRADER_KEYS } from "./mistakes.js";
 
-/** A decision to keep the positions. A strategy without cash invests any in proportion to them. */
+/** A decision to keep the positions. Unless `holdsCash` is set, idle cash is invested in proportion. */
 export const HOLD = "hold";
 
 /** Target weights with money flows attached. */
@@ -98,7 +98,7 @@ export interface Strategy extends Named {
   readonly sortsAssets?: boolean;
   readonly requires?: readonly string[];
   memory?(assets: number): number;
-  /** @internal Slips in its definition. */
+  /** @internal Misspelt keys in its definition. */
   readonly mistakes?: readonly string[];
   /** @internal Hands the account to the strategy chosen for a period, warmed up on `rows`. */
   readonly succession?: { readonly rows: number; choose(period: number): Strategy };
@@ -234,7 +234,7 @@ export function requireOnline(strategy: AnyStrategy): Strategy {
   );
 }
 
-/** @internal Case does not count. */
+/** @internal Refuses a source that lacks a symbol that the strategy names, in any letter case. */
 export function requireSymbols(
   strategy: Strategy,
   source: string,

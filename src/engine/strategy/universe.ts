@@ -25,7 +25,7 @@ export class Universe {
     this.widen();
   }
 
-  /** Follows the listings, which have more symbols than before. */
+  /** Makes room for the symbols that have been added to the listings. */
   widen(): void {
     const { symbols } = this.listings;
     const { history } = this;
@@ -48,7 +48,7 @@ export class Universe {
     this.record(this.history);
   }
 
-  /** Takes in the latest bar. Returns the members that it calls for, if they are other than now. */
+  /** Takes in the latest bar. Returns the new list of members, if that bar changes it. */
   advance(): Int32Array<ArrayBuffer> | undefined {
     const { listings, members } = this;
     if (this.history) this.record(this.history);
@@ -101,7 +101,7 @@ export class Universe {
     return Math.min(oldest, (this.history?.length ?? 1) - 1);
   }
 
-  /** A newcomer shows no change before it listed. */
+  /** A member's adjusted price `age` bars ago. Before its listing, that is its first price. */
   priceAgo(member: number, age: number): number {
     const { history } = this;
     const { bar, listedAt, listPrices, adjusted } = this.listings;
