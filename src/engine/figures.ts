@@ -8,6 +8,7 @@ import { defined, type Performance } from "./account/metrics.js";
 interface Basis extends Performance {
   readonly books: Books;
   readonly assets: number;
+  readonly invalidDecisions: number;
 }
 
 export interface Figure {
@@ -132,6 +133,14 @@ export const FIGURES = {
     shownIf: "flows",
     annual: true,
   },
+  /** Decisions that were rejected, so that the portfolio was held instead. */
+  invalidDecisions: {
+    of: (run) => run.invalidDecisions,
+    format: "count",
+    row: [42, "Invalid decisions"],
+    shownIf: "positive",
+    lowerIsBetter: true,
+  },
 } satisfies Record<string, Figure>;
 
 export type FigureName = keyof typeof FIGURES;
@@ -146,8 +155,11 @@ export const ALL_FIGURES = Object.entries(FIGURES) as [FigureName, Figure][];
 /** The declaration of a figure, for a name that a user typed. */
 export const figureNamed = (name: string) => ALL_FIGURES.find(([known]) => known === name)?.[1];
 
-export function figuresOf(books: Books, assets: number): Figures {
-  const basis = { books, assets, ...books.performance() };
+export function figuresOf(
+  books: Books,
+  counts: Pick<Basis, "assets" | "invalidDecisions">,
+): Figures {
+  const basis = { books, ...counts, ...books.performance() };
   const figures: Record<string, number | null> = {};
   for (const [name, { of }] of ALL_FIGURES) figures[name] = of(basis);
   return figures as Figures;

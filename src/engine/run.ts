@@ -201,8 +201,12 @@ export class Run {
       label: labelOf(strategy),
       params: strategy.params,
       settings,
-      ...figuresOf(this.engine.books, this.symbols.length - Number(setAside)),
+      ...figuresOf(this.engine.books, {
+        assets: this.symbols.length - Number(setAside),
+        invalidDecisions: this.engine.host.rejected,
+      }),
       stopped: this.stopped,
+      ruined: this.stopped === "ruin",
       ...noted(this.notices()),
     };
   }

@@ -17,6 +17,8 @@ export interface Summary extends Figures, Noted {
   readonly settings: Settings;
   /** Why trading ended early, if it did. */
   readonly stopped: Stop | null;
+  /** Whether the money ran out. Journals of formats 1 and 2 have only `stopped`. */
+  readonly ruined?: boolean;
 }
 
 /** What a run needs to know about the source of its bars. */

@@ -30,7 +30,8 @@ export class StrategyHost {
   private random: Random;
   private restarted = false;
   private accepted = false;
-  private rejected = 0;
+  /** The number of decisions that were invalid. */
+  rejected = 0;
   private firstFault: string | undefined;
   /** Misspelt keys in the strategy's definition, or in what its `start` first returned. */
   mistakes: readonly string[] | undefined;
