@@ -79,6 +79,15 @@ it("waits in a stream for the symbol's next price", async () => {
   expectClose(summary.finalWealth, 10_100, 1e-14);
 });
 
+it("pays a stream benchmark's dividend on the shares that a split on the same day leaves", async () => {
+  const bars = [
+    { prices: { A: 1, INDEX: 100 } },
+    { prices: { A: 1, INDEX: 50 }, actions: [{ symbol: "INDEX", split: 2, dividend: 5 }] },
+  ];
+  const { summary } = await lastValueFrom(from(bars).pipe(trade(market(), { benchmark: "INDEX" })));
+  expectClose(summary.marketGrowth, (2 * (50 + 5)) / 100, 1e-14);
+});
+
 it("warns of prices that are adjusted already, and of unknown symbols", async () => {
   const cwd = scratch({
     ...FILES,
