@@ -8,6 +8,11 @@ export type NoticeKind =
   | "no-last-price"
   | "short-span"
   | "benchmark-unpriced"
+  | "no-dividends"
+  // About the holdings that orders start from.
+  | "default-strategy"
+  | "merged-accounts"
+  | "left-alone"
   // About one holding.
   | "delisted"
   | "relisted"
