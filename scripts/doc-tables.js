@@ -19,9 +19,9 @@ export const TABLES = {
   ],
   "docs/commands.md": [
     ["flag", "default", "meaning"],
-    ...(await runFlags()).map(([flag, { default: value, description }]) => [
+    ...(await runFlags()).map(([flag, { default: value, preset, description }]) => [
       `\`${flag}\``,
-      value === null ? "none" : `\`${value}\``,
+      preset ? "off" : value === null ? "none" : `\`${value}\``,
       description,
     ]),
   ],

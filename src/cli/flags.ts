@@ -2,7 +2,7 @@
 
 import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { RUN_OPTIONS, runOptions } from "../engine/run-options.js";
+import { RUN_OPTIONS, type RunOption, runOptions } from "../engine/run-options.js";
 import { checkEach, type RunOptions, resolveSettings } from "../engine/settings.js";
 import { THREADS } from "../runner/local.js";
 import { InputError } from "../support/errors.js";
@@ -89,6 +89,18 @@ export function addStrategyFlags(command: Command): Command {
   return addParamFlag(command);
 }
 
+function runFlag(flag: string, declared: RunOption<unknown>): Option {
+  if (declared.preset) return new Option(flag, declared.description).preset(declared.preset);
+  return checkedFlag(`${flag} <value>`, declared).argParser((text) => {
+    const value = parseParam(declared, text, flag);
+    if (declared.isMoney && /%|bp/i.test(text))
+      warn([
+        `${flag} is an amount of money, so ${text} means ${value}.${flag === "--fee" ? ` For a share of each trade, give --cost ${text}.` : ""}`,
+      ]);
+    return value;
+  });
+}
+
 export const runFlags = (without: readonly OptionName[] = []) =>
   runOptions()
     .filter(([name, { noFlag }]) => !noFlag && !without.includes(name))
@@ -96,8 +108,7 @@ export const runFlags = (without: readonly OptionName[] = []) =>
 
 /** Adds the run options, less those that would have no effect on this command. */
 export function addRunFlags(command: Command, without: readonly OptionName[] = []): Command {
-  for (const [flag, declared] of runFlags(without))
-    command.addOption(checkedFlag(`${flag} <value>`, declared));
+  for (const [flag, declared] of runFlags(without)) command.addOption(runFlag(flag, declared));
   return addJsonFlag(command);
 }
 
@@ -109,6 +120,8 @@ export function runOptionsOf(flags: RunOptions): RunOptions {
   const { inflow, every } = ("grid" in flags || "db" in flags ? checkEach : resolveSettings)(
     options,
   );
+  if (flags.tradeBenchmark && !flags.benchmark && !("db" in flags))
+    throw new InputError("--trade-benchmark has no effect without --benchmark.");
   if (inflow > 0 && every !== 1)
     warn([
       `--inflow pays in ${inflow} at every bar, whatever --every says. For ${inflow} a month, give --deposit ${inflow}/month.`,

@@ -1,6 +1,7 @@
 import { type DenseBar, hasPrice } from "../market/bar.js";
 import { InputError } from "../support/errors.js";
 import { type Notice, warning } from "../support/notice.js";
+import { formatTime } from "../support/time.js";
 import { Books } from "./account/books.js";
 import { type Ledger, type OpenPosition, Tally } from "./account/ledger.js";
 import { Portfolio } from "./account/portfolio.js";
@@ -42,6 +43,9 @@ export class Engine {
   stopNotice: Notice | undefined;
   /** What the strategy decided at the latest bar, if it was asked. */
   decision: Target | undefined;
+  /** Over the completed periods. A decision is also invalid if one by a member of an ensemble was. */
+  decisions = 0;
+  invalidDecisions = 0;
   /** The row and the time of the decision in force; −1 before the first is filled. */
   decidedRow = -1;
   decidedTime = Number.NaN;
@@ -160,6 +164,7 @@ export class Engine {
 
   private advance(marketReturn: number, missed: boolean): void {
     const { portfolios, listings } = this;
+    if (this.decision) this.countDecision();
     this.decision = undefined;
     const { cashRate } = this.settings;
     const cashGain =
@@ -173,6 +178,13 @@ export class Engine {
       this.closePeriod(marketReturn, cashGain);
     }
     if (this.books.wealth > 0) this.openPeriod(missed);
+  }
+
+  private countDecision(): void {
+    const { open } = this.notices;
+    this.decisions++;
+    if (open.length > 0 && open.some(({ kind }) => kind === "invalid-decision"))
+      this.invalidDecisions++;
   }
 
   private begin(): void {
@@ -224,8 +236,12 @@ export class Engine {
     this.stopped = reason;
     this.stoppedAt = this.books.periods;
     const { periods, time } = this.books;
-    const notice = warning("stopped", `${cause} after period ${periods}.`);
-    this.stopNotice = { ...notice, level: "alert", ...(!Number.isNaN(time) && { time }) };
+    const dated = !Number.isNaN(time);
+    const notice = warning(
+      "stopped",
+      `${cause} after period ${periods}${dated ? `, on ${formatTime(time)}` : ""}.`,
+    );
+    this.stopNotice = { ...notice, level: "alert", ...(dated && { time }) };
   }
 
   private openPeriod(missed: boolean): void {
@@ -255,11 +271,8 @@ export class Engine {
   }
 
   private moveMoney(missed: boolean): void {
-    const { periods } = this.books;
     const { time } = this.listings;
-    const [paid, taken] = [this.deposits, this.withdrawals].map(
-      (flow) => flow?.due(periods, time) ?? 0,
-    );
+    const [paid, taken] = [this.deposits, this.withdrawals].map((flow) => flow?.due(time) ?? 0);
     for (const portfolio of this.portfolios) {
       if (paid > 0) portfolio.ledger.deposit(paid);
       portfolio.withdraw(taken, !missed);

@@ -32,7 +32,8 @@ export async function loadAgainst(source: string, options: LoadOptions, name?: s
   ) {
     try {
       const market = await loadMarket(source, { ...options, assets: [...assets, name] });
-      return against({ ...market, chosen: false }, name);
+      const { benchmark, ...rest } = against({ ...market, chosen: false }, name);
+      return { ...rest, benchmark: benchmark && { ...benchmark, leftOut: true } };
     } catch (error) {
       if (!(error instanceof InputError && isSource(name))) throw error;
     }

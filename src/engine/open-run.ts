@@ -1,5 +1,7 @@
 // Every backtest, stream, paper run, list of orders and job starts here.
+
 import type { Market } from "../market/market.js";
+import { noticesOf, withNotices } from "../support/notice.js";
 import { Benchmark } from "./benchmark/benchmark.js";
 import { levelsOf, symbolsNamedBy, tradedMarket, tradesBenchmark } from "./benchmark/line-up.js";
 import { MarketRun } from "./market-run.js";
@@ -58,7 +60,7 @@ export function openRun(
     const untraded =
       benchmark && !tradesBenchmark(benchmark, settings, named) ? benchmark : undefined;
     return new Run({
-      ...parts(source),
+      ...parts(withNotices(source, noticesOf(benchmarkPrices ?? {}))),
       untraded,
       ...(source.benchmark && { benchmark: undefined }),
     });
@@ -69,7 +71,7 @@ export function openRun(
     ? given.plan(historyOf(market, settings, startRow(market, settings)))
     : given;
   return new MarketRun(
-    { ...parts(market, online), source: { ...source, benchmark: market.benchmark } },
+    { ...parts(market, online), source: { ...market, symbols: source.symbols } },
     market,
     warmUpRows,
     given.hindsight,

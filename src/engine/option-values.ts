@@ -15,6 +15,19 @@ export const every: Param<number | CalendarUnit> = {
   parse: (given) => CALENDAR_UNITS.find((unit) => unit === given) ?? bars.parse(given),
 };
 
+/** A program may give true or false as well. */
+export const yesOrNo = (description: string): Param<"yes" | "no" | boolean> => ({
+  description,
+  accepts: "yes or no",
+  default: "no",
+  parse: (given) =>
+    given === true || given === "yes"
+      ? "yes"
+      : given === false || given === "no"
+        ? "no"
+        : undefined,
+});
+
 export function readFlow(text: string): { amount: number; unit: CalendarUnit } | undefined {
   const [figure, word, ...rest] = text.split("/").map((part) => part.trim());
   const [amount, unit] = [positive.parse(figure), CALENDAR_UNITS.find((one) => one === word)];

@@ -12,7 +12,9 @@ import { type RunOptions, resolveSettings, type Settings } from "./settings.js";
 export function requireMarket(market: Market): void {
   if (typeof market?.blocks === "function") return;
   throw new InputError(
-    "Give a market: await loadMarket(path), or createMarket({ symbols, prices }).",
+    market instanceof Promise
+      ? "Give a market, and not a promise of one: await loadMarket(path)."
+      : "Give a market: await loadMarket(path), or createMarket({ symbols, prices }).",
   );
 }
 

@@ -2,7 +2,7 @@
 // the manual and its mention above a result all follow from the declaration.
 import { type Param, param } from "../support/param.js";
 import { delistAfter, delistWait } from "./delisting.js";
-import { every, flow, lot, start } from "./option-values.js";
+import { every, flow, lot, start, yesOrNo } from "./option-values.js";
 
 /** The ways in which a mention can write a number. */
 export interface Formats {
@@ -20,6 +20,10 @@ export interface RunOption<Value> extends Param<Value> {
   readonly needsDates?: boolean;
   /** The command line says this in some other way. */
   readonly noFlag?: boolean;
+  /** Its flag takes no value, and means this one. */
+  readonly preset?: Value;
+  /** It is an amount of money, although its flag would read a percentage as a number too. */
+  readonly isMoney?: boolean;
   /** How the line above a result mentions a value other than the default. */
   mention?(value: NonNullable<Value>, formats: Formats): string;
 }
@@ -42,6 +46,7 @@ export const RUN_OPTIONS = {
   buyCost: option(param.optionalNumber({ description: "rate on purchases alone", ...RATE })),
   sellCost: option(param.optionalNumber({ description: "rate on sales alone", ...RATE })),
   fee: option(param.number({ description: "fixed amount for each order", default: 0, min: 0 }), {
+    isMoney: true,
     mention: (fee) => `fee ${fee}`,
   }),
   costModel: option(
@@ -65,7 +70,7 @@ export const RUN_OPTIONS = {
       description: "for --impact, the value that each asset trades in a bar",
       above: 0,
     }),
-    { goesWith: "impact", mention: (adv, { figure }) => `on ${figure(adv)} a bar` },
+    { goesWith: "impact", isMoney: true, mention: (adv, { figure }) => `on ${figure(adv)} a bar` },
   ),
   capital: option(param.number({ description: "starting cash", default: 10_000, above: 0 }), {
     overTime: true,
@@ -76,7 +81,7 @@ export const RUN_OPTIONS = {
       default: 0,
       min: 0,
     }),
-    { overTime: true, mention: (inflow) => `inflow ${inflow}` },
+    { overTime: true, isMoney: true, mention: (inflow) => `inflow ${inflow}` },
   ),
   /** Paid in at the first bar of each calendar period: "500/month". */
   deposit: option(flow("pay in this much by the calendar, as in 500/month"), {
@@ -105,13 +110,9 @@ export const RUN_OPTIONS = {
     default: null,
     parse: (given) => (typeof given === "string" && given !== "" ? given : undefined),
   }),
-  tradeBenchmark: option(
-    param.choice(["yes", "no"], {
-      description: "whether the benchmark's symbol may be traded too",
-      default: "no",
-    }),
-    { noFlag: true },
-  ),
+  tradeBenchmark: option(yesOrNo("keep the benchmark's symbol among the traded assets"), {
+    preset: "yes",
+  }),
   periodsPerYear: option(
     param.optionalNumber({
       description: "for annual figures (default: from the dates, or 252)",
@@ -138,7 +139,7 @@ export const RUN_OPTIONS = {
   ),
   minOrder: option(
     param.number({ description: "skip orders worth less than this", default: 0, min: 0 }),
-    { mention: (least) => `orders from ${least}` },
+    { isMoney: true, mention: (least) => `orders from ${least}` },
   ),
   delistAfter: option(delistAfter),
   /** With a number of rows in `delistAfter`, the time that must pass as well: "30d", or "none". */

@@ -1,8 +1,14 @@
 import { type DenseBar, hasPrice } from "../market/bar.js";
 import { Remapping } from "../market/remap.js";
-import { type Notice, noted, noticesOf, warning } from "../support/notice.js";
+import { InputError } from "../support/errors.js";
+import { type Notice, noted, noticesOf, sentenceOf } from "../support/notice.js";
 import type { OpenPosition } from "./account/ledger.js";
-import { type Benchmark, findSymbol, unknownBenchmark } from "./benchmark/benchmark.js";
+import {
+  type Benchmark,
+  findSymbol,
+  unknownBenchmark,
+  untradedBenchmark,
+} from "./benchmark/benchmark.js";
 import { Engine, type Stop } from "./engine.js";
 import { figuresOf } from "./figures.js";
 import { TRADING } from "./listings.js";
@@ -12,6 +18,7 @@ import type { Settings } from "./settings.js";
 import { type Equity, equityOf, recordSteps, type Step } from "./step.js";
 import type { Opening } from "./strategy/parent-run.js";
 import { labelOf, requireSymbols, type Strategy } from "./strategy/strategy.js";
+import { strategyNotices } from "./strategy-notices.js";
 import type { Source, Summary } from "./summary.js";
 
 export interface RunParts {
@@ -169,21 +176,26 @@ export class Run {
       this.requireNamedSymbols();
     }
     this.requireValid();
+    const { decisions, invalidDecisions, notices } = this.engine;
+    if (2 * invalidDecisions <= decisions) return;
+    const first = notices.list().find(({ kind }) => kind === "invalid-decision");
+    throw new InputError(
+      `${invalidDecisions} of ${strategy.name}'s ${decisions} decisions were invalid, so its result would mean nothing. ${first ? sentenceOf(first) : ""}`.trim(),
+    );
   }
 
   /** Those of the source, of completed periods and of the run as a whole. */
   notices(): Notice[] {
-    const { source, strategy } = this.parts;
-    const { host, listings, notices, stopNotice } = this.engine;
-    const { name, lookback } = strategy;
-    const rows = listings.bar + 1;
-    const all = [...noticesOf(source), ...notices.list()];
-    for (const text of host.mistakes ?? []) all.push(warning("definition", `${name}: ${text}`));
-    if (lookback > 0 && rows <= lookback) {
-      const text = `${name}'s window of ${lookback + 1} rows is longer than the ${rows} rows of prices, so it has only held equal weights.`;
-      all.push(warning("window-unfilled", text));
-    }
-    return stopNotice ? [...all, stopNotice] : all;
+    const { source, strategy, untraded } = this.parts;
+    const { engine, sourceSymbols, benchmarkColumn } = this;
+    const setAside = untraded !== undefined && benchmarkColumn >= 0;
+    return [
+      ...noticesOf(source),
+      ...(setAside ? [untradedBenchmark(sourceSymbols[benchmarkColumn])] : []),
+      ...engine.notices.list(),
+      ...strategyNotices(strategy, this.settings, engine),
+      ...(engine.stopNotice ? [engine.stopNotice] : []),
+    ];
   }
 
   /** Those of the period under way, which no summary has yet. */
@@ -203,7 +215,7 @@ export class Run {
       settings,
       ...figuresOf(this.engine.books, {
         assets: this.symbols.length - Number(setAside),
-        invalidDecisions: this.engine.host.rejected,
+        invalidDecisions: this.engine.invalidDecisions,
       }),
       stopped: this.stopped,
       ruined: this.stopped === "ruin",

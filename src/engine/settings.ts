@@ -11,6 +11,7 @@ export interface RunOptions extends Partial<ParamValues<typeof RUN_OPTIONS>> {}
 export interface Settings extends Required<Omit<RunOptions, "cost">> {
   readonly buyCost: number;
   readonly sellCost: number;
+  readonly tradeBenchmark: "yes" | "no";
   readonly delistAfter: number;
   readonly delistWait: string;
 }
@@ -35,6 +36,7 @@ export function resolveSettings(options: RunOptions): Settings {
     buyCost: buyCost ?? cost,
     sellCost: sellCost ?? cost,
     ...rest,
+    tradeBenchmark: rest.tradeBenchmark === "yes" ? "yes" : "no",
     ...delistingRule(rest.delistAfter, rest.delistWait),
   };
 }

@@ -1,6 +1,7 @@
 import { InputError } from "../support/errors.js";
 import { once } from "../support/lazy.js";
 import type { Noted } from "../support/notice.js";
+import { suggest } from "../support/suggest.js";
 import { formatTime } from "../support/time.js";
 import { ActionCalendar, type CorporateAction, checkAction } from "./actions.js";
 import { type Columns, type DenseBar, hasPrice, mapColumns } from "./bar.js";
@@ -34,6 +35,8 @@ export interface Market extends Noted {
     readonly returns: readonly (number | null)[];
     /** Its own column, where that is not to be traded. */
     readonly untraded?: string;
+    /** Whether the user left that symbol out of the assets, so that there is no need to say so. */
+    readonly leftOut?: boolean;
   };
   /** Other figures by name. Each gives its values row after row, with NaN where there is none. */
   readonly columns?: Columns<() => Float64Array>;
@@ -56,9 +59,24 @@ export interface MarketTable {
   readonly actions?: readonly CorporateAction[];
 }
 
+const TABLE_KEYS = ["name", "symbols", "prices", "times", "actions", "columns"];
+
 /** A market from prices that are already in memory. */
 export function createMarket(table: MarketTable): Market {
-  const { name = "market", symbols, prices, times, actions, columns = {} } = table;
+  const { name = "market", symbols, prices, times, actions, columns = {}, ...rest } = table ?? {};
+  const [stray] = Object.keys(rest);
+  if (stray !== undefined)
+    throw new InputError(
+      `createMarket has no key "${stray}".${suggest(stray, TABLE_KEYS)} It takes ${TABLE_KEYS.join(", ")}.`,
+    );
+  if (
+    !Array.isArray(symbols) ||
+    !Array.isArray(prices) ||
+    prices.some((row) => typeof row?.length !== "number")
+  )
+    throw new InputError(
+      "createMarket needs a list of symbols, and prices with a row for each time.",
+    );
   if (symbols.length === 0 || new Set(symbols).size < symbols.length) {
     throw new InputError(`${name}: give one or more symbols, each of them once.`);
   }

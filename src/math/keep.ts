@@ -88,6 +88,33 @@ function gatherPairs(after: Float64Array, before: Float64Array, change: Relistin
   }
 }
 
+const OPAQUE = /^\[object (Weak\w+|RegExp|\w*ArrayBuffer|DataView|Promise|\w*Generator)\]$/;
+// Private fields as JavaScript has them, and as compilers write them for older targets.
+const PRIVATE_FIELD = /\.#[\p{L}_$]|_(class)?PrivateField|__private(Get|Set)/u;
+
+function hidesState(state: object): boolean {
+  for (let at = Object.getPrototypeOf(state); at; at = Object.getPrototypeOf(at))
+    if (PRIVATE_FIELD.test(String(at.constructor))) return true;
+  return OPAQUE.test(Object.prototype.toString.call(state));
+}
+
+function copyState(from: object, to: object): void {
+  if (from === to) return;
+  if (hidesState(to))
+    throw new InputError(
+      `keep.whole cannot copy the private state of a ${to.constructor.name}, so a listing would lose it. Put it in a field, as in keep.whole({ model }), and always read it from there.`,
+    );
+  if (from instanceof Map && to instanceof Map) {
+    to.clear();
+    for (const [key, value] of from) to.set(key, value);
+  } else if (from instanceof Set && to instanceof Set) {
+    to.clear();
+    for (const value of from) to.add(value);
+  } else if (from instanceof Date && to instanceof Date) to.setTime(from.getTime());
+  else if (Array.isArray(from) && Array.isArray(to)) to.length = from.length;
+  Object.assign(to, from);
+}
+
 /** State of any other shape: `inherit` is handed the same value as it was before the change. */
 function custom<Value>(value: Value, inherit: (before: Value, change: Relisting) => void): Kept {
   return { value, inherit };
@@ -114,7 +141,7 @@ export const keep = {
         change.gather(old.ago(age), row);
       }
     }),
-  /** The fields of an object, or the entries of an array, that belong to no asset. */
-  whole: (state: object) => custom(state, (old) => void Object.assign(state, old)),
+  /** An object, array, Map, Set or Date that belongs to no asset. A class must have no private fields. */
+  whole: (state: object) => custom(state, (old) => copyState(old, state)),
   custom,
 };

@@ -1,4 +1,5 @@
 // What a run or a reader has to say beside its result. Code reads the kind, and people the text.
+import { formatTime } from "./time.js";
 
 export type NoticeKind =
   // About the data.
@@ -13,6 +14,7 @@ export type NoticeKind =
   | "default-strategy"
   | "merged-accounts"
   | "left-alone"
+  | "benchmark-untraded"
   // About one holding.
   | "delisted"
   | "relisted"
@@ -25,6 +27,8 @@ export type NoticeKind =
   | "invalid-decision"
   | "definition"
   | "restarted"
+  | "assets-waiting"
+  | "credit-rate"
   | "window-unfilled"
   | "stopped"
   /** A strategy's own `warn`, or a remark that only its text tells from others. */
@@ -51,10 +55,10 @@ export const warning = (
 ): Notice => ({ kind, level: "warning", text, ...about });
 
 /** The text, with when and how often it happened. This is how `warnings` lists a notice. */
-export function sentenceOf({ text, period, count = 1 }: Notice): string {
+export function sentenceOf({ text, time, period, count = 1 }: Notice): string {
   if (period === undefined) return text;
   const when = count === 1 ? `period ${period}` : `${count} times, first in period ${period}`;
-  return `${text.slice(0, -1)} (${when}).`;
+  return `${text.slice(0, -1)} (${when}${time === undefined ? "" : `, on ${formatTime(time)}`}).`;
 }
 
 /** A result's notices, both as sentences and as values. */
@@ -76,3 +80,11 @@ export const noticesOf = ({ warnings = [], notices }: Partial<Noted>): readonly 
 /** Notices with the same key say the same thing, perhaps of other assets or with other figures. */
 export const likenessOf = ({ kind, text }: Notice) =>
   kind === "other" || kind === "definition" ? text.replace(/(?<![\w"-])\d[\d.,:e+-]*/g, "#") : kind;
+
+export const withNotices = <Subject extends Partial<Noted>>(
+  subject: Subject,
+  more: readonly Notice[],
+) => ({
+  ...subject,
+  ...noted([...noticesOf(subject), ...more]),
+});

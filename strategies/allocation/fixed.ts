@@ -38,12 +38,16 @@ export const fixed = defineStrategy({
   },
   holdsCash: true,
   requires: ({ weights }) => [...readWeights(weights).keys()],
-  start({ assets, symbols, warn }, { weights, band }) {
+  start(context, { weights, band }) {
+    const { assets, symbols, warn } = context;
     const { target, absent } =
       weights === null
         ? { target: uniform(assets), absent: [] }
         : place(readWeights(weights), symbols);
-    const cash = target.reduce((rest, weight) => rest - weight, 1);
+    // The band lies around the weights that can be held.
+    const most = (band > 0 && context.settings.maxWeight) || Infinity;
+    const capped = target.map((weight) => Math.min(weight, most));
+    const cash = capped.reduce((rest, weight) => rest - weight, 1);
     const warned: string[] = [];
     const strays = (held: number, wanted: number) => Math.abs(held - wanted) >= band - TIE;
     return {
@@ -57,7 +61,7 @@ export const fixed = defineStrategy({
         const due =
           strays(account.cash, cash) ||
           holdings.every((held) => held === 0) ||
-          holdings.some((held, i) => strays(held, target[i]));
+          holdings.some((held, i) => strays(held, capped[i]));
         return due ? target : HOLD;
       },
     };

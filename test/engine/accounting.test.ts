@@ -185,8 +185,8 @@ describe("unsound decisions", () => {
   ])("%j holds the portfolio and is reported", async (bad) => {
     let turn = 0;
     const result = await run(
-      randomWalk(5, 2),
-      scripted(() => (turn++ === 0 ? [0.5, 0.5] : bad)),
+      randomWalk(7, 2),
+      scripted(() => (turn++ === 0 ? [0.5, 0.5] : turn > 4 ? "hold" : bad)),
     );
     expect(periodsTraded(result)).toEqual([1]);
     expect(result.summary.warnings).toEqual([

@@ -87,8 +87,10 @@ export class Portfolio {
     }
   }
 
+  /** Goes to cash. No position is too small for that, unless its fee would take all of it. */
   sellAll(): void {
-    if (this.ledger.invested > 0 && !this.ledger.emptied) this.trade(this.proportions(1));
+    if (this.ledger.invested > 0 && !this.ledger.emptied)
+      this.trade(this.proportions(1), undefined, 0);
   }
 
   /** Before a decision, sells delisted holdings and removes them from the standing target. */
@@ -142,11 +144,11 @@ export class Portfolio {
   }
 
   /** The one way from a target to the ledger: sizing, then intents, then the executor's fills. */
-  private trade(target: Target, premiums?: Premiums): void {
+  private trade(target: Target, premiums?: Premiums, minOrder?: number): void {
     const { ledger, sizer, listings } = this;
     const reserve = premiums ? reserveFor(target, premiums, sizer, ledger, listings) : 0;
     const floor = reserve - this.creditLimit * ledger.wealth;
-    this.executor.execute(sizer.orders(target, reserve), ledger);
+    this.executor.execute(sizer.orders(target, reserve, minOrder), ledger);
     ledger.roundUpTo(floor);
     if (premiums) payPremiums(premiums, floor - reserve, ledger, listings);
   }

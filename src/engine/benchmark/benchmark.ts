@@ -1,6 +1,8 @@
 // What --benchmark names: one of the run's symbols, or prices from elsewhere.
+
 import type { DenseBar } from "../../market/bar.js";
 import { InputError } from "../../support/errors.js";
+import { warning } from "../../support/notice.js";
 import { suggest } from "../../support/suggest.js";
 import { DAY_MS, formatTime } from "../../support/time.js";
 
@@ -96,4 +98,11 @@ export const unknownBenchmark = (name: string, source: string, symbols: readonly
 export const benchmarkGap = (name: string | null, time: number, period: number) =>
   new InputError(
     `The benchmark ${name} has no prices around ${Number.isNaN(time) ? `period ${period}` : formatTime(time)}. Keep to its dates with --from and --to.`,
+  );
+
+export const untradedBenchmark = (symbol: string) =>
+  warning(
+    "benchmark-untraded",
+    `${symbol} is the benchmark, so it is left out of the traded assets. Give --trade-benchmark to trade it too.`,
+    { symbol },
   );

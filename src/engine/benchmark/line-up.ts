@@ -1,9 +1,18 @@
 // A market's benchmark is followed once, ahead of its runs, and its symbol is set aside.
+
 import { type Market, rowsOf, selectSymbols } from "../../market/market.js";
+import { noticesOf, withNotices } from "../../support/notice.js";
 import { Listings } from "../listings.js";
 import type { RunOptions } from "../settings.js";
 import type { AnyStrategy } from "../strategy/strategy.js";
-import { Benchmark, findSymbol, Levels, undatedBenchmark, unknownBenchmark } from "./benchmark.js";
+import {
+  Benchmark,
+  findSymbol,
+  Levels,
+  undatedBenchmark,
+  unknownBenchmark,
+  untradedBenchmark,
+} from "./benchmark.js";
 import { MarketIndex } from "./market-index.js";
 
 const NEVER = { delistAfter: 1, delistWait: "never" };
@@ -50,7 +59,8 @@ export function against(market: Market, name: string, other?: Market): Market {
   if (other) {
     if (market.dated !== other.dated || (!market.dated && market.rows !== other.rows))
       throw undatedBenchmark((market.dated ? other : market).name);
-    return { ...market, benchmark: { name, returns: lineUp(market, levelsOf(other)) } };
+    const benchmark = { name, returns: lineUp(market, levelsOf(other)) };
+    return { ...withNotices(market, noticesOf(other)), benchmark };
   }
   const column = findSymbol(market.symbols, name);
   if (column < 0) throw unknownBenchmark(name, market.name, market.symbols);
@@ -65,7 +75,7 @@ export const tradesBenchmark = (
   symbol: string,
   { tradeBenchmark }: RunOptions,
   named: readonly string[],
-) => tradeBenchmark === "yes" || findSymbol(named, symbol) >= 0;
+) => tradeBenchmark === "yes" || tradeBenchmark === true || findSymbol(named, symbol) >= 0;
 
 export const symbolsNamedBy = (strategy: AnyStrategy) =>
   strategy.hindsight ? [] : (strategy.requires ?? []);
@@ -78,6 +88,8 @@ export function tradedMarket(given: Market, options: RunOptions, named: readonly
   const symbol = market.benchmark?.untraded;
   if (symbol === undefined || tradesBenchmark(symbol, options, named)) return market;
   const others = market.symbols.filter((other) => other !== symbol);
-  if (!narrowed.has(market)) narrowed.set(market, selectSymbols(market, others));
+  const notices = market.benchmark?.leftOut ? [] : [untradedBenchmark(symbol)];
+  if (!narrowed.has(market))
+    narrowed.set(market, withNotices(selectSymbols(market, others), notices));
   return narrowed.get(market) as Market;
 }

@@ -66,11 +66,11 @@ export class Sizer {
   }
 
   /** The orders that bring the account to `target`, with `reserve` of its cash set aside. */
-  orders(target: Target, reserve: number): Intents {
+  orders(target: Target, reserve: number, minOrder = this.settings.minOrder): Intents {
     const { account, sizing, settings } = this;
     const intents = this.intents.reset(account.cash);
     const floor = reserve - this.creditLimit * account.wealth;
-    const plan = this.plan(target, reserve);
+    const plan = this.plan(target, reserve, minOrder);
     if (plan === "exact") this.addExactOrders(floor);
     else if (plan !== "nothing") {
       if (plan === "unaffordable")
@@ -78,7 +78,7 @@ export class Sizer {
           "costs-too-high",
           "Costs would have taken all the wealth, so orders were skipped",
         );
-      const terms = { ...settings, floor, borrows: target.cash < 0 };
+      const terms = { ...settings, minOrder, floor, borrows: target.cash < 0 };
       const idle = roundOrders(sizing, account, this.costModel, this.listings, terms, intents);
       if (settings.lot !== null && idle > MOST_IDLE)
         this.notices.add(
@@ -91,7 +91,9 @@ export class Sizer {
 
   /** The unrounded trades towards `target`, if there are any. */
   estimate(target: Target, reserve: number): Sizing | undefined {
-    return this.plan(target, reserve) === "nothing" ? undefined : this.sizing;
+    return this.plan(target, reserve, this.settings.minOrder) === "nothing"
+      ? undefined
+      : this.sizing;
   }
 
   /** The weights of `target` and the wealth that they would share, if every asset could trade. */
@@ -103,7 +105,7 @@ export class Sizer {
   }
 
   /** Sizes the trades, with `reserve` of the cash set aside, and says how they are to be filled. */
-  private plan(target: Target, reserve: number): Plan {
+  private plan(target: Target, reserve: number, minOrder: number): Plan {
     const { sizing, account, settings } = this;
     const { states, quotes } = this.listings;
     this.costModel.quote(quotes);
@@ -111,7 +113,7 @@ export class Sizer {
     // With fees, sales that must pay for a withdrawal are best taken one by one.
     const rounded =
       settings.lot !== null ||
-      settings.minOrder > 0 ||
+      minOrder > 0 ||
       ((settings.fee > 0 || settings.impact > 0) &&
         settings.withdraw !== null &&
         account.cash < -this.creditLimit * account.wealth);

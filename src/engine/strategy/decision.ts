@@ -11,6 +11,8 @@ import {
 import type { Universe } from "./universe.js";
 
 const SUM_TOLERANCE = 1e-6;
+// Weights that were rounded can miss their sum by this share, and are rescaled.
+const RESCALED_WITHIN = 0.01;
 const NEGATIVE_TOLERANCE = 1e-9;
 const SAME_WEIGHT = 1e-12;
 
@@ -122,9 +124,14 @@ function acceptWeights(
     if (apart) out[members[k]] = weights[k];
   }
   const most = 1 + (strategy.credit?.limit ?? 0);
-  if (total > most + SUM_TOLERANCE) return `weights that sum to more than ${most}`;
-  if (!strategy.holdsCash && total < 1 - SUM_TOLERANCE) {
-    return "weights that sum to less than 1, without declaring holdsCash";
+  const allowed = Math.min(most, strategy.holdsCash ? total : Math.max(1, total));
+  if (Math.abs(total - allowed) > SUM_TOLERANCE) {
+    if (!(Math.abs(total / allowed - 1) <= RESCALED_WITHIN + SAME_WEIGHT))
+      return total > most
+        ? `weights that sum to more than ${most}`
+        : "weights that sum to less than 1, without declaring holdsCash";
+    for (let i = 0; i < out.length; i++) out[i] *= allowed / total;
+    total = allowed;
   }
   // The sizing divides by weights plus cash, which takes up the rounding in the sum.
   target.cash = strategy.holdsCash ? Math.max(1 - total, (total * (1 - most)) / most) : 0;

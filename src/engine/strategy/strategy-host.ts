@@ -30,8 +30,7 @@ export class StrategyHost {
   private random: Random;
   private restarted = false;
   private accepted = false;
-  /** The number of decisions that were invalid. */
-  rejected = 0;
+  private rejected = 0;
   private firstFault: string | undefined;
   /** Misspelt keys in the strategy's definition, or in what its `start` first returned. */
   mistakes: readonly string[] | undefined;
@@ -111,6 +110,7 @@ export class StrategyHost {
       this.acting = next;
       this.restart((strategy.succession?.rows ?? 1) - 1);
     }
+    if (this.universe.waiting >= this.universe.members.length) this.warnOfWaiting();
     this.show(portfolio);
     const decision = (this.trader as Trader).decide(this.holdings, account);
     const fault = acceptDecision(
@@ -131,6 +131,16 @@ export class StrategyHost {
         `${strategy.name} gave ${fault}, so the portfolio was held`,
       );
     }
+  }
+
+  private warnOfWaiting(): void {
+    const { name, lookback } = this.strategy;
+    const { symbols } = this.parent;
+    const held = symbols.length > 3 ? `${symbols.length} assets` : symbols.join(", ");
+    this.notices.add(
+      "assets-waiting",
+      `${name} can hold only ${held}, since an asset that lists later must first have ${lookback} periods of prices. --from can start the run where more have prices`,
+    );
   }
 
   /** Fails the run if at least `least` decisions were rejected, and none was a valid target. */

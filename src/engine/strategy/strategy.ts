@@ -75,7 +75,7 @@ export interface Context {
 export interface Credit {
   /** The most debt after a trade, as a multiple of wealth. */
   readonly limit: number;
-  /** Interest for each period. */
+  /** Interest for each period, and not for a year. */
   readonly rate: number;
 }
 

@@ -11,6 +11,8 @@ export class Universe {
   members = new Int32Array(0);
   /** Whether the members are the run's symbols, in their order. */
   whole = false;
+  /** How many listed assets are not members yet, because their history is too short. */
+  waiting = 0;
   /** The time, and then the adjusted prices. */
   private history: Window | undefined;
   private reviewAt = Infinity;
@@ -129,12 +131,16 @@ export class Universe {
     for (let i = 0; lookback > 0 && i < states.length; i++)
       if (states[i] !== ABSENT && listedAt[i] < first) first = listedAt[i];
     let count = 0;
+    this.waiting = 0;
     this.reviewAt = Infinity;
     for (let n = 0; n < order.length; n++) {
       const i = order[n];
       if (states[i] === ABSENT) continue;
       if (listedAt[i] === first || listedAt[i] + lookback <= bar) ready[count++] = i;
-      else this.reviewAt = Math.min(this.reviewAt, listedAt[i] + lookback);
+      else {
+        this.waiting++;
+        this.reviewAt = Math.min(this.reviewAt, listedAt[i] + lookback);
+      }
     }
     return ready.slice(0, count);
   }

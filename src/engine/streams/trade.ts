@@ -6,7 +6,7 @@ import { rxjs } from "../../support/lazy.js";
 import { against } from "../benchmark/line-up.js";
 import { loadBenchmark } from "../open-benchmark.js";
 import { openRun } from "../open-run.js";
-import { requirePeriods } from "../run-checks.js";
+import { requireMarket, requirePeriods } from "../run-checks.js";
 import { type RunOptions, resolveSettings } from "../settings.js";
 import type { Step } from "../step.js";
 import { requireOnline, type Strategy } from "../strategy/strategy.js";
@@ -28,6 +28,7 @@ const markets = new WeakMap<Bar, Market>();
 
 /** A market's rows, as a stream of bars. */
 export function replay(market: Market): Observable<Bar> {
+  requireMarket(market);
   return rxjs().defer(function* () {
     for (const row of rowsOf(market, Object.keys(columnsOf(market)))) {
       const bar = sparseBar(market.symbols, row);
