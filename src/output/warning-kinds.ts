@@ -1,8 +1,19 @@
-import { likenessOf, type Notice, sentenceOf } from "../support/notice.js";
+import { likenessOf, type Noted, type Notice, noticesOf, sentenceOf } from "../support/notice.js";
 import { grouped } from "./format.js";
 
 /** A notice, with the run that it is of where a table has several. */
 export type RunNotice = Notice & { readonly run?: string };
+
+/** A run's notices, each with the run's name unless it is a market's own, which all runs share. */
+export const noticesOfRun = (
+  summary: Noted,
+  run: string,
+  markets: readonly Partial<Noted>[] = [],
+) =>
+  noticesOf(summary).map(
+    (notice): RunNotice =>
+      markets.some(({ warnings }) => warnings?.includes(notice.text)) ? notice : { ...notice, run },
+  );
 
 /** The first notice of each kind as a sentence, with a count of the others. */
 export function byKind(notices: Iterable<RunNotice>): string[] {

@@ -7,16 +7,19 @@ import { type Failed, type Finished, isFinished, type Outcome, runJson } from ".
 import { isModulePath, knownOrigin, originOf } from "../runner/origin.js";
 import type { Significance, Stress } from "../runner/stress-figures.js";
 import { InputError } from "../support/errors.js";
+import { parseParam } from "../support/param.js";
 import { runEntries } from "./entries.js";
 import { uniqueLabels } from "./labels.js";
 import type { Hooks } from "./perform.js";
-import { ranked } from "./ranking.js";
+import { RANK, type Rank, ranked } from "./ranking.js";
 import { holm, testDifference } from "./significance.js";
 import { checkStress } from "./stress.js";
 import { remember } from "./studies.js";
 import { type Markets, marketsOf, runOptionsIn, type WorkOptions } from "./work.js";
 
 export interface CompareOptions extends RunOptions, WorkOptions {
+  /** The figure that orders the results; by default, growth. */
+  readonly rank?: Rank;
   /** Adds `stress` to each result. */
   readonly stress?: boolean;
   /** The label or name of one strategy. Adds `significance` to the others. */
@@ -36,6 +39,7 @@ export interface Comparison {
   readonly markets: readonly Market[];
   /** For each market, its runs, the best first. */
   readonly groups: readonly (readonly Finished[])[];
+  readonly rank: Rank;
   readonly failures: readonly Failed[];
   /** Of the strategies in their order, and of those that are not built in. */
   readonly labels: readonly string[];
@@ -58,7 +62,8 @@ export async function runComparison(
   options: CompareOptions,
   { trace, out, record, partial }: Keeping = {},
 ): Promise<Comparison> {
-  const run = runOptionsIn(options, "compare", ["stress", "threads", "against"]);
+  const run = runOptionsIn(options, "compare", ["stress", "threads", "against", "rank"]);
+  const rank = parseParam(RANK, options.rank, "rank");
   const strategies = [chosen ?? []].flat();
   if (strategies.length === 0) throw new InputError("Give at least one strategy to compare.");
   for (const strategy of strategies) if (!strategy?.hindsight) requireOnline(strategy);
@@ -105,8 +110,8 @@ export async function runComparison(
   });
   const origins = await Promise.all(strategies.map((strategy) => originOf(strategy, {})));
   const own = labels.filter((_, k) => isModulePath(origins[k] ?? "/"));
-  const groups = ranked(outcomes.filter(isFinished)).map((runs) => tested(runs, base));
-  return { markets, groups, failures, outcomes, labels, own };
+  const groups = ranked(outcomes.filter(isFinished), rank).map((runs) => tested(runs, base));
+  return { markets, groups, rank, failures, outcomes, labels, own };
 }
 
 function baseOf(
@@ -140,7 +145,7 @@ export const comparedRuns = ({ groups }: Comparison): ComparedRun[] =>
     .flat()
     .map((run) => ({ ...runJson(run), label: run.summary.label ?? run.summary.strategy }));
 
-/** Runs each strategy on each market. The results come market by market, the highest growth first. */
+/** Runs each strategy on each market. The results come market by market, the best first and the ruined last. */
 export async function compare(
   markets: Markets,
   strategies: AnyStrategy | readonly AnyStrategy[],

@@ -114,7 +114,11 @@ function noticingCosts(strategy: AnyStrategy, onRead: () => void): AnyStrategy {
     : watch(strategy);
 }
 
-function regress({ own, market }: Gains): Regression {
+/** On returns above the cash rate, so that interest is not taken for skill. */
+function regress(gains: Gains): Regression {
+  const [own, market] = [gains.own, gains.market].map((series) =>
+    series.map((gain, t) => gain - gains.cash[t]),
+  );
   const n = own.length;
   const [x, y] = [centred(market), centred(own)];
   const variance = moment(x, 2);

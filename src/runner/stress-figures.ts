@@ -6,7 +6,7 @@ export type Rerun = Pick<
   "periods" | "finalWealth" | "growth" | "marketGrowth" | "annualSharpe" | "maxDrawdown"
 >;
 
-/** The least-squares line R − 1 = alpha + beta·(M − 1), and alpha over its standard error. */
+/** The least-squares line R − C = alpha + beta·(M − C), where C is cash's return, and alpha's t-statistic. */
 export interface Regression {
   readonly alpha: number | null;
   readonly beta: number | null;

@@ -8,6 +8,7 @@ import { wrap } from "../../output/terminal/table.js";
 import {
   crossTable,
   crossText,
+  crossYearNotes,
   FORMATS,
   type Format,
   requireFigures,
@@ -16,6 +17,7 @@ import {
 import {
   HINDSIGHT_NOTE,
   marketHeading,
+  RANK_NAMES,
   rankingTable,
   summariesCsv,
 } from "../../output/views/ranking-table.js";
@@ -26,8 +28,9 @@ import {
   stressTable,
 } from "../../output/views/stress-views.js";
 import { settingsLabel } from "../../output/views/summary-table.js";
-import { comparedRuns, runComparison } from "../../research/compare.js";
-import { type Finished, failureStatus } from "../../runner/job.js";
+import { type Comparison, comparedRuns, runComparison } from "../../research/compare.js";
+import { RANKS, type Rank } from "../../research/ranking.js";
+import { failureStatus } from "../../runner/job.js";
 import { InputError } from "../../support/errors.js";
 import { holdsDatabases } from "../../support/sqlite-header.node.js";
 import { BUILT_IN } from "../catalogue.js";
@@ -56,6 +59,7 @@ interface Flags extends Omit<RunFlags, "strategy">, DataFlags, ReportFlag {
   readonly stress?: boolean;
   readonly table?: string[];
   readonly format?: Format;
+  readonly rank?: Rank;
   readonly against?: string;
   readonly figures?: string;
 }
@@ -87,6 +91,9 @@ export function register(command: Command): void {
       commaList,
     )
     .addOption(new Option("--format <format>", "of that table").choices(FORMATS).conflicts("json"))
+    .addOption(
+      new Option("--rank <figure>", "what makes a run best (default: growth)").choices(RANKS),
+    )
     .option("--against <name>", "test each strategy's difference from this one")
     .option("--figures <dir>", "write wealth, drawdown and stress figures as SVG")
     .addOption(threadsFlag())
@@ -101,7 +108,11 @@ async function run(data: string[], flags: Flags): Promise<void> {
   if (data.some(holdsDatabases))
     return (await import("../compare-journals.js")).compareJournals(data, flags);
   const options = runOptionsOf(flags);
-  const { against, figures, format, table: keys = ["growth"] } = flags;
+  const { against, figures, format, rank, table: keys = [rank ?? "growth"] } = flags;
+  if (rank && !keys.includes(rank) && !(flags.json || flags.report || flags.out || figures))
+    throw new InputError(
+      `--rank has no effect on --table, which ranks by the figures that it shows. Add ${rank} to --table.`,
+    );
   if (against && (format ?? "text") !== "text" && !flags.report)
     throw new InputError(
       `--format ${format} prints the table alone, and would not show --against. Use --json.`,
@@ -129,20 +140,20 @@ async function run(data: string[], flags: Flags): Promise<void> {
     runComparison(
       markets,
       strategies,
-      { ...options, stress, threads, against, signal, onProgress },
+      { ...options, stress, threads, against, rank, signal, onProgress },
       keeping,
     ),
   );
   const { groups, failures, outcomes } = comparison;
   warn(comparisonNotices(comparison));
   if (groups.length > 0) {
+    const crosses = keys.map((key) => crossTable(groups, key));
+    // CSV has no place for a note.
+    if (format === "csv") warn(crosses.flatMap(crossYearNotes));
     print(flags, comparedRuns(comparison), () => {
-      const tables = crossText(
-        keys.map((key) => crossTable(groups, key)),
-        format ?? "text",
-      );
+      const tables = crossText(crosses, format ?? "text");
       if (!flags.table && !format)
-        return groups.length > 1 ? `${tables}\n\n${readable(groups)}` : readable(groups);
+        return groups.length > 1 ? `${tables}\n\n${readable(comparison)}` : readable(comparison);
       const tests = groups.flatMap((runs) =>
         significanceTable(runs).map((one) =>
           sectionText({ ...one, title: `${one.title}, on ${runs[0].summary.data}` }),
@@ -178,17 +189,19 @@ async function selectedWith(against: string | undefined, flags: Flags) {
     : selected;
 }
 
-function readable(groups: readonly (readonly Finished[])[]): string {
+function readable({ groups, rank }: Comparison): string {
   const summaries = groups.map((runs) => runs.map(({ summary }) => summary));
   const tables = summaries.flatMap((group, k) => {
     const stressed = groups[k].filter(isStressed);
     return [
-      `${wrap(marketHeading(group[0]))}\n${rankingTable(group)}`,
+      `${wrap(marketHeading(group[0]))}\n${rankingTable(group, rank)}`,
       ...significanceTable(groups[k]).map(sectionText),
       ...(stressed.length > 0 ? [sectionText(stressTable(stressed))] : []),
     ];
   });
-  const footer = [wrap(`Ranked by the growth of 1; ${settingsLabel(summaries[0][0].settings)}`)];
+  const footer = [
+    wrap(`Ranked by ${RANK_NAMES[rank]}; ${settingsLabel(summaries[0][0].settings)}`),
+  ];
   if (summaries.flat().some((summary) => summary.hindsight)) footer.push(HINDSIGHT_NOTE);
   return [...tables, footer.join("\n")].join("\n\n");
 }

@@ -1,8 +1,10 @@
 // A chart as SVG for print. Lines differ in dash and marker as well as colour, so grey will do.
+
 import { LineChart } from "echarts/charts";
 import { GridComponent, LegendComponent } from "echarts/components";
 import { init, use } from "echarts/core";
 import { SVGRenderer } from "echarts/renderers";
+import { printable } from "../format.js";
 import type { Axis, ChartSection } from "../page.js";
 import { logTicks, tick } from "../ticks.js";
 
@@ -20,6 +22,8 @@ const MARKERS = [
   "diamond",
   "emptyTriangle",
 ];
+// XML has no way to write these, not even as entities.
+const NOT_XML = /[^\t\n\r -\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/gu;
 const MARKS_A_LINE = 9;
 const [WIDTH, PLOT_HEIGHT, LEGEND_ROW] = [640, 350, 28];
 
@@ -44,7 +48,9 @@ function xAxis({ label, unit, values }: Axis) {
 
 export function chartSvg(chart: ChartSection, measure: string): string {
   const { x, unit, floor = 0 } = chart;
-  const lines = chart.series.filter(({ hidden }) => !hidden);
+  const lines = chart.series
+    .filter(({ hidden }) => !hidden)
+    .map((line) => ({ ...line, label: printable(line.label) }));
   const log = chart.style === "log";
   const all = lines
     .flatMap(({ values }) => values)
@@ -116,5 +122,5 @@ export function chartSvg(chart: ChartSection, measure: string): string {
   });
   const svg = drawing.renderToSVGString();
   drawing.dispose();
-  return svg;
+  return svg.replace(NOT_XML, "\uFFFD");
 }

@@ -1,14 +1,14 @@
 import type { Comparison } from "../../research/compare.js";
 import type { Finished } from "../../runner/job.js";
-import { noticesOf } from "../../support/notice.js";
 import type { ChartSection, Page, Section } from "../page.js";
+import { marked } from "../views/caveats.js";
 import { runCharts, weightsChart } from "../views/charts.js";
 import { crossSection, crossTable, significanceTable } from "../views/cross-table.js";
 import { marketHeading, metricsSection, strategyLabel } from "../views/ranking-table.js";
 import { yearlyTable } from "../views/sheet-views.js";
 import { stressSections } from "../views/stress-views.js";
 import { marketLabel, settingsLabel } from "../views/summary-table.js";
-import { byKind, type RunNotice } from "../warning-kinds.js";
+import { byKind, noticesOfRun, type RunNotice } from "../warning-kinds.js";
 import { settingsSection } from "./run-pages.js";
 
 const LINES_SHOWN = 6;
@@ -18,16 +18,9 @@ const labelOf = ({ summary }: Finished) => summary.label ?? summary.strategy;
 
 /** A market's own warnings once, and each run's with its name. */
 export function comparisonNotices({ markets, groups }: Comparison): RunNotice[] {
-  const shared = new Set(markets.flatMap((market) => market.warnings));
   return groups
     .flat()
-    .flatMap((one) =>
-      noticesOf(one.summary).map((notice) =>
-        shared.has(notice.text)
-          ? notice
-          : { ...notice, run: `${labelOf(one)} on ${one.summary.data}` },
-      ),
-    );
+    .flatMap((one) => noticesOfRun(one.summary, `${labelOf(one)} on ${one.summary.data}`, markets));
 }
 
 /** A strategy has one look on every market, and the user's own is always among the lines shown. */
@@ -81,7 +74,11 @@ function marketSections(runs: readonly Finished[], k: number, comparison: Compar
     ...stressSections(runs).filter(({ kind }) => kind !== "chart"),
     ...marketCharts(runs, comparison),
     ...[...runs.filter(isOwn), ...real.slice(0, WEIGHTS_SHOWN)].map((run) =>
-      weightsChart(`Weights of ${labelOf(run)}`, run.symbols ?? [], run.trace ?? []),
+      weightsChart(
+        `Weights of ${marked(labelOf(run), run.summary)}`,
+        run.symbols ?? [],
+        run.trace ?? [],
+      ),
     ),
     ...yearlyTable(
       runs.map((run) => ({ label: strategyLabel(run.summary), sheet: run.sheet })),
@@ -90,7 +87,10 @@ function marketSections(runs: readonly Finished[], k: number, comparison: Compar
   ];
 }
 
-export function comparisonPage(comparison: Comparison, keys: readonly string[] = ["growth"]): Page {
+export function comparisonPage(
+  comparison: Comparison,
+  keys: readonly string[] = [comparison.rank],
+): Page {
   const { groups, failures } = comparison;
   const summaries = groups.flat().map((run) => run.summary);
   const names = groups.map(([run]) => marketLabel(run.summary));

@@ -6,15 +6,17 @@ import type { Finished } from "../../runner/job.js";
 import { noticesOf } from "../../support/notice.js";
 import { figure, fixed, money, percent } from "../format.js";
 import type { FactsSection, Page } from "../page.js";
+import { isShort, yearFacts } from "../views/caveats.js";
 import { runCharts, weightsChart } from "../views/charts.js";
 import { marketHeading, metricsSection } from "../views/ranking-table.js";
 import { balanceChart, sheetSections } from "../views/sheet-views.js";
 import { stressSections } from "../views/stress-views.js";
 import {
   benchmarkName,
-  isShort,
+  hasFlows,
   marketLabel,
   paramsLabel,
+  runName,
   settingsLabel,
 } from "../views/summary-table.js";
 import { byKind } from "../warning-kinds.js";
@@ -26,7 +28,7 @@ function headline(summary: Summary): FactsSection {
     headline: true,
     facts: [
       ["Final wealth", money(summary.finalWealth)],
-      ...(summary.deposits + summary.withdrawals > 0
+      ...(hasFlows(summary)
         ? ([
             ["Paid in", money(summary.settings.capital + summary.deposits - summary.withdrawals)],
           ] as const)
@@ -39,6 +41,7 @@ function headline(summary: Summary): FactsSection {
             ["Annual return", percent(summary.annualReturn)],
             ["Annual Sharpe", fixed(summary.annualSharpe)],
           ] as const)),
+      ...yearFacts(summary),
       ["Max drawdown", percent(summary.maxDrawdown)],
       ["Total costs", money(summary.totalCosts)],
     ],
@@ -68,7 +71,7 @@ export function settingsSection(
 
 export function runPage(run: Finished): Page {
   const { summary, trace = [], symbols = [], sheet } = run;
-  const label = summary.hindsight ? `${summary.strategy} (hindsight)` : summary.strategy;
+  const label = runName(summary);
   return {
     title: `${label} on ${marketLabel(summary)}`,
     subtitle: `${marketHeading(summary)}; ${settingsLabel(summary.settings)}`,

@@ -1,6 +1,8 @@
 // One figure, with a row for each strategy and a column for each market.
+
 import { ALL_FIGURES, figureNamed } from "../../engine/figures.js";
 import type { Summary } from "../../engine/summary.js";
+import { bestFirst, isFlawed } from "../../research/ranking.js";
 import type { Finished } from "../../runner/job.js";
 import { InputError } from "../../support/errors.js";
 import { suggest } from "../../support/suggest.js";
@@ -9,11 +11,20 @@ import { figure, fixed } from "../format.js";
 import { escapeLatex, escapeMarkdown, latexTable, markdownTable } from "../markup.js";
 import type { TableSection } from "../page.js";
 import { table, wrap } from "../terminal/table.js";
-import { shownFigure, strategyLabel } from "./ranking-table.js";
+import { flawNotes, flawsOf, marked, yearNotes } from "./caveats.js";
+import { shownFigure, strategyLabel, strategyName } from "./ranking-table.js";
 import { flatStress } from "./stress-views.js";
 
 export const FORMATS = ["text", "csv", "markdown", "latex"] as const;
 export type Format = (typeof FORMATS)[number];
+
+interface Cell {
+  /** Absent if the run failed. */
+  readonly run?: Summary;
+  readonly value: number | null;
+  readonly shown: number | null;
+  readonly best: boolean;
+}
 
 export interface CrossTable {
   readonly key: string;
@@ -21,7 +32,7 @@ export interface CrossTable {
   /** The best mean rank first. */
   readonly rows: readonly {
     readonly summary: Summary;
-    readonly cells: readonly { value: number | null; shown: number | null; best: boolean }[];
+    readonly cells: readonly Cell[];
     readonly meanRank: number;
   }[];
 }
@@ -36,29 +47,33 @@ export function requireFigures(keys: readonly string[], more: readonly string[])
     );
 }
 
-/** Ties share their rank. A run that failed, or lacks the figure, comes last. */
+/** Ties share their rank. A run that failed comes last. */
 export function crossTable(groups: readonly (readonly Finished[])[], key: string): CrossTable {
   const sign = figureNamed(key)?.lowerIsBetter ? -1 : 1;
-  const all = [...new Map(groups.flat().map(({ summary }) => [strategyLabel(summary), summary]))];
+  const valueIn = (run?: Summary): number | null => (run && Reflect.get(run, key)) ?? null;
+  const byFigure = bestFirst((run) => {
+    const value = valueIn(run);
+    return value === null ? null : sign * Number(value.toPrecision(12));
+  });
+  const order = (a?: Summary, b?: Summary) => (a && b ? byFigure(a, b) : Number(!a) - Number(!b));
+  const all = [...new Map(groups.flat().map(({ summary }) => [strategyName(summary), summary]))];
   const columns = groups.map((runs) => {
-    const own = all.map(([label]) => runs.find(({ summary }) => strategyLabel(summary) === label));
-    const values = own.map(
-      (run): number | null => (run && Reflect.get(flatStress(run), key)) ?? null,
-    );
-    const scores = values.map((value) =>
-      value === null ? -Infinity : sign * Number(value.toPrecision(12)),
-    );
-    const top = Math.max(...scores.filter((_, k) => !all[k][1].hindsight));
-    return scores.map((score, k) => ({
-      value: values[k],
-      shown: own[k] && shownFigure(own[k].summary, key) ? values[k] : null,
-      best: score === top && values[k] !== null && !all[k][1].hindsight,
-      rank:
-        (scores.filter((other) => other > score).length +
-          scores.filter((other) => other >= score).length +
-          1) /
-        2,
-    }));
+    const flat = runs.map(flatStress);
+    const own = all.map(([name]) => flat.find((run) => strategyName(run) === name));
+    const [top] = flat
+      .filter((run) => !run.hindsight && !isFlawed(run) && valueIn(run) !== null)
+      .sort(order);
+    return own.map((run) => {
+      const ahead = own.filter((other) => order(other, run) < 0).length;
+      const level = own.filter((other) => order(other, run) === 0).length;
+      return {
+        run,
+        value: valueIn(run),
+        shown: run && shownFigure(run, key) ? valueIn(run) : null,
+        best: top !== undefined && !run?.hindsight && order(run, top) === 0,
+        rank: ahead + (level + 1) / 2,
+      };
+    });
   });
   const rows = all.map(([, summary], k) => ({
     summary,
@@ -72,8 +87,19 @@ export function crossTable(groups: readonly (readonly Finished[])[], key: string
   };
 }
 
-const legend = ({ rows }: CrossTable, mark: string) =>
-  `The best online result is ${mark}.${rows.some(({ summary }) => summary.hindsight) ? " * is chosen in hindsight." : ""}`;
+const runsIn = ({ rows }: CrossTable) =>
+  rows.flatMap(({ cells }) => cells.flatMap(({ run }) => run ?? []));
+
+export const crossYearNotes = (cross: CrossTable) =>
+  figureNamed(cross.key)?.annual ? yearNotes(runsIn(cross)) : [];
+
+const legend = (cross: CrossTable, mark: string) =>
+  [
+    `The best online result is ${mark}.`,
+    ...(cross.rows.some(({ summary }) => summary.hindsight) ? ["* is chosen in hindsight."] : []),
+    ...flawNotes(runsIn(cross)),
+    ...crossYearNotes(cross),
+  ].join(" ");
 
 function cellsOf(
   { markets, rows }: CrossTable,
@@ -83,8 +109,10 @@ function cellsOf(
   return [
     ["strategy", ...markets, "mean rank"].map(name),
     ...rows.map(({ summary, cells, meanRank }) => [
-      name(strategyLabel(summary)),
-      ...cells.map(({ shown, best }) => number(figure(shown), best && shown !== null)),
+      name(strategyName(summary)),
+      ...cells.map(({ run, shown, best }) =>
+        marked(number(figure(shown), best && shown !== null), run),
+      ),
       fixed(meanRank),
     ]),
   ];
@@ -97,17 +125,27 @@ function latexNumber(text: string, best: boolean): string {
 }
 
 function csvOf(tables: readonly CrossTable[]): string {
-  const keyed = <Cell>(key: Cell, row: Cell[]) => (tables.length > 1 ? [key, ...row] : row);
+  const keyed = <Value>(key: Value, row: Value[]) => (tables.length > 1 ? [key, ...row] : row);
+  // Figures stay numbers, so marks go in a last column, which is there only when it is needed.
+  const flawed = tables.some((cross) => runsIn(cross).some(isFlawed));
+  const flaws = (cells: readonly Cell[]) =>
+    cells
+      .flatMap(({ run }) => (run && isFlawed(run) ? `${flawsOf(run)} on ${run.data}` : []))
+      .join("; ");
   const lines = tables.flatMap(({ key, rows }) =>
     rows.map(({ summary, cells, meanRank }) =>
       keyed<string | number | null>(key, [
         summary.label ?? summary.strategy,
         ...cells.map(({ value }) => value),
         meanRank,
+        ...(flawed ? [flaws(cells)] : []),
       ]),
     ),
   );
-  return [keyed("figure", ["strategy", ...tables[0].markets, "meanRank"]), ...lines]
+  return [
+    keyed("figure", ["strategy", ...tables[0].markets, "meanRank", ...(flawed ? ["flaws"] : [])]),
+    ...lines,
+  ]
     .map(csvLine)
     .join("")
     .trimEnd();
@@ -122,7 +160,9 @@ export function crossText(tables: readonly CrossTable[], format: Format): string
       const cells = cellsOf(cross, escapeMarkdown, (text, best) => (best ? `**${text}**` : text));
       return `${markdownTable(cells)}\n\n${escapeMarkdown(`${cross.key}. ${legend(cross, "bold")}`)}`;
     }
-    const cells = cellsOf(cross, String, (text, best) => (best ? `[${text}]` : `${text} `));
+    const cells = cellsOf(cross, String, (text, best) => (best ? `[${text}]` : `${text} `)).map(
+      (row) => row.map((cell) => cell.replace("  (", " (")),
+    );
     return `${cross.key}\n${table(cells, [0])}\n${wrap(legend(cross, "in brackets"))}`;
   };
   return tables.map(one).join("\n\n");
@@ -135,8 +175,12 @@ export function crossSection(cross: CrossTable): TableSection {
     note: legend(cross, "bold"),
     headings: ["strategy", ...cross.markets, "mean rank"],
     rows: cross.rows.map(({ summary, cells, meanRank }) => [
-      strategyLabel(summary),
-      ...cells.map(({ shown, best }) => ({ text: figure(shown), value: shown, strong: best })),
+      strategyName(summary),
+      ...cells.map(({ run, shown, best }) => ({
+        text: marked(figure(shown), run),
+        value: shown,
+        strong: best,
+      })),
       { text: fixed(meanRank), value: meanRank },
     ]),
   };
@@ -148,6 +192,8 @@ export function significanceTable(runs: readonly Finished[]): TableSection[] {
     significance ? { summary, ...significance } : [],
   );
   if (tested.length === 0) return [];
+  const { against } = tested[0];
+  const base = runs.find(({ summary }) => summary.label === against)?.summary;
   const points = (value: number | null = null) => ({ text: fixed(value && 1e4 * value), value });
   const chance = (value: number | null) => ({
     text: value !== null && value < 1e-4 ? "<0.0001" : fixed(value, 4),
@@ -156,7 +202,7 @@ export function significanceTable(runs: readonly Finished[]): TableSection[] {
   return [
     {
       kind: "table",
-      title: `Against ${tested[0].against}`,
+      title: `Against ${marked(against, base)}`,
       note: `The difference in mean log return, in basis points a period, with its 95% interval. Holm's p allows for the ${tested.length} compared.`,
       headings: ["strategy", "difference", "from", "to", "p", "Holm's p"],
       rows: tested.map(

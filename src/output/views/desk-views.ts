@@ -5,12 +5,14 @@ import { type Condition, conditionOf } from "../../journal/condition.js";
 import type { JournalReader } from "../../journal/reader.js";
 import type { State } from "../../journal/records.js";
 import { RECENT_ALERTS, RECENT_ORDERS } from "../../journal/snapshot.js";
+import { bestFirst, type Rank } from "../../research/ranking.js";
 import type { Trace } from "../../runner/trace.js";
 import { noticesOf } from "../../support/notice.js";
 import { change, money, percent, span } from "../format.js";
 import type { FactsSection, Page, Section, StatusSection, TableSection } from "../page.js";
 import { settingsSection } from "../pages/run-pages.js";
 import { byKind } from "../warning-kinds.js";
+import { flawNotes, marked, noteOf } from "./caveats.js";
 import { runCharts, weightsChart } from "./charts.js";
 import { alertsSection, healthSection, ordersSection, positionsSection } from "./journal-views.js";
 import { metricsSection } from "./ranking-table.js";
@@ -73,7 +75,11 @@ function wealthFacts({ state: { summary } }: PaperRun): FactsSection {
   };
 }
 
-export function sideBySide(runs: readonly Omit<PaperRun, "trace">[], now: number): TableSection {
+export function sideBySide(
+  runs: readonly Omit<PaperRun, "trace">[],
+  now: number,
+  rank?: Rank,
+): TableSection {
   const cell = (value: number, format: (value: number) => string) => ({
     text: format(value),
     value,
@@ -81,6 +87,7 @@ export function sideBySide(runs: readonly Omit<PaperRun, "trace">[], now: number
   return {
     kind: "table",
     title: "Strategies",
+    note: noteOf(...flawNotes(runs.map(({ state }) => state.summary))),
     headings: [
       "strategy",
       "wealth",
@@ -91,9 +98,9 @@ export function sideBySide(runs: readonly Omit<PaperRun, "trace">[], now: number
       "costs",
     ],
     rows: runs
-      .toSorted((a, b) => b.state.summary.growth - a.state.summary.growth)
+      .toSorted((a, b) => bestFirst(rank)(a.state.summary, b.state.summary))
       .map(({ journal, state, state: { summary }, running }) => [
-        nameOf(journal),
+        marked(nameOf(journal), summary),
         cell(summary.finalWealth, money),
         cell(summary.growth, change),
         cell(summary.marketGrowth, change),
@@ -134,11 +141,12 @@ function warnings(runs: readonly PaperRun[]): Section {
   return alertsSection(shown.sort((a, b) => a.time - b.time).slice(-RECENT_ALERTS));
 }
 
-export function deskPage(runs: readonly PaperRun[], now: number): Page {
+export function deskPage(runs: readonly PaperRun[], now: number, rank?: Rank): Page {
   const [first] = runs;
   const { summary, feed, time } = first.state;
   const summaries = runs.map(({ state }) => state.summary);
-  const names = runs.map(({ journal }) => nameOf(journal));
+  const names = runs.map(({ journal, state }) => marked(nameOf(journal), state.summary));
+  const ranking = runs.toSorted((a, b) => bestFirst(rank)(a.state.summary, b.state.summary));
   // Runs that began at different times share no axis.
   const starts = [...new Set(runs.map(({ trace }) => trace.points[0]?.time))];
   const charts = starts.flatMap((start) =>
@@ -157,7 +165,7 @@ export function deskPage(runs: readonly PaperRun[], now: number): Page {
     warnings: first.running ? [] : byKind(summaries.flatMap(noticesOf)),
     sections: [
       statusSection(runs, now),
-      runs.length > 1 ? sideBySide(runs, now) : wealthFacts(first),
+      runs.length > 1 ? sideBySide(runs, now, rank) : wealthFacts(first),
       ...(runs.length > 1 ? [warnings(runs), ...latest(runs)] : [...latest(runs), warnings(runs)]),
       ...charts,
       ...runs.map(({ journal, trace }, k) =>
@@ -171,7 +179,10 @@ export function deskPage(runs: readonly PaperRun[], now: number): Page {
         ? [balanceChart(first.trace.points), ...sheetSections(first.sheet, summary)]
         : []),
       healthSection(feed, time),
-      metricsSection(summaries, (_, k) => names[k]),
+      metricsSection(
+        ranking.map(({ state }) => state.summary),
+        (_, k) => nameOf(ranking[k].journal),
+      ),
       settingsSection(summaries, [
         ["terms", settingsLabel(summary.settings)],
         ...(kind === "file" ? [] : [["ticks", `make bars of ${period}`] as const]),

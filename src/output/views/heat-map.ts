@@ -1,15 +1,25 @@
+import type { Summary } from "../../engine/summary.js";
+import { bestFirst, isFlawed, isRuined, type Rank } from "../../research/ranking.js";
 import type { Axis } from "../../research/sweep/grid.js";
 import type { TableSection } from "../page.js";
+import { flawNotes, marked, noteOf } from "./caveats.js";
 
 const MOST_ROWS = 30;
 const MOST_COLUMNS = 12;
+const LOWEST_SHADE = -1000;
 
 export interface HeatPoint {
   /** Undefined where the axis has no effect, so that the point holds all along it. */
   at(axis: Axis): unknown;
   readonly value: number | null;
-  /** The log of its growth over the market's. */
-  readonly lead: number;
+  readonly summary: Summary;
+}
+
+/** The log of its growth over the market's. A flawed run is never shaded as a winner. */
+function shadeOf(summary: Summary): number {
+  const lead = Math.max(LOWEST_SHADE, Math.log(summary.growth / summary.marketGrowth));
+  if (isRuined(summary)) return LOWEST_SHADE;
+  return isFlawed(summary) ? Math.min(0, lead) : lead;
 }
 
 /** Neighbouring values share a band where there are too many to show. */
@@ -28,8 +38,9 @@ function bands(axis: Axis | undefined, most: number, single: string) {
   return { labels, of };
 }
 
-/** Over the two longest axes. A cell that stands for several points shows the highest. */
+/** Over the two longest axes. A cell that stands for several points shows the best. */
 export function heatMap(
+  rank: Rank,
   measure: string,
   format: (value: number | null) => string,
   axes: readonly Axis[],
@@ -41,11 +52,13 @@ export function heatMap(
   const rows = bands(down, MOST_ROWS, "");
   const columns = bands(across, MOST_COLUMNS, measure);
   const cells = rows.labels.map(() => columns.labels.map((): HeatPoint | undefined => undefined));
+  const order = bestFirst(rank);
   for (const point of points) {
-    if (point.value === null) continue;
     for (const r of rows.of(point)) {
-      for (const c of columns.of(point))
-        if (point.value > (cells[r][c]?.value ?? -Infinity)) cells[r][c] = point;
+      for (const c of columns.of(point)) {
+        const held = cells[r][c];
+        if (!held || order(point.summary, held.summary) < 0) cells[r][c] = point;
+      }
     }
   }
   const merged = points.length > rows.labels.length * columns.labels.length;
@@ -54,14 +67,20 @@ export function heatMap(
     heatMap: true,
     neutral: 0,
     title: `Heat map of ${measure}`,
-    note: `Blue grows more than the market, and red less.${merged ? " Each cell shows the best of the runs that it covers." : ""} A lone peak is more likely luck than a plateau is.`,
+    note: noteOf(
+      `Blue grows more than the market, and red less.${merged ? " Each cell shows the best of the runs that it covers." : ""} A lone peak is more likely luck than a plateau is.`,
+      ...flawNotes(cells.flat().flatMap((point) => point?.summary ?? [])),
+    ),
     headings: [across ? `${down?.key} ↓ ${across.key} →` : `${down?.key}`, ...columns.labels],
     rows: cells.map((row, r) => [
       rows.labels[r],
       ...row.map((point) => ({
-        text: format(point?.value ?? null),
+        text: marked(format(point?.value ?? null), point?.summary),
         value: point?.value ?? null,
-        shade: point?.lead,
+        shade:
+          point && (point.value !== null || isRuined(point.summary))
+            ? shadeOf(point.summary)
+            : undefined,
       })),
     ]),
   };

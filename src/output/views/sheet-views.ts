@@ -1,4 +1,5 @@
 // The tear sheet, for the terminal and the report.
+
 import type { Summary } from "../../engine/summary.js";
 import type { Drawdown, Rolling, Sheet } from "../../engine/tear-sheet.js";
 import type { TracePoint } from "../../runner/trace.js";
@@ -6,8 +7,9 @@ import { DAY_MS } from "../../support/time.js";
 import { timeCell } from "../csv/csv.js";
 import { money, percent, plural } from "../format.js";
 import type { ChartSection, Section, TableSection } from "../page.js";
+import { isShort, noteOf, yearNotes } from "./caveats.js";
 import { axisOf } from "./charts.js";
-import { benchmarkName, isShort } from "./summary-table.js";
+import { benchmarkName } from "./summary-table.js";
 
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 const ASSETS_SHOWN = 10;
@@ -82,7 +84,10 @@ function rollingCharts({ rolling }: Sheet, summary: Summary): ChartSection[] {
   const chart = (title: string, key: keyof Rolling, unit: ChartSection["unit"]): ChartSection => ({
     kind: "chart",
     title,
-    note: `Over the last ${plural(rolling.window, "period")}.`,
+    note: noteOf(
+      `Over the last ${plural(rolling.window, "period")}.`,
+      ...(key === "beta" ? [] : yearNotes([summary])),
+    ),
     x: axisOf(rolling.points),
     series: [{ label: summary.strategy, values: rolling.points.map((point) => point[key]) }],
     unit,

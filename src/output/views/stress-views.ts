@@ -5,8 +5,8 @@ import type { Finished } from "../../runner/job.js";
 import type { Stress } from "../../runner/stress-figures.js";
 import { figure, fixed, percent, plural, rate } from "../format.js";
 import type { Axis, ChartSection, FactsSection, Section, TableSection } from "../page.js";
+import { isShort, noteOf, yearFacts, yearNotes } from "./caveats.js";
 import { strategyLabel } from "./ranking-table.js";
-import { isShort } from "./summary-table.js";
 
 interface Stressed {
   readonly summary: Summary;
@@ -45,6 +45,7 @@ export function stressFacts(run: Stressed): FactsSection {
       ["First half", against(halves[0])],
       ["Second half", against(halves[1])],
       ["Alpha a year", `${percent(annualAlpha(run))}, with a t-statistic of ${fixed(tStatistic)}`],
+      ...yearFacts(run.summary),
       ["Beta", fixed(beta)],
     ],
   };
@@ -60,7 +61,10 @@ export function stressTable(runs: readonly Stressed[]): TableSection {
   return {
     kind: "table",
     title: "Stress",
-    note: `Break-even is the lowest cost a side at which ${benchmarkOf(runs[0])} is not beaten. It grew ×${first} in the first half and ×${second} in the second. Late is the growth with fills one period later. Alpha is for a year.`,
+    note: noteOf(
+      `Break-even is the lowest cost a side at which ${benchmarkOf(runs[0])} is not beaten. It grew ×${first} in the first half and ×${second} in the second. Late is the growth with fills one period later. Alpha is for a year.`,
+      ...yearNotes(runs.map(({ summary }) => summary)),
+    ),
     headings: [
       "strategy",
       "break-even",

@@ -4,17 +4,14 @@ import type { Settings } from "../../engine/settings.js";
 import type { Summary } from "../../engine/summary.js";
 import { figure, fixed, grouped, money, percent, plural, rate } from "../format.js";
 import { table } from "../terminal/table.js";
+import { isShort, marked, yearFacts } from "./caveats.js";
 
 export const marketLabel = ({ data, synthetic }: Pick<Summary, "data" | "synthetic">) =>
   synthetic ? `${data} (synthetic)` : data;
 
 export const benchmarkName = ({ settings }: Summary) => settings.benchmark ?? "Market";
 
-const SHORTEST_DAYS = 30;
-
-/** Over less than a month, a figure for a year tells nobody anything. */
-export const isShort = ({ days, periods, periodsPerYear }: Summary) =>
-  (days ?? (365.25 * periods) / periodsPerYear) < SHORTEST_DAYS;
+export const hasFlows = ({ deposits, withdrawals }: Summary) => deposits + withdrawals > 0;
 
 export function paramsLabel(params: object): string {
   return Object.entries(params)
@@ -52,20 +49,24 @@ const figureText = (name: FigureName, value: number | null) => {
   return (format ? FORMATS[format] : figure)(value);
 };
 
+/** For a run that is shown alone. */
+export const runName = (summary: Summary) =>
+  marked(summary.hindsight ? `${summary.strategy} (hindsight)` : summary.strategy, summary);
+
 export function summaryTable(summary: Summary): string {
   const rows = ALL_FIGURES.flatMap(([name, { row, shownIf, annual }]) => {
     const value = summary[name];
     const hidden =
       (annual && isShort(summary)) ||
       (shownIf === "positive" && !(Number(value) > 0)) ||
-      (shownIf === "flows" && !(summary.deposits + summary.withdrawals > 0));
+      (shownIf === "flows" && !hasFlows(summary));
     if (!row || hidden) return [];
     const label = row[1].replace(/^Market/, () => benchmarkName(summary));
     return { position: row[0], cells: [label, figureText(name, value)] };
   });
-  const name = summary.hindsight ? `${summary.strategy} (hindsight)` : summary.strategy;
+  for (const cells of yearFacts(summary)) rows.push({ position: FIGURES.calmar.row[0], cells });
   return [
-    `${name} on ${marketLabel(summary)}: ${plural(summary.periods, "period")}, ${plural(summary.assets, "asset")}`,
+    `${runName(summary)} on ${marketLabel(summary)}: ${plural(summary.periods, "period")}, ${plural(summary.assets, "asset")}`,
     settingsLabel(summary.settings),
     "",
     table(rows.sort((a, b) => a.position - b.position).map(({ cells }) => cells)),

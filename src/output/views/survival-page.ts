@@ -1,7 +1,10 @@
 // The manual's page "What survives", in Markdown.
+
 import type { Summary } from "../../engine/summary.js";
+import { isFlawed } from "../../research/ranking.js";
 import { figure } from "../format.js";
 import { markdownTable } from "../markup.js";
+import { marked } from "./caveats.js";
 
 export const TERMS = [
   { title: "For free", options: { cost: 0 } },
@@ -29,7 +32,7 @@ market. \`trimtab survives --out FILE\` writes this page, and takes your own fil
   \`calibrated\`'s risk aversion was chosen on the six classic sets.
 - Impact is for a capital of 1 million, in assets that each trade 50 million a day, with \`--impact 1\`.`;
 
-const beats = ({ growth, marketGrowth }: Summary) => growth > marketGrowth * (1 + 1e-9);
+const beats = (run: Summary) => !isFlawed(run) && run.growth > run.marketGrowth * (1 + 1e-9);
 
 function section({ title, runs }: Trial, order: readonly string[]): string {
   const markets = [...new Map(runs.map((run) => [run.data, run.marketGrowth]))];
@@ -37,7 +40,9 @@ function section({ title, runs }: Trial, order: readonly string[]): string {
     const own = markets.flatMap(
       ([data]) => runs.find((run) => run.data === data && run.label === name) ?? [],
     );
-    const cells = own.map((run) => (beats(run) ? `**${figure(run.growth)}**` : figure(run.growth)));
+    const cells = own.map((run) =>
+      beats(run) ? `**${figure(run.growth)}**` : marked(figure(run.growth), run),
+    );
     return [
       name,
       ...cells,

@@ -1,22 +1,24 @@
 // What a sweep found, for the terminal and the report.
 
+import type { Summary } from "../../engine/summary.js";
+import { type Flaws, isFlawed, type Rank } from "../../research/ranking.js";
 import type { SweepPlan } from "../../research/sweep/contests.js";
-import type { MarketFindings, WalkForward } from "../../research/sweep/findings.js";
+import type { Choice, MarketFindings, WalkForward } from "../../research/sweep/findings.js";
 import type { Axis } from "../../research/sweep/grid.js";
 import type { SweepStudy } from "../../research/sweep/sweep.js";
 import type { Job } from "../../runner/job.js";
-import { type Notice, noticesOf } from "../../support/notice.js";
 import { timeCell } from "../csv/csv.js";
-import { figure, fixed, percent, plural } from "../format.js";
+import { figure, fixed, money, percent, plural } from "../format.js";
 import type { FactsSection, Page, Section, TableSection } from "../page.js";
 import { settingsSection } from "../pages/run-pages.js";
 import { sectionText } from "../terminal/section-text.js";
 import { wrap } from "../terminal/table.js";
-import { byKind } from "../warning-kinds.js";
+import { byKind, noticesOfRun, type RunNotice } from "../warning-kinds.js";
+import { isShort, marked, noteOf, yearFacts, yearNotes } from "./caveats.js";
 import { runCharts } from "./charts.js";
 import { heatMap } from "./heat-map.js";
-import { marketHeading, metricsSection, rankingTable } from "./ranking-table.js";
-import { isShort, marketLabel, paramsLabel, settingsLabel } from "./summary-table.js";
+import { marketHeading, metricsSection, RANK_NAMES, rankingTable } from "./ranking-table.js";
+import { hasFlows, marketLabel, paramsLabel, settingsLabel } from "./summary-table.js";
 
 const SIGNIFICANT = 0.95;
 const RUNS_IN_REPORT = 100;
@@ -25,7 +27,7 @@ export interface SweepView {
   readonly plan: SweepPlan;
   readonly markets: readonly MarketFindings[];
   readonly walks: readonly WalkForward[];
-  readonly notices: readonly Notice[];
+  readonly notices: readonly RunNotice[];
   /** A line for each of the first runs that failed. */
   readonly errors: readonly string[];
 }
@@ -33,7 +35,6 @@ export interface SweepView {
 const FAILURES_SHOWN = 5;
 
 export function sweepView({ plan, markets, findings, walks, failures }: SweepStudy): SweepView {
-  const shown = [...findings.map(({ runs }) => runs[0]), ...walks.map((walk) => walk.outOfSample)];
   const errors = failures
     .slice(0, FAILURES_SHOWN)
     .map(
@@ -42,7 +43,19 @@ export function sweepView({ plan, markets, findings, walks, failures }: SweepStu
     );
   if (failures.length > errors.length)
     errors.push(`${plural(failures.length - errors.length, "more run")} failed.`);
-  const notices = shown.flatMap(({ summary }) => noticesOf(summary));
+  const on = (name: string, { data }: Summary) =>
+    markets.length > 1 ? `${name} on ${data}` : name;
+  const notices = [
+    ...findings.flatMap(({ runs }) =>
+      runs.flatMap(({ job, summary }) =>
+        noticesOfRun(summary, on(gridLabel(plan.grid.axes, job), summary), markets),
+      ),
+    ),
+    ...walks.flatMap(({ outOfSample, inSample }) => [
+      ...noticesOfRun(outOfSample.summary, on("out of sample", outOfSample.summary), markets),
+      ...noticesOfRun(inSample.summary, on("in sample", inSample.summary), markets),
+    ]),
+  ];
   return { plan, markets: findings, walks, notices, errors };
 }
 
@@ -60,6 +73,13 @@ export function gridLabel(axes: readonly Axis[], setting: Setting): string {
 
 function bestFacts({ grid }: SweepPlan, found: MarketFindings): FactsSection {
   const [{ job, summary }] = found.runs;
+  if (isFlawed(summary)) {
+    return {
+      kind: "facts",
+      title: `No best among ${plural(found.runs.length, "run")}`,
+      facts: [["Reason", "Every run was ruined or made invalid decisions."]],
+    };
+  }
   const { deflatedSharpe: deflated } = found;
   const verdict = Number(deflated) >= SIGNIFICANT ? "significant" : "not significant";
   const short = isShort(summary);
@@ -73,24 +93,34 @@ function bestFacts({ grid }: SweepPlan, found: MarketFindings): FactsSection {
         short ? "Sharpe a period" : "Annual Sharpe",
         `${fixed(short ? summary.sharpe : summary.annualSharpe)}; the best would reach ${fixed(lucky)} by luck alone`,
       ],
+      ...yearFacts(summary),
       ["Deflated Sharpe", `${fixed(deflated, 3)}: ${verdict} at ${percent(SIGNIFICANT, 0)}`],
     ],
   };
 }
 
-function walkTable({ grid }: SweepPlan, walk: WalkForward): TableSection {
+const inSampleLabel = ({ best }: WalkForward) =>
+  isFlawed(best.summary) ? "in-sample first" : "in-sample best";
+
+function walkTable({ grid, rank }: SweepPlan, walk: WalkForward): TableSection {
   const { outOfSample, inSample, best, folds, switches } = walk;
   const { params, options } = best.job;
-  const labels = ["out of sample", "in-sample best"];
+  const labels = ["out of sample", inSampleLabel(walk)];
   const scenario = gridLabel(grid.axes, { options });
   const periods = ([from, to]: readonly number[]) => to - from;
   const { marketGrowth } = outOfSample.summary;
   const full = metricsSection([outOfSample.summary, inSample.summary], (_, k) => labels[k]);
-  const narrow = <Cell>(row: readonly Cell[]) => [row[0], ...row.slice(2, 9)];
+  const narrow = <Cell>(row: readonly Cell[]) => [
+    row[0],
+    ...row.slice(hasFlows(outOfSample.summary) || rank === "finalWealth" ? 1 : 2, 9),
+  ];
   return {
     kind: "table",
     title: `Walk-forward${scenario && `, with ${scenario}`}`,
-    note: `Chosen on ${plural(periods(folds[0].train), "period")} and traded for the next ${periods(folds[0].test)}: ${plural(folds.length, "window")}, ${switches} of them with a switch. Both rows cover the last ${plural(outOfSample.summary.periods, "period")}, in which the market grew ×${figure(marketGrowth)}. The in-sample best, ${gridLabel(grid.axes, { params })}, was picked knowing them.`,
+    note: noteOf(
+      `Chosen on ${plural(periods(folds[0].train), "period")} and traded for the next ${periods(folds[0].test)}: ${plural(folds.length, "window")}, ${switches} of them with a switch. Both rows cover the last ${plural(outOfSample.summary.periods, "period")}, in which the market grew ×${figure(marketGrowth)}. The ${labels[1]}, ${marked(gridLabel(grid.axes, { params }), best.summary)}, was picked knowing them.`,
+      full.note,
+    ),
     headings: ["", ...narrow(full.headings).slice(1)],
     rows: full.rows.map(narrow),
   };
@@ -100,9 +130,9 @@ const walksOn = ({ walks }: SweepView, { runs }: MarketFindings) =>
   walks.filter(({ best }) => best.job.market === runs[0].job.market);
 
 function footer({ plan, markets }: SweepView): string {
-  const by = plan.rank === "growth" ? "the growth of 1" : "the Sharpe ratio";
-  const whose = plan.grid.scenarios.length > 1 ? "the best ran with " : "";
-  return `Ranked by ${by}; ${whose}${settingsLabel(markets[0].runs[0].summary.settings)}`;
+  const first = isFlawed(markets[0].runs[0].summary) ? "first" : "best";
+  const whose = plan.grid.scenarios.length > 1 ? `the ${first} ran with ` : "";
+  return `Ranked by ${RANK_NAMES[plan.rank]}; ${whose}${settingsLabel(markets[0].runs[0].summary.settings)}`;
 }
 
 export function sweepText(view: SweepView, top: number): string {
@@ -112,6 +142,7 @@ export function sweepText(view: SweepView, top: number): string {
     const { summary } = shown[0];
     const ranking = rankingTable(
       shown.map((run) => run.summary),
+      plan.rank,
       (_, k) => gridLabel(plan.grid.axes, shown[k].job),
       summary.hindsight ? `${summary.strategy} (hindsight)` : summary.strategy,
     );
@@ -128,13 +159,24 @@ export function sweepText(view: SweepView, top: number): string {
 }
 
 function foldTable({ grid }: SweepPlan, { folds }: WalkForward): TableSection {
+  const flaws = ({
+    ruined,
+    invalidDecisions,
+  }: Pick<Choice, "ruined" | "invalidDecisions">): Flaws => ({
+    stopped: ruined ? "ruin" : null,
+    invalidDecisions,
+  });
   const gain = (value: number | null) => ({ text: percent(value), value });
   return {
     kind: "table",
     title: "Choices",
+    note: noteOf(
+      folds.some((fold) => isFlawed(flaws(fold))) &&
+        "A marked setting was chosen where every setting was ruined or invalid in training.",
+    ),
     headings: ["setting", "from", "to", "return", "market"],
     rows: folds.map(({ params, test, from, to, ...fold }) => [
-      gridLabel(grid.axes, { params }),
+      marked(gridLabel(grid.axes, { params }), flaws(fold)),
       timeCell(from) || `period ${test[0] + 1}`,
       timeCell(to) || `period ${test[1]}`,
       gain(fold.return),
@@ -146,24 +188,40 @@ function foldTable({ grid }: SweepPlan, { folds }: WalkForward): TableSection {
 
 function walkSections(plan: SweepPlan, walk: WalkForward): Section[] {
   const [wealth] = runCharts([
-    { label: "out of sample", points: walk.outOfSample.trace ?? [] },
-    { label: "in-sample best", points: walk.inSample.trace ?? [] },
+    {
+      label: marked("out of sample", walk.outOfSample.summary),
+      points: walk.outOfSample.trace ?? [],
+    },
+    {
+      label: marked(inSampleLabel(walk), walk.inSample.summary),
+      points: walk.inSample.trace ?? [],
+    },
   ]);
   return [walkTable(plan, walk), wealth, foldTable(plan, walk)];
+}
+
+/** What a heat map shows for each way to rank. */
+function measureOf(rank: Rank, short: boolean) {
+  if (rank === "growth") return ["growth", "growth", figure] as const;
+  if (rank === "finalWealth") return ["final wealth", "finalWealth", money] as const;
+  return short
+    ? (["Sharpe a period", "sharpe", fixed] as const)
+    : (["annual Sharpe", "annualSharpe", fixed] as const);
 }
 
 export function sweepPage(view: SweepView): Page {
   const { plan, markets } = view;
   const { axes } = plan.grid;
-  const bySharpe = plan.rank === "sharpe";
   const sections = markets.flatMap((found): Section[] => {
     const shown = found.runs.slice(0, RUNS_IN_REPORT);
-    const short = isShort(shown[0].summary);
+    const [measure, key, format] = measureOf(plan.rank, isShort(shown[0].summary));
     const points = found.runs.map(({ job, summary }) => ({
       at: (axis: Axis) => valueOn(axis, job),
-      lead: Math.max(-1000, Math.log(summary.growth / summary.marketGrowth)),
-      value: bySharpe ? (short ? summary.sharpe : summary.annualSharpe) : summary.growth,
+      summary,
+      value: summary[key],
     }));
+    const map = heatMap(plan.rank, measure, format, axes, points);
+    const which = shown.some((run) => isFlawed(run.summary)) ? "first" : "best";
     const metrics = metricsSection(
       shown.map((run) => run.summary),
       (_, k) => gridLabel(axes, shown[k].job),
@@ -171,14 +229,12 @@ export function sweepPage(view: SweepView): Page {
     return [
       { kind: "heading", title: marketHeading(shown[0].summary) },
       bestFacts(plan, found),
-      heatMap(
-        bySharpe ? (short ? "Sharpe a period" : "annual Sharpe") : "growth",
-        bySharpe ? fixed : figure,
-        axes,
-        points,
-      ),
+      {
+        ...map,
+        note: noteOf(map.note, ...(key === "annualSharpe" ? yearNotes([shown[0].summary]) : [])),
+      },
       ...walksOn(view, found).flatMap((walk) => walkSections(plan, walk)),
-      { ...metrics, title: `The best ${plural(shown.length, "run")}` },
+      { ...metrics, title: `The ${which} ${plural(shown.length, "run")}` },
     ];
   });
   const bests = markets.map(({ runs }) => runs[0].summary);
@@ -186,6 +242,12 @@ export function sweepPage(view: SweepView): Page {
     title: `A sweep of ${bests[0].strategy} on ${bests.map(marketLabel).join(", ")}`,
     subtitle: footer(view),
     warnings: [...view.errors, ...byKind(view.notices)],
-    sections: [...sections, { ...settingsSection([bests[0]]), title: "Settings of the best run" }],
+    sections: [
+      ...sections,
+      {
+        ...settingsSection([bests[0]]),
+        title: `Settings of the ${isFlawed(bests[0]) ? "first" : "best"} run`,
+      },
+    ],
   };
 }

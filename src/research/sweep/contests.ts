@@ -1,6 +1,6 @@
 import type { Summary } from "../../engine/summary.js";
 import { type Failed, isFinished, type Job, type Runner, runAll } from "../../runner/job.js";
-import { type Rank, scoreOf } from "../ranking.js";
+import { bestFirst, type Rank } from "../ranking.js";
 import type { Grid } from "./grid.js";
 import type { Fold } from "./walk-forward.js";
 
@@ -61,6 +61,7 @@ export async function runContests(
       }
     }
   }
+  const order = bestFirst(rank);
   const failures: Failure[] = [];
   await runAll(
     runner,
@@ -71,8 +72,7 @@ export async function runContests(
       else if (fold < 0) contest.runs[candidate] = { job, summary: outcome.summary };
       else {
         const leader = contest.winners[fold];
-        const [score, best] = [outcome, leader].map((run) => run && scoreOf(run.summary, rank));
-        if (!leader || score > best || (score === best && candidate < leader.candidate))
+        if (!leader || (order(outcome.summary, leader.summary) || candidate - leader.candidate) < 0)
           contest.winners[fold] = { job, summary: outcome.summary, candidate };
       }
     },

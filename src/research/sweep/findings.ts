@@ -5,7 +5,7 @@ import { type AnyStrategy, requireOnline } from "../../engine/strategy/strategy.
 import type { Market, Rows } from "../../market/market.js";
 import type { Finished } from "../../runner/job.js";
 import { Trace } from "../../runner/trace.js";
-import { ranked } from "../ranking.js";
+import { isRuined, ranked } from "../ranking.js";
 import { gainsOf } from "../returns.js";
 import type { Contest, SweepPlan, SweepRun } from "./contests.js";
 import { deflatedSharpe, luckySharpe } from "./deflated-sharpe.js";
@@ -24,6 +24,9 @@ export interface Choice {
   readonly train: Rows;
   readonly test: Rows;
   readonly params: Params;
+  /** Present if no setting was sound on the training rows: what befell this one there. */
+  readonly ruined?: true;
+  readonly invalidDecisions?: number;
   /** The times of the test's first and last rows, and its gain beside the market's; null after ruin. */
   readonly from: number | null;
   readonly to: number | null;
@@ -105,9 +108,18 @@ export function walkForwards(contests: readonly Contest[], { plan, markets, make
         marketReturn: gain("marketReturn"),
       };
     };
+    const flaws = ({ summary }: SweepRun) => ({
+      ...(isRuined(summary) && { ruined: true as const }),
+      ...(summary.invalidDecisions ? { invalidDecisions: summary.invalidDecisions } : {}),
+    });
     return [
       {
-        folds: folds.map((fold, k) => ({ ...fold, params: chosen[k], ...course(fold) })),
+        folds: folds.map((fold, k) => ({
+          ...fold,
+          params: chosen[k],
+          ...flaws(winners[k]),
+          ...course(fold),
+        })),
         switches: chosen.filter((params, k) => k > 0 && params !== chosen[k - 1]).length,
         outOfSample,
         inSample: { ...inSample, summary: { ...inSample.summary, params: best.summary.params } },

@@ -7,7 +7,7 @@ import { earlyPool } from "../../runner/local.js";
 import { originOf } from "../../runner/origin.js";
 import { InputError } from "../../support/errors.js";
 import { type ParamSchema, param, parseParam } from "../../support/param.js";
-import { RANKS, type Rank, scoreOf } from "../ranking.js";
+import { bestFirst, RANK, type Rank } from "../ranking.js";
 import { remember } from "../studies.js";
 import { type Markets, marketsOf, runOptionsIn, type WorkOptions } from "../work.js";
 import { type Failure, jobCount, runContests } from "./contests.js";
@@ -29,7 +29,6 @@ export const TEST = param.integer({
   default: 1,
   min: 1,
 });
-const RANK = param.choice(RANKS, { description: "what makes a run best", default: "growth" });
 
 /** What `defineStrategy` gives, such as `olmar1`. */
 export interface Factory {
@@ -51,6 +50,7 @@ export interface SweepOptions extends RunOptions, WorkOptions, RunnerOptions {
 }
 
 export interface BestRun {
+  /** It is ruined, or has invalid decisions, only if no run is free of both. */
   readonly best: Summary;
   readonly trials: number;
   /** The Sharpe ratio for one period that the best of so many trials would have by luck. */
@@ -175,7 +175,7 @@ export function sweepResult({ plan, findings, walks, reused, failures }: SweepSt
   return {
     grid: Object.fromEntries(plan.grid.axes.map(({ key, values }) => [key, values])),
     rank: plan.rank,
-    ...bests.reduce((a, b) => (scoreOf(b.best, plan.rank) > scoreOf(a.best, plan.rank) ? b : a)),
+    ...bests.reduce((a, b) => (bestFirst(plan.rank)(b.best, a.best) < 0 ? b : a)),
     markets: bests,
     walkForward: walks.map(({ folds, switches, outOfSample, inSample }) => ({
       folds,

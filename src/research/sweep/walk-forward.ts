@@ -35,7 +35,7 @@ export function switching(
   [{ train, test }]: readonly Fold[],
   lookback: number,
 ): Strategy {
-  const { name, credit, sortsAssets, requires } = choices[0];
+  const { name, credit, sortsAssets } = choices[0];
   const choose = (period: number) =>
     choices[Math.min(Math.floor((period - 1) / (test[1] - test[0])), choices.length - 1)];
   return {
@@ -46,7 +46,8 @@ export function switching(
     credit,
     lookback,
     sortsAssets,
-    requires,
+    // A benchmark is among the traded assets only if it is named here.
+    requires: [...new Set(choices.flatMap((choice) => choice.requires ?? []))],
     succession: { rows: train[1] - train[0] + 1, choose },
     // Until the first choice takes over, at the first decision.
     start: () => ({ keeps: [], decide: () => HOLD }),
