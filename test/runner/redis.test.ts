@@ -5,6 +5,7 @@ import { Redis } from "ioredis";
 import { aolnpm } from "trimtab/strategies";
 import { expect, it, onTestFinished } from "vitest";
 import { BUILT_IN_QUEUE, PREFIX, queueName } from "../../src/runner/redis/connection.js";
+import { lastEventId, readResults } from "../../src/runner/redis/results.js";
 import { cli, cliJson, start, until, words } from "../support/cli.js";
 import { scratch } from "../support/files.js";
 import { needing, onPath, slow, slowIt } from "../support/needs.js";
@@ -127,6 +128,31 @@ withRedis("a sweep over Redis", () => {
     await expect(send("./other.js", {})).rejects.toThrow(/does not offer/);
     await expect(send("ensemble", { of: "eg+./other.js" })).rejects.toThrow(/online strategies/);
     expect(existsSync(join(cwd, "ran"))).toBe(false);
+  });
+});
+
+withRedis("a server that forbids CLIENT", () => {
+  it("finds its worker, and loses no result once the worker is warm", async () => {
+    const { url } = await startRedis();
+    await clientOf(url).acl("SETUSER", "default", "-client");
+    const worker = await startWorker(url);
+    const line = "sweep demo -s eg --grid eta=0.01,0.02";
+    const local = await cliJson(line);
+    for (let k = 0; k < 5; k++) expect(await cliJson(`${line} --redis ${url}`)).toEqual(local);
+    expect(worker.output.stderr).not.toMatch(/warning/);
+  });
+
+  it("reads a result that came before the reader did", async () => {
+    const client = clientOf((await startRedis()).url);
+    const complete = (id) =>
+      client.xadd("s", "*", "event", "completed", "jobId", id, "returnvalue", "{}");
+    await complete("old");
+    const after = await lastEventId(client, "s");
+    await complete("early");
+    const first = new Promise((resolve) =>
+      readResults(client, "s", after, resolve).catch(() => {}),
+    );
+    expect(await first).toBe("early");
   });
 });
 

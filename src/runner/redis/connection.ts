@@ -22,6 +22,8 @@ export type WireJob = z.infer<typeof wireJob>;
 
 /** Only workers of the same version, with the same strategy, listen on a queue. */
 export const queueName = (kind: string) => `${manifest.version}-${kind}`;
+/** Exists while some worker listens on the queue, since each keeps renewing it. */
+export const workerKey = (kind: string) => `${PREFIX}:worker:${queueName(kind)}`;
 export const marketKey = (hash: string) => `${PREFIX}:market:${hash}`;
 
 /** The address without its password, for messages. */

@@ -1,7 +1,7 @@
 // The sweep's end of the queue.
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { Queue, QueueEvents } from "bullmq";
+import { Queue } from "bullmq";
 import { InputError, messageOf, OperationError } from "../../support/errors.js";
 import type { Job, Outcome, Runner } from "../job.js";
 import { contentHash } from "../packed-market.js";
@@ -13,7 +13,9 @@ import {
   queueName,
   shownAddress,
   type WireJob,
+  workerKey,
 } from "./connection.js";
+import { lastEventId, readResults } from "./results.js";
 
 // Enough to keep many workers busy, and few enough that a killed sweep leaves little behind.
 const JOBS_IN_FLIGHT = 256;
@@ -39,9 +41,8 @@ export async function redisRunner(sweep: RedisSweep): Promise<Runner> {
     throw new InputError("A market of over 512 MB does not fit in Redis. Select part of it.");
   const address = shownAddress(sweep.url);
   const connection = await connect(sweep.url, false);
-  const options = { connection, prefix: PREFIX };
-  const queue = new Queue<WireJob>(queueName(sweep.queue), options);
-  const events = new QueueEvents(queueName(sweep.queue), options);
+  const queue = new Queue<WireJob>(queueName(sweep.queue), { connection, prefix: PREFIX });
+  const listener = connection.duplicate();
   const waiting = new Map<
     string,
     { resolve(outcome: Outcome): void; reject(error: Error): void }
@@ -61,11 +62,7 @@ export async function redisRunner(sweep: RedisSweep): Promise<Runner> {
     waiting.delete(id);
   };
   queue.on("error", fail);
-  events.on("error", fail);
-  events.on("completed", ({ jobId, returnvalue }) =>
-    settle(jobId, returnvalue as unknown as Outcome),
-  );
-  events.on("failed", ({ jobId, failedReason }) => settle(jobId, { error: failedReason }));
+  listener.on("error", fail);
 
   const hashes = sweep.markets.map(contentHash);
   const shareMarkets = async () => {
@@ -74,14 +71,9 @@ export async function redisRunner(sweep: RedisSweep): Promise<Runner> {
         await connection.set(marketKey(hash), sweep.markets[k], "EX", MARKET_TTL_S);
     }
   };
-  // Redis lists the clients of all its databases, and only those of this one can see the queue.
-  const hasWorker = async () =>
-    (await queue.getWorkers()).some(
-      ({ db }) => Number(db ?? 0) === Number(connection.options.db ?? 0),
-    );
   const awaitWorker = async (patienceMs: number) => {
     const deadline = Date.now() + patienceMs;
-    while (!(await promptly(hasWorker(), PATIENCE_MS))) {
+    while (!(await promptly(connection.exists(workerKey(sweep.queue)), PATIENCE_MS))) {
       if (Date.now() > deadline) {
         throw new OperationError(
           `No worker at ${address} can run this sweep. Start one, of the same version: trimtab worker --redis ${address}${sweep.workerFlags}`,
@@ -102,7 +94,10 @@ export async function redisRunner(sweep: RedisSweep): Promise<Runner> {
   const prepare = async () => {
     await awaitWorker(FIRST_WORKER_MS);
     await shareMarkets();
-    await events.waitUntilReady();
+    // The place to read from is fixed before any job is sent, so that no early result is missed.
+    const stream = queue.toKey("events");
+    const after = await promptly(lastEventId(connection, stream), PATIENCE_MS);
+    readResults(listener, stream, after, settle).catch(fail);
     watch().catch(fail);
   };
 
@@ -127,7 +122,8 @@ export async function redisRunner(sweep: RedisSweep): Promise<Runner> {
     },
     async close() {
       stopped.abort();
-      await Promise.allSettled([promptly(events.close()), promptly(queue.close())]);
+      listener.disconnect();
+      await Promise.allSettled([promptly(queue.close())]);
       connection.disconnect();
     },
   };

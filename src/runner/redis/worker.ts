@@ -11,12 +11,14 @@ import {
   queueName,
   type WireJob,
   wireJob,
+  workerKey,
 } from "./connection.js";
 
 // A dead worker's job is taken up again once its lock has run out and two checks have passed.
 const LOCK_MS = 6000;
 const STALL_CHECK_MS = 3000;
 const MOST_STALLS = 5;
+const HEARTBEAT_MS = 1000;
 const MARKETS_KEPT = 16;
 
 export interface WorkerSetup {
@@ -60,8 +62,20 @@ export async function startWorker(setup: WorkerSetup): Promise<() => Promise<voi
     }).on("error", (error) => setup.onTrouble(messageOf(error))),
   );
   await Promise.all(workers.map((worker) => worker.waitUntilReady()));
+  const keys = setup.queues.map(workerKey);
+  const announce = async () => {
+    if (connection.status !== "ready") return;
+    await Promise.all(keys.map((key) => connection.set(key, "1", "PX", LOCK_MS))).catch((error) =>
+      setup.onTrouble(messageOf(error)),
+    );
+  };
+  await announce();
+  const heartbeat = setInterval(announce, HEARTBEAT_MS);
   return async () => {
-    await Promise.allSettled(workers.map((worker) => promptly(worker.close(true))));
+    clearInterval(heartbeat);
+    // Any other worker puts the keys back with its next heartbeat.
+    const leaving = promptly(connection.del(keys), HEARTBEAT_MS);
+    await Promise.allSettled([leaving, ...workers.map((worker) => promptly(worker.close(true)))]);
     connection.disconnect();
   };
 }
