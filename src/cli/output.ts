@@ -1,8 +1,10 @@
 // Results go to standard output, and everything else to standard error.
 
 import { once } from "node:events";
+import type { Writable } from "node:stream";
 import { printable } from "../output/format.js";
 import { byKind, type RunNotice } from "../output/warning-kinds.js";
+import { codeOf } from "../support/errors.js";
 import { warning } from "../support/notice.js";
 import { running } from "./io.js";
 
@@ -10,8 +12,14 @@ export interface JsonFlag {
   readonly json?: boolean;
 }
 
+const MOST_UNREAD = 8 << 20;
+
+/** Whether so much waits for a reader that a long run must add no more. */
+export const isBacklogged = (stream: Writable) => stream.writableLength > MOST_UNREAD;
+
 export function note(text: string): void {
-  running().io.stderr.write(`${printable(text)}\n`);
+  const { stderr } = running().io;
+  if (!isBacklogged(stderr)) stderr.write(`${printable(text)}\n`);
 }
 
 export function warn(notices: readonly (RunNotice | string)[]): void {
@@ -35,14 +43,19 @@ export function* jsonArray(values: Iterable<object>): Generator<string> {
   yield "\n]\n";
 }
 
-/** Writes in large pieces, no faster than the reader takes them. */
+/** Writes in large pieces, no faster than the reader takes them, and stops if it leaves. */
 export async function pour(lines: Iterable<string>): Promise<void> {
   const { stdout } = running().io;
   let buffer = "";
   for (const line of lines) {
     buffer += line;
     if (buffer.length < 1 << 16) continue;
-    if (!stdout.write(buffer)) await once(stdout, "drain");
+    try {
+      if (!stdout.write(buffer)) await once(stdout, "drain");
+    } catch (error) {
+      if (codeOf(error) === "EPIPE") return;
+      throw error;
+    }
     buffer = "";
   }
   stdout.write(buffer);

@@ -31,6 +31,7 @@ import {
   runOptionsOf,
   strategyList,
 } from "../flags.js";
+import { printLine } from "../follow.js";
 import { interruption, running, setExitStatus } from "../io.js";
 import { examples, note, print, warn } from "../output.js";
 import { withDashboard } from "../paper-dashboard.js";
@@ -129,8 +130,6 @@ async function optionsOf(flags: Flags): Promise<PaperSetup> {
     onCommit: follow ? printLine : undefined,
   };
 }
-
-const printLine = (value: object) => void running().io.stdout.write(`${JSON.stringify(value)}\n`);
 
 const resultOf = (path: string, out: string | undefined) =>
   withJournal(path, (journal) => {
