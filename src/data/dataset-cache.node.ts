@@ -6,6 +6,7 @@ import { join } from "node:path";
 import envPaths from "env-paths";
 import { type Market, marketOf, numberedSymbol } from "../market/market.js";
 import { fileError, InputError, messageOf, OperationError } from "../support/errors.js";
+import { noted, warning } from "../support/notice.js";
 import { replaceFile } from "../support/replace-file.node.js";
 import type { Dataset } from "./datasets.js";
 
@@ -41,7 +42,10 @@ export async function loadDataset(dataset: Dataset): Promise<Market> {
   const symbols = dated
     ? header.trim().split(",").slice(first)
     : Array.from({ length: assets }, (_, i) => numberedSymbol(i));
-  return marketOf({ name, symbols }, { times, prices });
+  const market = marketOf({ name, symbols }, { times, prices });
+  if (!dataset.priceIndex) return market;
+  const caveat = `${name} has no dividends, so it understates what holding the index earned, and flatters whatever is compared with it.`;
+  return { ...market, ...noted([warning("no-dividends", caveat)]) };
 }
 
 /** The verified bytes of a data set, downloaded first if they are not in the cache. */

@@ -11,6 +11,8 @@ export interface Dataset {
   readonly span: string;
   /** The classic sets have neither dates nor names. */
   readonly dated: boolean;
+  /** An index of prices alone, without the dividends that its shares paid. */
+  readonly priceIndex?: boolean;
   readonly credit: string;
   /** What must be said wherever the set is used. */
   readonly caveat?: string;

@@ -137,16 +137,38 @@ export interface ParseOptions extends LoadOptions {
 /** Reads the text or the bytes of a price file, just as `loadMarket` reads the file. */
 export async function parseMarket(
   content: string | ArrayBuffer | ArrayBufferView,
-  { name = "prices", ...options }: ParseOptions = {},
+  given: ParseOptions = {},
 ): Promise<Market> {
+  requireOptions(given, "parseMarket");
+  const { name = "prices", ...options } = given;
   const { select, file } = readOptions(options, "parseMarket");
   if (typeof name !== "string" || name === "")
     throw new InputError('parseMarket: name must be text, such as "prices.csv".');
   if (typeof content === "string" && file.encoding !== undefined)
     throw new InputError("parseMarket: encoding has no effect on text. Give the bytes instead.");
+  if (typeof content === "string" && /^[^\n\r,;\t]{1,260}$/.test(content))
+    throw new InputError(
+      `parseMarket takes the content of a file, and "${content}" holds no rows of prices. For a path or a data set, use loadMarket.`,
+    );
   const bytes = bytesOf(content);
   const { readBytes } = await import("./prices/read-market.js");
   return readBytes(name, bytes, { ...select, ...file });
+}
+
+function requireOptions(options: unknown, caller: string): void {
+  if (Object.prototype.toString.call(options) !== "[object Object]")
+    throw new InputError(`${caller}: the options must be an object, such as { from: "2024" }.`);
+}
+
+function requireSource(source: unknown): void {
+  if (typeof source === "string" && source !== "" && !/[\n\0]/.test(source)) return;
+  const remedy =
+    source instanceof URL
+      ? "For a file's URL, give it fileURLToPath(url)."
+      : source instanceof Promise
+        ? "Await the promise first."
+        : "For the text or the bytes of a file, use parseMarket.";
+  throw new InputError(`loadMarket takes one path, the name of a data set, or "demo". ${remedy}`);
 }
 
 function bytesOf(content: unknown): Uint8Array {
@@ -171,6 +193,8 @@ export async function openSource(
   options: LoadOptions,
   onColumns?: ReadOptions["onColumns"],
 ): Promise<Market> {
+  requireSource(source);
+  requireOptions(options, "loadMarket");
   const { select, file } = readOptions(options, "loadMarket");
   // A file of the user's own is never hidden by a set that was named later.
   const dataset = DATASETS.find(

@@ -128,3 +128,13 @@ slow(
   },
   withLaterDatasets,
 );
+
+withLaterDatasets("an index of prices", () => {
+  it("says that it has no dividends, also in a part of it", async () => {
+    for (const options of [{}, { from: "2020" }])
+      expect((await loadMarket("sp500-index", options)).notices).toMatchObject([
+        { kind: "no-dividends" },
+      ]);
+    expect((await loadMarket("factors")).warnings).toEqual([]);
+  });
+});

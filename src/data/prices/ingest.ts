@@ -3,6 +3,7 @@
 import { InputError } from "../../support/errors.js";
 import { formatTime } from "../../support/time.js";
 import { Buffer } from "../bytes/buffers.node.js";
+import type { FieldUse } from "../roles/columns.js";
 import { pricesOf } from "../roles/layout.js";
 import { CLOCK } from "../roles/times.js";
 import { clean, isBlank, isComment } from "../rows/cells.js";
@@ -18,11 +19,7 @@ import { fieldOf, meaningOf, type ValueOptions } from "./values.js";
 const shown = (cell: string) => JSON.stringify(cell.length > 40 ? `${cell.slice(0, 40)}…` : cell);
 
 /** Where the prices go, and the fields that are read beside them. */
-export interface Grids {
-  readonly price: Grid;
-  readonly volume: Grid;
-  readonly return: Grid;
-}
+export type Grids = Readonly<Record<"price" | FieldUse, Grid>>;
 
 export class Ingest {
   private readonly assets: Int32Array;
@@ -39,7 +36,7 @@ export class Ingest {
   private footnote: InputError | undefined;
   private readonly grid: Grid;
   /** Each with the entry of `assets` that it belongs to. */
-  private readonly fields: { use: "volume" | "return"; column: number; k: number }[];
+  private readonly fields: { use: FieldUse; column: number; k: number }[];
   private readonly plain: boolean;
   private readonly warnings: string[] = [];
   private sawBlank = false;
@@ -137,7 +134,7 @@ export class Ingest {
     return true;
   }
 
-  private putField(use: "volume" | "return", asset: number, time: number, value: number): void {
+  private putField(use: FieldUse, asset: number, time: number, value: number): void {
     if (!(value >= 0)) return;
     this.grids[use].seek(time);
     this.grids[use].put(asset, value);

@@ -12,7 +12,7 @@ import { assemble, type Reading } from "./assemble.js";
 import { type Grids, Ingest } from "./ingest.js";
 import { joinedParts } from "./parts.js";
 import { priceTables } from "./price-tables.js";
-import { adjustByReturns } from "./relatives.js";
+import { adjustAsCloses, adjustByReturns } from "./relatives.js";
 import { Selection, type SelectOptions } from "./selection.js";
 import type { ValueOptions } from "./values.js";
 
@@ -102,6 +102,8 @@ function describeRoles(dialects: readonly Dialect[]): string {
   );
   return [
     [...readings].slice(0, 3).join(" and "),
+    dialects.some(({ layout }) => layout.columns.some(({ use }) => use === "close")) &&
+      "adjusted as the close is",
     volumes.size > 0 &&
       `volumes from ${[...volumes].slice(0, 3).join(", ")}${volumes.size > 3 ? " and the like" : ""}`,
     names.length > 0 && `left out: ${names.slice(0, NAMED).join(", ")}${more}`,
@@ -121,7 +123,13 @@ async function align(
   for (let ordered = true, exactSymbols = false; ; ) {
     const { periodMs } = options;
     const grid = () => (ordered ? new OrderedGrid(periodMs) : new UnorderedGrid(name, periodMs));
-    const grids: Grids = { price: grid(), volume: grid(), return: grid() };
+    const grids: Grids = {
+      price: grid(),
+      volume: grid(),
+      return: grid(),
+      close: grid(),
+      adjustedClose: grid(),
+    };
     const selection = new Selection(name, dated, options, exactSymbols);
     const warnings: string[] = [];
     try {
@@ -132,9 +140,7 @@ async function align(
         warnings.push(
           `${name}: symbols that differ only in spelling, such as ${respelled}, were taken to be the same.`,
         );
-      const [prices, returns] = [grids.price.finish(), grids.return.finish()];
-      const store =
-        returns.rows > 0 ? adjustByReturns(prices, returns, selection.symbols.length) : prices;
+      const store = adjustedPrices(grids, selection.symbols.length);
       return { selection, warnings, store, volumes: grids.volume.finish() };
     } catch (error) {
       if (error instanceof OutOfOrder) ordered = false;
@@ -142,6 +148,17 @@ async function align(
       else throw error;
     }
   }
+}
+
+function adjustedPrices(grids: Grids, width: number) {
+  const [prices, returns, closes] = [grids.price, grids.return, grids.close].map((grid) =>
+    grid.finish(),
+  );
+  if (closes.rows === 0) return returns.rows > 0 ? adjustByReturns(prices, returns, width) : prices;
+  const store = adjustAsCloses(prices, closes, grids.adjustedClose.finish(), width);
+  return returns.rows > 0
+    ? adjustAsCloses(store, closes, adjustByReturns(closes, returns, width), width)
+    : store;
 }
 
 /** Whether the tables have dates. Either all do or none. */

@@ -86,3 +86,31 @@ export function adjustByReturns(prices: RowStore, relatives: RowStore, width: nu
   pass(pass(), adjusted);
   return adjusted;
 }
+
+/** Prices times the ratio of the adjusted close to the close. A row without one takes the last ratio. */
+export function adjustAsCloses(
+  prices: RowStore,
+  closes: RowStore,
+  adjusted: RowStore,
+  width: number,
+): RowStore {
+  if (adjusted.rows === 0) return prices;
+  const columns = [...Array(width).keys()];
+  const ratios = new RowStore();
+  // Starts as each asset's first ratio, which also serves for the rows before it.
+  const latest = new Float64Array(width);
+  eachBeside(closes, adjusted, columns, (time, row, other) => {
+    const ratio = row.map((close, i) => (other?.[i] ?? Number.NaN) / close);
+    for (const i of columns) if (latest[i] === 0 && isPrice(ratio[i])) latest[i] = ratio[i];
+    ratios.append(time, ratio);
+  });
+  const store = new RowStore();
+  eachBeside(prices, ratios, columns, (time, row, ratio) => {
+    for (const i of columns) if (ratio && isPrice(ratio[i])) latest[i] = ratio[i];
+    store.append(
+      time,
+      row.map((price, i) => price * (latest[i] || 1)),
+    );
+  });
+  return store;
+}

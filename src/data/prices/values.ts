@@ -1,6 +1,6 @@
 // What a cell means that is not simply a positive price.
 
-import type { RoleOptions } from "../roles/columns.js";
+import type { FieldUse, RoleOptions } from "../roles/columns.js";
 import { clean } from "../rows/cells.js";
 import { type DecimalMark, isNumber, readNumber } from "../rows/numbers.js";
 
@@ -45,10 +45,12 @@ export function meaningOf(
     : `is ${written}. A price must be a positive number; leave it empty if there is none.`;
 }
 
-/** A volume, or 1 plus a return; NaN where it cannot be read, since the price can do without. */
-export function fieldOf(use: "volume" | "return", cell: string, mark: DecimalMark): number {
+/** A volume, a close, or 1 plus a return; NaN where it cannot be read, since the price can do without. */
+export function fieldOf(use: FieldUse, cell: string, mark: DecimalMark): number {
   const number = readNumber(cell, mark);
   if (use === "return") return NO_RETURN.test(cell.trim()) ? Number.NaN : 1 + number;
+  // CRSP writes a midpoint as a negative close.
+  if (use !== "volume") return Math.abs(number);
   if (!Number.isNaN(number)) return number;
   const text = clean(cell);
   return readNumber(text.slice(0, -1), mark) * SUFFIXES[text.slice(-1).toUpperCase()];

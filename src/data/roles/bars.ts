@@ -144,3 +144,26 @@ export function findBars(columns: readonly Column[], steps: Steps): Bars[] {
       return fresh;
     });
 }
+
+/** Columns that move as the close does but for a few days. `usual` stands where an adjusted close would. */
+export function twinsOfClose(
+  { high, low, inside }: Bars,
+  close: Column,
+  columns: readonly Column[],
+  steps: Steps,
+) {
+  const moves = logMoves(close.values, steps);
+  const twins = columns.filter(
+    (column) =>
+      column !== close &&
+      column !== high &&
+      column !== low &&
+      median(logMoves(column.values, steps).map((move, k) => Math.abs(move - moves[k]))) <
+        median(moves.map(Math.abs)) / 10 &&
+      (column.index > Math.max(close.index, low.index) || !inside.includes(column)),
+  );
+  const usual = twins.find(
+    ({ index }) => index === close.index + 1 && low.index === close.index - 1,
+  );
+  return { twins, usual };
+}

@@ -13,11 +13,15 @@ export interface RoleOptions {
   readonly symbolColumn?: string;
   readonly layout?: (typeof LAYOUTS)[number];
   readonly input?: "prices" | "relatives" | "returns" | "percent";
+  /** A file of splits and dividends, which says that the prices are to stay as traded. */
+  readonly actions?: string;
   /** Hears each table's columns before they are given their roles, so also if it is refused. */
   onColumns?(table: string, columns: readonly Column[]): void;
 }
 
 export type Role = "date" | "symbol" | "price" | "field" | "ignored";
+
+export type FieldUse = "volume" | "return" | "close" | "adjustedClose";
 
 export class Column {
   role: Role | undefined;
@@ -27,7 +31,7 @@ export class Column {
   /** What it is of that asset, where the heading has the symbol too. */
   field: string | undefined;
   /** A field that is read beside the price. */
-  use: "volume" | "return" | undefined;
+  use: FieldUse | undefined;
   private parsed: Float64Array | undefined;
 
   constructor(

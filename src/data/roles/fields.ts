@@ -10,7 +10,8 @@ import {
   volumeColumn,
   wordOf,
 } from "../rows/vocabulary.js";
-import { type Bars, findBars } from "./bars.js";
+import { closesBeside } from "./adjustment.js";
+import { type Bars, findBars, twinsOfClose } from "./bars.js";
 import { type Column, doubt, namesOf, type RoleOptions, unsettled } from "./columns.js";
 import {
   distance,
@@ -18,7 +19,6 @@ import {
   isJumpy,
   isNear,
   isWhole,
-  logMoves,
   median,
   movesLikePrice,
   type Steps,
@@ -105,20 +105,7 @@ export function priceOfBars(
     );
   if (!close)
     throw doubt(table, `${four} look like one asset's open, high, low and close, in some order`);
-  // An adjusted close moves exactly as the close does, but for a few days.
-  const moves = logMoves(close.values, steps);
-  const twins = columns.filter(
-    (column) =>
-      column !== close &&
-      column !== high &&
-      column !== low &&
-      median(logMoves(column.values, steps).map((move, k) => Math.abs(move - moves[k]))) <
-        median(moves.map(Math.abs)) / 10 &&
-      (column.index > Math.max(close.index, low.index) || !inside.includes(column)),
-  );
-  const usual = twins.find(
-    ({ index }) => index === close.index + 1 && low.index === close.index - 1,
-  );
+  const { twins, usual } = twinsOfClose(all[0], close, columns, steps);
   const unlike = twins.filter((column) =>
     column.values.some((value, r) => Math.abs(value - close.values[r]) > 0),
   );
@@ -187,12 +174,19 @@ export function settleFields(
     );
   if (!holdsPrices(options)) return;
   const returns = rest[returnColumn(kinds)];
-  if (
-    returns &&
-    !options.priceColumn &&
-    !isAdjusted(names([price])[0]) &&
-    bearsOut(returns, price, steps)
-  ) {
+  const { close, adjusted } =
+    options.priceColumn && options.actions === undefined
+      ? closesBeside(price, columns, names(columns), steps)
+      : {};
+  const hasReturns = (of: Column) =>
+    returns && !isAdjusted(names([of])[0]) && bearsOut(returns, of, steps);
+  if (close && (adjusted || hasReturns(close))) {
+    const why = "the price is adjusted as the close is";
+    close.assign("field", why, price.symbol).use = "close";
+    (adjusted ?? returns).assign("field", why, price.symbol).use = adjusted
+      ? "adjustedClose"
+      : "return";
+  } else if (!options.priceColumn && hasReturns(price)) {
     returns.assign(
       "field",
       "its returns allow for splits and dividends, so they are used",

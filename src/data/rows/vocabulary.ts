@@ -70,6 +70,10 @@ export const dateRank = (heading: string) =>
 export const isCounterWord = among([""], COUNTERS);
 export const isAdjusted = among(ADJUSTED);
 export const isLevel = among(PRICES, LEVELS);
+/** A price of the bar other than its close, as it was traded. */
+export const isUnadjustedLevel = (heading: string) =>
+  /^(px|dly)?(open|high|low)(ing)?(price|prc)?$/.test(wordOf(heading)) ||
+  (LEVELS.includes(wordOf(heading)) && !/^(adj|pre)/.test(wordOf(heading)));
 export const isField = among(PRICES, LEVELS, VOLUMES, RETURNS, OTHER_FIELDS);
 export const isIndicator = (heading: string) => INDICATOR.test(wordOf(heading));
 
