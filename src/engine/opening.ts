@@ -1,4 +1,5 @@
 // An account that a run takes over, in place of its capital.
+import { cashLabel } from "../market/cash-label.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
 import type { Opening } from "./strategy/parent-run.js";
@@ -25,6 +26,8 @@ export function openingOf(held: Holdings, { name, symbols }: Source, strategy: S
     }
   }
   if (held.cash < 0 && !strategy.credit?.limit)
-    throw new InputError(`${held.name}: CASH is negative, and ${strategy.name} does not borrow.`);
+    throw new InputError(
+      `${held.name}: ${cashLabel(symbols)} is negative, and ${strategy.name} does not borrow.`,
+    );
   return { cash: held.cash, quantities };
 }

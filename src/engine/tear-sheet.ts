@@ -1,4 +1,5 @@
 // A run's course as an investor reads it: by the calendar, by its worst falls, and by asset.
+import { cashLabel, MONEY } from "../market/cash-label.js";
 import { RunningMoments } from "../math/running-moments.js";
 import type { Equity, Order } from "./step.js";
 import type { Summary } from "./summary.js";
@@ -39,7 +40,7 @@ export interface Sheet {
   readonly monthly: readonly CalendarReturn[];
   /** The deepest first. */
   readonly drawdowns: readonly Drawdown[];
-  /** After costs, with interest under CASH. */
+  /** After costs, with interest under CASH, or under $CASH beside a ticker of that name. */
   readonly profits: readonly (readonly [symbol: string, profit: number])[];
   /** The loss that the worst 5% of periods reach, and their mean loss. */
   readonly tail?: { readonly valueAtRisk: number; readonly expectedShortfall: number };
@@ -80,8 +81,9 @@ export class TearSheet {
 
   book(orders: Iterable<Order>): void {
     for (const { symbol, side, quantity, value, fee } of orders) {
-      const account = this.accounts.get(symbol) ?? { quantity: 0, money: 0 };
-      this.accounts.set(symbol, account);
+      const key = side === "interest" ? MONEY : symbol;
+      const account = this.accounts.get(key) ?? { quantity: 0, money: 0 };
+      this.accounts.set(key, account);
       account.money += (side === "buy" ? -value : value) - fee;
       if (side !== "dividend") account.quantity += side === "sell" ? -quantity : quantity;
     }
@@ -108,9 +110,10 @@ export class TearSheet {
       monthly: this.months.map(gains),
       drawdowns: this.falling ? this.ranked(this.falling) : this.worst,
       profits: [...this.accounts]
-        .map(
-          ([symbol, { quantity, money }]) =>
-            [symbol, money + (quantity && quantity * priceOf(symbol))] as const,
+        .map(([symbol, { quantity, money }]) =>
+          symbol === MONEY
+            ? ([cashLabel([...this.accounts.keys()]), money] as const)
+            : ([symbol, money + (quantity && quantity * priceOf(symbol))] as const),
         )
         .sort((a, b) => b[1] - a[1]),
       ...(this.periods.length >= SHORTEST_WINDOW && { tail: tailOf(this.periods) }),

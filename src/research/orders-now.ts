@@ -1,5 +1,6 @@
 // The orders that take a real portfolio to a strategy's next target.
 
+import { symbolsNamedBy, tradesBenchmark } from "../engine/benchmark/line-up.js";
 import { openRun } from "../engine/open-run.js";
 import { type Holdings as Held, openingOf } from "../engine/opening.js";
 import { runOptions } from "../engine/run-options.js";
@@ -7,6 +8,7 @@ import type { RunOptions } from "../engine/settings.js";
 import { allocate, type Order } from "../engine/step.js";
 import { requireOnline, type Strategy } from "../engine/strategy/strategy.js";
 import { bySymbol } from "../market/bar.js";
+import { cashLabel, isCashTicker, MONEY } from "../market/cash-label.js";
 import { type Market, rowsOf } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { type Noted, type Notice, noted, noticesOf, warning } from "../support/notice.js";
@@ -37,8 +39,13 @@ export interface OrderList extends Noted {
 }
 
 export interface OrdersOptions extends RunOptions {
-  /** Quantities by symbol, with the money under `CASH`; or the path of a holdings file. */
+  /**
+   * Quantities by symbol, or the path of a holdings file. Money goes under `CASH`, or under `$CASH`
+   * if an asset has the ticker CASH. If the market was loaded with `assets`, others are left alone.
+   */
   readonly holdings: Readonly<Record<string, number>> | string;
+  /** The one account to read from a holdings file, by number or name. */
+  readonly account?: string;
 }
 
 /** The orders that take these holdings to the strategy's next target, at the market's last prices. */
@@ -47,40 +54,83 @@ export async function ordersNow(
   strategy: Strategy,
   options: OrdersOptions,
 ): Promise<OrderList> {
-  const run = runOptionsIn(options ?? {}, "ordersNow", ["holdings"]);
+  const run = runOptionsIn(options ?? {}, "ordersNow", ["holdings", "account"]);
   const idle = IDLE_OPTIONS.find((name) => name in run);
   if (idle) throw new InputError(`${idle} has no effect on ordersNow.`);
-  const given = options?.holdings;
+  const { holdings: given, account } = options ?? {};
+  if (account !== undefined && typeof account !== "string")
+    throw new InputError('ordersNow: account must be text, such as "Roth IRA" or "1234".');
+  if (account !== undefined && typeof given !== "string")
+    throw new InputError("account has no effect on ordersNow unless holdings is a file's path.");
   const [prices] = await marketsOf(market, run);
-  const held = typeof given === "string" ? await holdingsIn(given, prices) : holdingsOf(given);
+  const held =
+    typeof given === "string"
+      ? await holdingsIn(given, prices, account)
+      : holdingsOf(given, prices);
   return ordersFor(prices, requireOnline(strategy), run, held, Date.now());
 }
 
-async function holdingsIn(path: string, market: Market): Promise<Holdings> {
+async function holdingsIn(path: string, market: Market, account?: string): Promise<Holdings> {
   const { openHoldings, readHoldings } = await import("../data/holdings/read.js");
-  return readHoldings(await openHoldings(path), market, {});
+  return readHoldings(await openHoldings(path), market, { account, chosen: market.chosen });
 }
 
-function holdingsOf(given: Readonly<Record<string, number>> | undefined): Holdings {
+function holdingsOf(given: Readonly<Record<string, number>> | undefined, market: Market): Holdings {
   if (typeof given !== "object" || given === null)
     throw new InputError("ordersNow needs holdings, as in { holdings: { SPY: 10, CASH: 500 } }.");
   const quantities = new Map(given instanceof Map ? given : Object.entries(given));
+  const priced = market.symbols.some(isCashTicker);
+  if (priced && quantities.get("CASH") && !quantities.has(MONEY))
+    throw new InputError(
+      `holdings: CASH could be money, or the ticker CASH in ${market.name}. Give the money under "${MONEY}", as 0 if there is none. CASH then means the ticker.`,
+    );
+  const moneyKey = quantities.has(MONEY) ? MONEY : "CASH";
   for (const [symbol, quantity] of quantities) {
-    if (!Number.isFinite(quantity) || (quantity < 0 && symbol !== "CASH"))
+    if (!Number.isFinite(quantity) || (quantity < 0 && symbol !== moneyKey))
       throw new InputError(`holdings: ${symbol} must be a number of at least 0; got ${quantity}.`);
   }
-  const cash = quantities.get("CASH") ?? 0;
-  quantities.delete("CASH");
+  const cash = quantities.get(moneyKey) ?? 0;
+  quantities.delete(moneyKey);
   return { name: "holdings", cash, quantities, warnings: [] };
 }
 
+/** The holdings that are not among the assets to trade. */
+function outside(held: Holdings, market: Market, strategy: Strategy, options: RunOptions) {
+  const traded = market.symbols
+    .filter(
+      (symbol) =>
+        symbol !== market.benchmark?.untraded ||
+        tradesBenchmark(symbol, options, symbolsNamedBy(strategy)),
+    )
+    .map((symbol) => symbol.toLowerCase());
+  return new Map(
+    [...held.quantities].filter(
+      ([symbol, quantity]) => quantity !== 0 && !traded.includes(symbol.toLowerCase()),
+    ),
+  );
+}
+
+function leftAlone(symbols: readonly string[]): Notice[] {
+  if (symbols.length === 0) return [];
+  const text = `--assets leaves out ${symbols.join(", ")}, so ${symbols.length > 1 ? "they are" : "it is"} left alone: not traded, and not counted in the wealth or the weights.`;
+  return [warning("left-alone", text)];
+}
+
+/** With `chosen`, the market is a choice of assets, and every other holding is left alone. */
 export function ordersFor(
   source: Market,
   strategy: Strategy,
   options: RunOptions,
-  held: Holdings,
+  all: Holdings,
   now: number,
+  chosen = source.chosen,
 ): OrderList {
+  const kept = chosen ? outside(all, source, strategy, options) : new Map<string, number>();
+  const held = {
+    ...all,
+    quantities: new Map([...all.quantities].filter(([symbol]) => !kept.has(symbol))),
+  };
+  const cashName = cashLabel([...source.symbols, ...kept.keys()]);
   const run = openRun(source, strategy, options, { holdings: held, warmUpRows: -1 });
   const { market, symbols } = run;
   const describe = run.recordSteps();
@@ -88,7 +138,7 @@ export function ordersFor(
   const { wealth, time } = run.equity();
   if (!(wealth > 0))
     throw new InputError(
-      `${held.name} holds nothing of value. Add the money to invest as a CASH row.`,
+      `${held.name} holds nothing of value${kept.size > 0 ? " among --assets" : ""}. Add the money to invest as a ${cashName} row.`,
     );
   const { opened } = describe();
   const { quantities, cash, tally } = run.account();
@@ -103,7 +153,10 @@ export function ordersFor(
   const unpriced = run.positions().filter(({ stale }) => stale);
   return {
     orders: opened.orders,
-    holdings: bySymbol(symbols, quantities, (quantity) => quantity > 0),
+    holdings: {
+      ...bySymbol(symbols, quantities, (quantity) => quantity > 0),
+      ...Object.fromEntries(kept),
+    },
     cash,
     time,
     wealth,
@@ -112,7 +165,7 @@ export function ordersFor(
     weights: [
       ...weights.filter(({ current, target }) => current > 0 || target > 0),
       {
-        symbol: "CASH",
+        symbol: cashName,
         current: before.cashWeight,
         target: target.cashWeight,
         after: opened.cashWeight,
@@ -121,6 +174,7 @@ export function ordersFor(
     ...noted([
       ...run.notices(),
       ...noticesOf(held),
+      ...leftAlone([...kept.keys()]),
       ...run.openNotices(),
       ...oldPrices(market, now),
       ...unpriced.map(({ symbol }) =>

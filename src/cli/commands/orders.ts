@@ -9,13 +9,14 @@ import {
 } from "../../data/holdings/read.js";
 import { LOAD_OPTIONS } from "../../data/load.js";
 import { requireOnline } from "../../engine/strategy/strategy.js";
+import { cashLabel } from "../../market/cash-label.js";
 import { csvLine, ORDERS_HEADER, orderLine, timeCell } from "../../output/csv/csv.js";
 import { money, percent, plural, quantityText } from "../../output/format.js";
 import { writeOutput } from "../../output/output-file.js";
 import { table } from "../../output/terminal/table.js";
 import { IDLE_OPTIONS, type OrderList, ordersFor } from "../../research/orders-now.js";
 import { InputError } from "../../support/errors.js";
-import { noticesOf } from "../../support/notice.js";
+import { noted, noticesOf, warning } from "../../support/notice.js";
 import { makeStrategy } from "../catalogue.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarket } from "../data-flags.js";
 import { addRunFlags, addStrategyFlags, paramsOf, type RunFlags, runOptionsOf } from "../flags.js";
@@ -23,6 +24,7 @@ import { examples, note, print, warn } from "../output.js";
 
 interface Flags extends RunFlags, DataFlags {
   readonly holdings: string;
+  readonly account?: string;
   readonly quantityColumn?: string;
   readonly holdingsSymbolColumn?: string;
   readonly holdingsEncoding?: string;
@@ -37,6 +39,7 @@ export function register(command: Command): void {
       "--holdings <file>",
       "your broker's export of positions, or symbol,quantity rows and one for CASH",
     )
+    .option("--account <name>", "the one account to read from the holdings, by number or name")
     .option(
       "--quantity-column <name>",
       "the holdings' column of quantities: a heading, or a number from 1",
@@ -55,20 +58,31 @@ export function register(command: Command): void {
     .action(run);
 }
 
-async function run(data: string, flags: Flags): Promise<void> {
+async function run(data: string, flags: Flags, command: Command): Promise<void> {
   if (data === "-" && flags.holdings === "-")
     throw new InputError("Standard input can carry the prices or the holdings, but not both.");
   const options = runOptionsOf(flags);
   const strategy = requireOnline(await makeStrategy(flags.strategy, paramsOf(flags)));
   const file = await openHoldings(flags.holdings, flags.holdingsEncoding);
   const { market, symbolColumn } = await openPrices(data, flags, file);
+  const chosen = flags.assets !== undefined;
   const held = readHoldings(file, market, {
+    account: flags.account,
+    chosen,
     symbolColumn,
     quantityColumn: flags.quantityColumn,
     decimal: LOAD_OPTIONS.decimal.parse(flags.decimal) ?? undefined,
   });
   note(`${held.name}: ${held.description}`);
-  const list = ordersFor(market, strategy, options, held, Date.now());
+  const found = ordersFor(market, strategy, options, held, Date.now(), chosen);
+  const unasked = warning(
+    "default-strategy",
+    `No strategy was named, so these orders follow the default, ${strategy.name}, which may sell all that you hold to buy one asset. Choose a strategy with -s.`,
+  );
+  const list =
+    command.getOptionValueSource("strategy") === "default"
+      ? { ...found, ...noted([unasked, ...noticesOf(found)]) }
+      : found;
   if (flags.out !== undefined) {
     const after = join(flags.out, "holdings-after.csv");
     if (
@@ -81,9 +95,12 @@ async function run(data: string, flags: Flags): Promise<void> {
       );
     }
     writeOutput(join(flags.out, "orders.csv"), [ORDERS_HEADER, ...list.orders.map(orderLine)]);
+    const cashName = cashLabel([...market.symbols, ...Object.keys(list.holdings)]);
     writeOutput(
       after,
-      [["symbol", "quantity"], ...Object.entries(list.holdings), ["CASH", list.cash]].map(csvLine),
+      [["symbol", "quantity"], ...Object.entries(list.holdings), [cashName, list.cash]].map(
+        csvLine,
+      ),
     );
   }
   warn(noticesOf(list));

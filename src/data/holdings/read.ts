@@ -1,8 +1,11 @@
 // Holdings as brokers export them: read right, or refused.
 
+import { cashLabel, MONEY } from "../../market/cash-label.js";
 import { type Market, rowsOf } from "../../market/market.js";
 import { InputError } from "../../support/errors.js";
+import { type Noted, noted, warning } from "../../support/notice.js";
 import { readSmallTables, type SmallTable } from "../rows/small-table.js";
+import { accountsOf, listed } from "./accounts.js";
 import { cashEntries, currenciesOf } from "./cash.js";
 import type { Quotes } from "./cells.js";
 import {
@@ -17,15 +20,21 @@ import { type Entry, entriesOf, mismatches, strayPrices } from "./rows.js";
 import { placeOf, type Section, sectionsOf } from "./sections.js";
 import { sameHeadings, sortSections, withoutLots } from "./tables.js";
 
-export interface Holdings {
+export interface Holdings extends Noted {
   readonly name: string;
   readonly cash: number;
   readonly quantities: ReadonlyMap<string, number>;
-  readonly warnings: readonly string[];
   /** One line on what was read, and what was passed over. */
   readonly description: string;
   /** The tables of positions, with each column's role. */
   readonly tables: readonly { readonly place: string; readonly columns: readonly ColumnRole[] }[];
+}
+
+export interface HoldingsOptions extends ColumnOptions {
+  /** The one account to read. */
+  readonly account?: string;
+  /** Whether the market is a choice of assets, so that other holdings need not be tradable. */
+  readonly chosen?: boolean;
 }
 
 export interface HoldingsFile {
@@ -56,23 +65,33 @@ function lastQuotes(market: Market): Quotes {
 export function readHoldings(
   { name, sheets }: HoldingsFile,
   market: Market,
-  options: ColumnOptions = {},
+  options: HoldingsOptions = {},
 ): Holdings {
   const quotes = lastQuotes(market);
   const sections = sheets.flatMap(({ lines }) => sectionsOf(lines, quotes));
   const { positions, transactions, others } = sortSections(name, sections, quotes, options);
   const warnings: string[] = [];
-  const tables = positions.map((whole) => {
-    const section = withoutLots(whole);
-    const columns = columnsOf(section, quotes, optionsFor(section, options));
-    const entries = entriesOf(section, columns, quotes);
-    const faults = mismatches(entries, columns, quotes);
-    if (faults.length > 0 && options.quantityColumn === undefined)
-      throw new InputError(`${faults[0]} ${QUANTITY_REMEDY}`);
-    warnings.push(...faults, ...(columns.warning ? [columns.warning] : []));
-    warnings.push(...strayPrices(entries, columns, quotes));
-    return { section, columns, entries, lots: whole.lines.length - section.lines.length };
-  });
+  const accounts = accountsOf(positions, sheets, options.account);
+  const isOneOfSeveral = accounts.chosen !== undefined && accounts.all.length > 1;
+  const { chosen = false } = options;
+  const namesMoney = positions.some(({ lines }) =>
+    lines.some(({ row }) => row.some((cell) => cell.toUpperCase() === MONEY)),
+  );
+  const tables = positions
+    .filter(({ lines }) => lines.some(accounts.includes))
+    .map((whole) => {
+      const section = withoutLots(whole);
+      const columns = columnsOf(section, quotes, optionsFor(section, options));
+      const lines = section.lines.filter(accounts.includes);
+      const entries = entriesOf({ ...section, lines }, columns, { quotes, chosen, namesMoney });
+      const traded = entries.filter((entry) => !chosen || quotes(entry.name) !== undefined);
+      const faults = mismatches(traded, columns, quotes);
+      if (faults.length > 0 && options.quantityColumn === undefined)
+        throw new InputError(`${faults[0]} ${QUANTITY_REMEDY}`);
+      warnings.push(...faults, ...(columns.warning ? [columns.warning] : []));
+      warnings.push(...strayPrices(entries, columns, quotes));
+      return { section, columns, entries, lots: whole.lines.length - section.lines.length };
+    });
   refuseRepeats(tables);
 
   const entries = tables.flatMap((table) => table.entries);
@@ -85,7 +104,8 @@ export function readHoldings(
   }
 
   const mark = surveyMark(positions.flatMap(({ lines }) => lines)) ?? options.decimal;
-  const money = cashEntries(entries, others, mark);
+  // A summary does not say which account its cash is in.
+  const money = cashEntries(entries, isOneOfSeveral ? [] : others, mark);
   const cash = money.reduce((sum, { amount }) => sum + amount, 0);
   const [own, all] = [currenciesOf(money), currenciesOf([...held, ...money])];
   // A second column of values is the first one in the account's currency.
@@ -95,7 +115,9 @@ export function readHoldings(
     );
   if (all.length > 1) warnings.push(`${name} mixes ${all.join(" and ")}. Nothing was converted.`);
   if (money.every(({ kind }) => kind === "pending"))
-    warnings.push(`${name} has no CASH row, so cash was taken to be 0.`);
+    warnings.push(
+      `${name} has no ${cashLabel(market.symbols)} row${isOneOfSeveral ? " in this account" : ""}, so cash was taken to be 0.`,
+    );
   for (const { kind, name: label, amount, line } of money)
     if (kind === "pending")
       warnings.push(`${line.place()}: ${label}, ${amount}, was added to cash.`);
@@ -122,6 +144,7 @@ export function readHoldings(
     );
   const why = roles.find(({ role }) => role === "quantity")?.why;
   const description = [
+    accounts.chosen !== undefined && `account "${accounts.chosen}"`,
     `${quantities.size} position${quantities.size === 1 ? "" : "s"}${tables.length > 1 ? ` in ${tables.length} tables` : ""}`,
     `symbols from ${labels("symbol")}, quantities from ${labels("quantity")} (${why})`,
     `cash ${Number(cash.toFixed(8))}${money.length > 0 ? ` from ${money.map((entry) => `"${entry.name}"`).join(" + ")}` : ""}`,
@@ -130,11 +153,16 @@ export function readHoldings(
   ]
     .filter(Boolean)
     .join("; ");
+  const notices = warnings.map((text) => warning("other", text));
+  if (accounts.chosen === undefined && accounts.all.length > 1) {
+    const text = `${name} seems to hold ${accounts.all.length} accounts, which were added up: ${listed(accounts.all)}. The orders may need money to move between them, and they may be taxed differently. Choose one with --account.`;
+    notices.push(warning("merged-accounts", text));
+  }
   return {
     name,
     cash,
     quantities,
-    warnings,
+    ...noted(notices),
     description,
     tables: tables.map(({ section, columns }) => ({
       place: placeOf(section),

@@ -1,4 +1,5 @@
 // What each row of a table of positions is: a position, cash, a total or a note.
+import { isCashTicker, MONEY } from "../../market/cash-label.js";
 import { InputError } from "../../support/errors.js";
 import { isBlank } from "../rows/cells.js";
 import { isMissing } from "../rows/numbers.js";
@@ -35,10 +36,19 @@ export function exactAmount(line: Line, column: number, markOf: Columns["markOf"
 const numberAt = ({ row }: Line, column: number, { markOf }: Columns) =>
   amountOf(row[column], markOf(column) ?? ".");
 
-export function entriesOf(section: Section, columns: Columns, quotes: Quotes): Entry[] {
+/** What a row's meaning depends on, beyond its own table. */
+export interface Context {
+  readonly quotes: Quotes;
+  /** The market is a choice of assets, so any other holding is left alone. */
+  readonly chosen: boolean;
+  /** The file has a row for $CASH. */
+  readonly namesMoney: boolean;
+}
+
+export function entriesOf(section: Section, columns: Columns, context: Context): Entry[] {
   const entries: Entry[] = [];
   for (const line of section.lines) {
-    const entry = entryOf(line, columns, quotes, entries);
+    const entry = entryOf(line, columns, context, entries);
     const width = columns.roles.length;
     if (entry.kind !== "note" && entry.kind !== "total" && !isBlank(line.row.slice(width)))
       throw new InputError(
@@ -49,7 +59,25 @@ export function entriesOf(section: Section, columns: Columns, quotes: Quotes): E
   return entries;
 }
 
-function entryOf(line: Line, columns: Columns, quotes: Quotes, above: readonly Entry[]): Entry {
+/** Whether a row for CASH holds shares with that ticker, and not money. */
+function holdsCashTicker(line: Line, columns: Columns, context: Context): boolean {
+  const priced = context.quotes("CASH") !== undefined;
+  const quantity = numberAt(line, columns.quantity, columns);
+  if (!(priced || context.chosen) || Number.isNaN(quantity)) return false;
+  const price = [
+    ...columns.prices.map((column) => numberAt(line, column, columns)),
+    ...columns.values.map((column) => numberAt(line, column, columns) / quantity),
+  ].find((stated) => stated > 0 && stated < Infinity);
+  if (price !== undefined) return !near(price, 1, 0.01);
+  if (context.namesMoney || !priced) return context.namesMoney;
+  if (quantity === 0) return false;
+  throw new InputError(
+    `${line.place()}: CASH could be money, or the ticker CASH in the prices. Write ${MONEY} for the money, in a row of 0 if there is none. CASH then means the ticker.`,
+  );
+}
+
+function entryOf(line: Line, columns: Columns, context: Context, above: readonly Entry[]): Entry {
+  const { quotes } = context;
   const { row } = line;
   const symbol = isMissing(row[columns.symbol] ?? "") ? "" : row[columns.symbol];
   const texts = row.filter(isText);
@@ -60,8 +88,9 @@ function entryOf(line: Line, columns: Columns, quotes: Quotes, above: readonly E
     amount,
     line,
   });
-  const position = () => entry("position", quantityOf(line, symbol, columns, quotes));
+  const position = () => entry("position", quantityOf(line, symbol, columns, context));
   const cash = () => cashOf(line, name, columns);
+  if (isCashTicker(symbol) && holdsCashTicker(line, columns, context)) return position();
   if (/^\$?cash$/i.test(symbol) && row.filter(Boolean).length > 1) return entry("cash", cash());
   if (quotes(symbol) !== undefined) return position();
   if (!row.some(isFigure) && (texts.length < 2 || !isTickerLike(symbol))) {
@@ -131,7 +160,12 @@ function cashOf(line: Line, name: string, columns: Columns): number {
   );
 }
 
-function quantityOf(line: Line, symbol: string, columns: Columns, quotes: Quotes): number {
+function quantityOf(
+  line: Line,
+  symbol: string,
+  columns: Columns,
+  { quotes, chosen }: Context,
+): number {
   const { row } = line;
   const refuse = (reason: string) => new InputError(`${line.place()}: ${reason}`);
   const amount = exactAmount(line, columns.quantity, columns.markOf);
@@ -140,6 +174,7 @@ function quantityOf(line: Line, symbol: string, columns: Columns, quotes: Quotes
       `the quantity of ${symbol} is "${row[columns.quantity] ?? ""}", which is no number.`,
     );
   if (amount === 0) return 0;
+  if (chosen && quotes(symbol) === undefined) return amount;
   const details = row.filter((cell) => cell !== symbol);
   const contract = words.isOptionSymbol(symbol)
     ? quotes(symbol) === undefined

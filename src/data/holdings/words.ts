@@ -49,6 +49,12 @@ export const saysPosition = containing("position|holding|holdings|bestand");
 /** Money as often as shares. */
 export const saysAmount = containing("amount|balance|total|saldo|solde");
 export const saysSymbol = matching("^(symbol|ticker|symbool|symbole|simbolo)( |$)");
+export const saysAccount = exactly(
+  "(account|acct|portfolio)( (number|no|num|id|name|nickname|alias|name number))?|client account id|clientaccount ?id|(konto|depot)(nummer|name)?|(numero de )?(compte|cuenta)|conto|conta|rekening|口座|口座区分|账户|帳戶|계좌|계좌번호|счет",
+);
+export const saysAccountType = exactly("(account|acct) type");
+/** Parts of one account, which some brokers call its types. */
+export const isKindOfBalance = exactly("cash|margin|short");
 export const saysTrade = containing(
   "transaction|transactions|action|activity|settlement|commission|proceeds",
 );

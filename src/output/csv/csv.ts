@@ -1,5 +1,6 @@
 // The CSV form of orders, equity and weights, the same from a backtest and from a journal.
 import type { Allocation, Equity, Order } from "../../engine/step.js";
+import { cashLabel } from "../../market/cash-label.js";
 import { formatTime } from "../../support/time.js";
 
 type Cell = string | number | boolean | null;
@@ -52,7 +53,7 @@ export function equityLine(equity: Equity): string {
 }
 
 export function weightsHeader(symbols: readonly string[]): string {
-  return csvLine(["period", "decided", "heldUntil", ...symbols, "CASH"]);
+  return csvLine(["period", "decided", "heldUntil", ...symbols, cashLabel(symbols)]);
 }
 
 /** `end` is absent for the period to come. Undated data gives row numbers for times. */
