@@ -1,5 +1,5 @@
 // trimtab/live: paper trading, and its journals.
-export type { Alert } from "./journal/records.js";
+export type { Alert, Replaced } from "./journal/records.js";
 export { type JournalContents, readJournal } from "./journal/snapshot.js";
 export type { JournalEvent as Notice } from "./live/notices.js";
 export type { PaperEvent, PaperOptions } from "./live/options.js";

@@ -1,9 +1,24 @@
 // Opening SQLite files with care: what is not ours is never changed.
-import { closeSync, existsSync, openSync, readSync, realpathSync, rmSync, statSync } from "node:fs";
+import {
+  closeSync,
+  copyFileSync,
+  existsSync,
+  mkdtempSync,
+  openSync,
+  readFileSync,
+  readSync,
+  realpathSync,
+  rmSync,
+  statSync,
+} from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import type Database from "better-sqlite3";
 import { codeOf, fileError, InputError, messageOf, OperationError } from "../support/errors.js";
 import { SQLITE_MAGIC } from "../support/sqlite-header.node.js";
+import { APPLICATION_ID } from "./schema.js";
 import { openDatabase, sqlite } from "./sqlite.js";
+import { damaged } from "./table.js";
 
 // Closing any descriptor of a file drops all of the process's locks on it, SQLite's too. So a
 // journal that this process has open is identified from memory, and not by reading its header.
@@ -33,6 +48,12 @@ export function identify(path: string): number | "absent" | "other" {
     throw fileError("read", path, error);
   }
   if (length === 0) return "absent";
+  // A journal with one wrong byte here would otherwise drop out of its folder unnoticed.
+  const marks = Buffer.concat([header.subarray(0, 16), header.subarray(68, 72)]);
+  const ours = Buffer.alloc(20, SQLITE_MAGIC, "latin1");
+  ours.writeInt32BE(APPLICATION_ID, 16);
+  if (marks.filter((byte, k) => byte !== ours[k]).length === 1)
+    throw damaged(path, "its header is wrong");
   return length === 100 && header.toString("latin1", 0, 16) === SQLITE_MAGIC
     ? header.readInt32BE(68)
     : "other";
@@ -43,19 +64,47 @@ export function identify(path: string): number | "absent" | "other" {
  * would fold the log into the file; otherwise it must not be, or it would leave an empty log behind.
  */
 export function openToRead(path: string): Database.Database {
-  const db = openDatabase(path, {
-    fileMustExist: true,
-    readonly: existsSync(`${realpathSync(path)}-wal`),
-  });
-  db.pragma("query_only = ON");
-  return db;
+  const file = realpathSync(path);
+  const db = openDatabase(path, { fileMustExist: true, readonly: existsSync(`${file}-wal`) });
+  try {
+    db.pragma("query_only = ON");
+    db.pragma("user_version");
+    return db;
+  } catch (error) {
+    db.close();
+    if (/^SQLITE_(CANTOPEN|READONLY)/.test(codeOf(error) ?? "")) return openCopy(file);
+    throw error;
+  }
+}
+
+/** SQLite makes files beside a database in order to read it, which a read-only folder forbids. */
+function openCopy(file: string): Database.Database {
+  const inMemory = (bytes: Buffer) => {
+    // These two bytes of the header say that there is no write-ahead log.
+    bytes.fill(1, 18, 20);
+    return new (sqlite())(bytes, { readonly: true });
+  };
+  if (!existsSync(`${file}-wal`)) return inMemory(readFileSync(file));
+  const folder = mkdtempSync(join(tmpdir(), "trimtab-"));
+  try {
+    const copy = join(folder, "copy.db");
+    for (const suffix of ["", "-wal"]) copyFileSync(file + suffix, copy + suffix);
+    const db = openDatabase(copy);
+    try {
+      return inMemory(db.serialize());
+    } finally {
+      db.close();
+    }
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
 }
 
 /** Says what SQLite's errors mean for the user. Any other error passes through. */
 export function explain(path: string, error: unknown): unknown {
   const code = codeOf(error) ?? "";
-  if (/^SQLITE_(CORRUPT|NOTADB)/.test(code))
-    return new InputError(`${path} is damaged (${messageOf(error)}). Restore it from a copy.`);
+  // Our statements are fixed, so one that SQLite rejects has met a damaged list of tables.
+  if (/^SQLITE_(CORRUPT|NOTADB|ERROR|TOOBIG)/.test(code)) return damaged(path, messageOf(error));
   if (/^SQLITE_(CANTOPEN|READONLY|PERM)/.test(code))
     return new InputError(`Cannot open ${path}: ${messageOf(error)}.`);
   if (/^SQLITE_(BUSY|CONSTRAINT_PRIMARYKEY)/.test(code))

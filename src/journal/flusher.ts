@@ -6,6 +6,8 @@ import type { Database } from "better-sqlite3";
 const FLUSH_MS = 200;
 const COMMITS_IN_LOG = 150;
 
+type Checkpoint = Record<"log" | "checkpointed", number>;
+
 /** Syncs the write-ahead log in the background, and folds it into the file when quiet or long. */
 export class Flusher {
   private timer: NodeJS.Timeout | undefined;
@@ -52,7 +54,14 @@ export class Flusher {
     if (!db.open) return;
     this.renewRoom();
     try {
-      db.pragma("wal_checkpoint(PASSIVE)");
+      const [{ log, checkpointed }] = db.pragma("wal_checkpoint(PASSIVE)") as Checkpoint[];
+      // A reader can hold the checkpoint back, and then SQLite may not have synced the log.
+      if (!db.memory && (checkpointed < log || log < 0)) {
+        this.syncLog().catch((error) => {
+          this.error = error;
+        });
+        return;
+      }
       // The first write to an emptied log waits for the disk. This one spares a bar that wait.
       db.pragma(`user_version = ${db.pragma("user_version", { simple: true })}`);
     } catch (error) {

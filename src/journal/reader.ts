@@ -1,125 +1,86 @@
 import type Database from "better-sqlite3";
-import { type Allocation, allocate, type Order, orderOf } from "../engine/step.js";
+import { type Allocation, allocate, type Order } from "../engine/step.js";
 import type { DenseBar } from "../market/bar.js";
 import { InputError } from "../support/errors.js";
 import { explain, identify, openToRead } from "./database.js";
+import type { Alert, Delivered, Replaced, Setup, State, StepRecord } from "./records.js";
 import {
-  type Alert,
-  actionsFromText,
-  type Delivered,
-  fromBlob,
-  type Setup,
-  type State,
-  type StepRecord,
-} from "./records.js";
-import { APPLICATION_ID, formatOf, MIGRATIONS } from "./schema.js";
+  type AlertRow,
+  alertFrom,
+  type OrderRow,
+  orderFrom,
+  RowCodec,
+  type StepRow,
+  type WarmupRow,
+} from "./rows.js";
+import { APPLICATION_ID, FIRST_CHECKED_FORMAT, formatOf, MIGRATIONS } from "./schema.js";
+import { type Cell, damaged, Table, type TableName } from "./table.js";
 
-type Time = number | null;
-// The columns of `steps`, in their order.
-type StepRow = [
-  period: number,
-  time: Time,
-  missed: number,
-  prices: Buffer,
-  bids: Buffer | null,
-  asks: Buffer | null,
-  wealth: number,
-  cash: number,
-  deposit: number,
-  costs: number,
-  turnover: number,
-  periodReturn: number,
-  marketReturn: number,
-  decidedRow: Time,
-  decidedTime: Time,
-  quantities: Buffer,
-  ...account: [number, number, number, number, number, number, number, number, (string | null)?],
-];
+function tablesOf(db: Database.Database, checked: boolean, path: string) {
+  const table = <Row extends (Cell | undefined)[]>(name: TableName) =>
+    new Table<Row>(db, name, checked, path);
+  return {
+    run: table<[id: 1, setup: string, symbols: string, order?: string | null]>("run"),
+    state: table<[id: 1, state: string]>("state"),
+    warmup: table<WarmupRow>("warmup"),
+    steps: table<StepRow>("steps"),
+    orders: table<OrderRow>("orders"),
+    alerts: table<AlertRow>("alerts"),
+    delivered: table<[id: 1, period: number, number: number, alert: number]>("delivered"),
+    corrections: table<[id: number, steps: number, period: number, number: number]>("corrections"),
+    replaced: table<[id: number, correction: number, kind: string, record: string]>("replaced"),
+  };
+}
 
 /** Reads a journal of any format through one connection. Only a writer migrates it. */
 export class JournalReader {
   setup: Setup;
   symbols: readonly string[];
+  protected codec: RowCodec;
+  protected readonly tables: ReturnType<typeof tablesOf>;
+  private readonly format: number;
 
-  constructor(protected readonly db: Database.Database) {
-    const run = db.prepare("SELECT setup, symbols FROM run").get() as Record<string, string>;
-    this.setup = JSON.parse(run.setup);
-    this.symbols = JSON.parse(run.symbols);
+  constructor(
+    protected readonly db: Database.Database,
+    readonly path = db.name,
+  ) {
+    this.format = formatOf(db);
+    const checked = this.format >= FIRST_CHECKED_FORMAT;
+    if (!checked && db.prepare("SELECT 1 FROM sqlite_schema WHERE name = 'sizes'").get())
+      throw damaged(path, "its format's number is wrong");
+    this.tables = tablesOf(db, checked, path);
+    const [[, setupText, stored, order]] = this.tables.run.last(1);
+    const setup: Setup = JSON.parse(setupText);
+    // Format 2 wrote "yes" for every file with a benchmark, and traded as if it were "no".
+    this.setup =
+      !checked && setup.feed === "file"
+        ? { ...setup, settings: { ...setup.settings, tradeBenchmark: "no" } }
+        : setup;
+    this.symbols = JSON.parse(order ?? stored);
+    this.codec = new RowCodec(JSON.parse(stored), this.symbols);
   }
 
   state(): State {
-    return JSON.parse(this.db.prepare("SELECT state FROM state").pluck().get() as string);
+    const state: State = JSON.parse(this.tables.state.last(1)[0][1]);
+    return this.setup.feed === "file" ? { ...state, onFile: true } : state;
+  }
+
+  get warmupSize(): number {
+    return this.tables.warmup.size;
   }
 
   *warmup(): Generator<DenseBar> {
-    const rows = this.db.prepare<[], [number, Time, Buffer, (string | null)?]>(
-      "SELECT * FROM warmup ORDER BY number",
-    );
-    for (const [, time, prices, actions] of rows.raw().iterate())
-      yield {
-        time: time ?? Number.NaN,
-        prices: fromBlob(prices, this.symbols.length),
-        actions: actionsFromText(actions),
-      };
+    for (const row of this.tables.warmup.rows()) yield this.codec.warmup(row);
   }
 
   *steps(): Generator<StepRecord> {
-    const width = this.symbols.length;
-    for (const row of this.db
-      .prepare<[], StepRow>("SELECT * FROM steps ORDER BY period")
-      .raw()
-      .iterate()) {
-      const [
-        period,
-        time,
-        missed,
-        prices,
-        bids,
-        asks,
-        wealth,
-        cash,
-        deposit,
-        costs,
-        turnover,
-        periodReturn,
-        marketReturn,
-        decidedRow,
-        decidedTime,
-        quantities,
-        ...account
-      ] = row;
-      const [nextCash, nextDeposit, fees, spread, premiums, interest, traded, orders, actions] =
-        account;
-      const quotes =
-        bids && asks ? { bids: fromBlob(bids, width), asks: fromBlob(asks, width) } : undefined;
-      yield {
-        bar: {
-          time: time ?? Number.NaN,
-          prices: fromBlob(prices, this.symbols.length),
-          quotes,
-          actions: actionsFromText(actions),
-        },
-        missed: missed === 1,
-        closed: {
-          period,
-          time,
-          wealth,
-          cash,
-          deposit,
-          costs,
-          turnover,
-          periodReturn,
-          marketReturn,
-        },
-        decidedRow,
-        decidedTime,
-        next: {
-          quantities: fromBlob(quantities, width, 0),
-          cash: nextCash,
-          tally: { deposit: nextDeposit, fees, spread, premiums, interest, traded, orders },
-        },
-      };
-    }
+    for (const row of this.tables.steps.rows()) yield this.codec.step(row);
+  }
+
+  /** Refuses the journal if anything that resuming reads is damaged. */
+  verify(): void {
+    const { state, warmup, steps } = this.tables;
+    for (const table of [state, warmup, steps]) for (const _ of table.rows());
   }
 
   /** The steps again, each with the weights that it opened with. */
@@ -142,37 +103,37 @@ export class JournalReader {
 
   /** The orders of periods `first` to `last`. */
   *orders(first: number, last: number): Generator<Order> {
-    const rows = this.db.prepare<[number, number], Order>(
-      "SELECT * FROM orders WHERE period BETWEEN ? AND ? ORDER BY period, number",
-    );
-    for (const row of rows.iterate(first, last)) yield orderOf(row);
+    for (const row of this.tables.orders.rows([first, -1])) {
+      if (row[0] > last) return;
+      yield orderFrom(row);
+    }
   }
 
   /** Those after the one with this id, oldest first; or with a negative count, the last so many. */
   alerts(after: number): Alert[] {
-    if (formatOf(this.db) < 2) return [];
-    const from = after < 0 ? "(SELECT max(id) FROM alerts) + ?" : "?";
-    return this.db
-      .prepare<[number], Alert>(`SELECT * FROM alerts WHERE id > ${from} ORDER BY id`)
-      .all(after);
+    if (this.format < 2) return [];
+    const { alerts } = this.tables;
+    return (after < 0 ? alerts.last(-after).reverse() : [...alerts.rows([after])]).map(alertFrom);
   }
 
   /** At most `limit` orders after this one, each with its number within its period. −1 is no limit. */
   ordersAfter({ period, number }: Omit<Delivered, "alert">, limit: number) {
-    return this.db
-      .prepare<number[], Order & { number: number }>(
-        "SELECT * FROM orders WHERE (period, number) > (?, ?) ORDER BY period, number LIMIT ?",
-      )
-      .all(period, number, limit)
-      .map((row) => ({ order: orderOf(row), number: row.number }));
+    const found: { order: Order; number: number }[] = [];
+    for (const row of this.tables.orders.rows([period, number]))
+      if (found.push({ order: orderFrom(row), number: row[1] }) === limit) break;
+    return found;
   }
 
   /** Newest first. */
   recentOrders(count: number): Order[] {
-    return this.db
-      .prepare<[number], Order>("SELECT * FROM orders ORDER BY period DESC, number DESC LIMIT ?")
-      .all(count)
-      .map(orderOf);
+    return this.tables.orders.last(count).map(orderFrom);
+  }
+
+  /** The bars and orders that corrections took back, oldest correction first. */
+  *replaced(): Generator<Replaced> {
+    if (this.format < FIRST_CHECKED_FORMAT) return;
+    for (const [, correction, kind, record] of this.tables.replaced.rows())
+      yield { correction, kind, record: JSON.parse(record) } as Replaced;
   }
 }
 
@@ -202,7 +163,7 @@ export async function withJournal<Result>(
     db = openToRead(path);
     requireKnownFormat(db, path);
     db.exec("BEGIN");
-    return await read(new JournalReader(db));
+    return await read(new JournalReader(db, path));
   } catch (error) {
     throw explain(path, error);
   } finally {

@@ -3,12 +3,12 @@
 import type { OpenPosition } from "../engine/account/ledger.js";
 import type { Position } from "../engine/run.js";
 import type { Settings } from "../engine/settings.js";
-import type { Equity } from "../engine/step.js";
+import type { Equity, Order } from "../engine/step.js";
 import type { Summary } from "../engine/summary.js";
 import type { Cursor } from "../feeds/bar-events.js";
 import type { FeedHealth } from "../feeds/feed.js";
 import type { Hours } from "../feeds/sessions.js";
-import type { DenseBar } from "../market/bar.js";
+import type { Bar, DenseBar } from "../market/bar.js";
 
 /** Everything that shapes a run's orders. A run resumes only with the same setup. */
 export interface Setup {
@@ -33,7 +33,12 @@ export interface Launch {
   readonly id: string;
   readonly label: string;
   /** The strategy's name or path, and what it was given. */
-  readonly recipe: { readonly name: string; readonly params: Summary["params"] };
+  readonly recipe: {
+    readonly name: string;
+    readonly params: Summary["params"];
+    /** Whether a program defined it, so that its name does not lead to it. Format 2 does not say. */
+    readonly custom?: boolean;
+  };
   readonly options: object;
   /** Options that may hold a secret, and are not kept. */
   readonly withheld: readonly string[];
@@ -62,7 +67,7 @@ export interface Alert {
   readonly id: number;
   /** By the machine's clock. */
   readonly time: number;
-  readonly kind: "warning" | "feed-lost" | "feed-back" | "stopped";
+  readonly kind: "warning" | "feed-lost" | "feed-back" | "stopped" | "corrected";
   readonly message: string;
 }
 
@@ -77,6 +82,8 @@ export interface State {
   readonly feed: FeedHealth;
   readonly ended: boolean;
   readonly pulse?: Pulse;
+  /** A run on a file, which is not meant to be going between its rows. */
+  readonly onFile?: boolean;
   /** Why the strategy dropped out, until it takes another bar. */
   readonly failure?: string;
 }
@@ -89,24 +96,13 @@ export interface StepRecord {
   readonly decidedRow: number | null;
   readonly decidedTime: number | null;
   readonly next: OpenPosition;
+  /** Whatever else is to be kept of the step, as plain data. */
+  readonly extra?: Readonly<Record<string, unknown>>;
 }
 
-export const actionsToText = ({ actions }: DenseBar) => (actions ? JSON.stringify(actions) : null);
-export const actionsFromText = (text: string | null = null): DenseBar["actions"] =>
-  text === null ? undefined : JSON.parse(text);
-
-/** @internal */
-export const toBlob = (values: Float64Array) =>
-  Buffer.from(values.buffer, values.byteOffset, values.byteLength);
-
-/** @internal Copies only a blob that is unaligned, or is from before a symbol was added. */
-export function fromBlob(blob: Buffer, width = 0, absent = Number.NaN): Float64Array {
-  if (blob.length < 8 * width) {
-    const values = new Float64Array(width).fill(absent);
-    values.set(fromBlob(blob));
-    return values;
-  }
-  if (blob.byteOffset % 8 === 0)
-    return new Float64Array(blob.buffer, blob.byteOffset, blob.length / 8);
-  return new Float64Array(new Uint8Array(blob).buffer);
-}
+/** A bar or an order as it was before a correction, which are numbered from 1. */
+export type Replaced = { readonly correction: number } & (
+  | { readonly kind: "warmup"; readonly record: Bar }
+  | { readonly kind: "bar"; readonly record: Omit<Bar, "time"> & Equity }
+  | { readonly kind: "order"; readonly record: Order }
+);

@@ -1,8 +1,12 @@
 // The journal's format. A released migration never changes: a new format is one more entry.
 import type { Database } from "better-sqlite3";
+import { sealTables } from "./table.js";
 
 /** "TRIM", in the file's header. */
 export const APPLICATION_ID = 0x5452494d;
+
+const addColumns = (table: string, ...columns: string[]) =>
+  columns.map((column) => `ALTER TABLE ${table} ADD COLUMN ${column};`).join("");
 
 // Blobs hold a little-endian double for each symbol, with NaN for none; one that is short is from
 // before a symbol was added. JSON is stored as text.
@@ -72,7 +76,38 @@ export const MIGRATIONS: readonly string[] = [
      number INTEGER NOT NULL,
      alert INTEGER NOT NULL
    ) STRICT;`,
+  // `columns` has a blob for each of `column_names`, end to end. `extra` is a JSON object, for what
+  // has no column. `symbol_order` is the order in which the run has the symbols, if not as stored.
+  // Every table but `sizes` must end in `serial` and `checksum`, and be listed in table.ts.
+  `ALTER TABLE run ADD COLUMN symbol_order TEXT;
+   ALTER TABLE orders ADD COLUMN extra TEXT;
+   ${["steps", "warmup"].map((table) => addColumns(table, "column_names TEXT", "columns BLOB", "extra TEXT")).join("")}
+   CREATE TABLE corrections (
+     id INTEGER PRIMARY KEY,
+     steps_kept INTEGER NOT NULL,
+     last_order_period INTEGER NOT NULL,
+     last_order_number INTEGER NOT NULL
+   ) STRICT;
+   CREATE TABLE replaced (
+     id INTEGER PRIMARY KEY,
+     correction INTEGER NOT NULL,
+     kind TEXT NOT NULL,
+     record TEXT NOT NULL
+   ) STRICT;
+   ${"run state warmup steps orders alerts delivered corrections replaced"
+     .split(" ")
+     .map((table) => addColumns(table, "serial INTEGER", "checksum INTEGER"))
+     .join("")}
+   CREATE TABLE sizes (
+     name TEXT PRIMARY KEY,
+     size INTEGER NOT NULL,
+     checksum INTEGER NOT NULL
+   ) STRICT, WITHOUT ROWID;
+   UPDATE run SET setup = json_replace(setup, '$.settings.tradeBenchmark', 'no')
+   WHERE setup ->> 'feed' = 'file';`,
 ];
+
+export const FIRST_CHECKED_FORMAT = 3;
 
 export const formatOf = (db: Database) => db.pragma("user_version", { simple: true }) as number;
 
@@ -80,7 +115,10 @@ export const formatOf = (db: Database) => db.pragma("user_version", { simple: tr
 export function migrate(db: Database, migrations = MIGRATIONS): void {
   if (formatOf(db) >= migrations.length) return;
   db.transaction(() => {
-    for (const sql of migrations.slice(formatOf(db))) db.exec(sql);
+    for (let format = formatOf(db) + 1; format <= migrations.length; format++) {
+      db.exec(migrations[format - 1]);
+      if (format === FIRST_CHECKED_FORMAT) sealTables(db);
+    }
     db.pragma(`application_id = ${APPLICATION_ID}`);
     db.pragma(`user_version = ${migrations.length}`);
   }).immediate();

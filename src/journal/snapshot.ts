@@ -8,7 +8,7 @@ import { type Bar, bySymbol, sparseBar } from "../market/bar.js";
 import { type Condition, conditionOf } from "./condition.js";
 import { isLocked } from "./database.js";
 import { type JournalReader, withJournal } from "./reader.js";
-import type { Alert } from "./records.js";
+import type { Alert, Replaced } from "./records.js";
 
 export const RECENT_ORDERS = 12;
 export const RECENT_ALERTS = 20;
@@ -60,6 +60,8 @@ export interface JournalContents extends Omit<Status, "orders"> {
   readonly orders: readonly Order[];
   /** Those placed at the last bar. */
   readonly openOrders: readonly Order[];
+  /** The bars and orders that were taken back when a file was corrected. */
+  readonly replaced: readonly Replaced[];
 }
 
 /** Reads one consistent snapshot of a journal of any release, also while it is being written. */
@@ -80,6 +82,7 @@ export function readJournal(path: string): Promise<JournalContents> {
       ),
       orders: [...journal.orders(1, summary.periods)],
       openOrders: [...journal.orders(summary.periods + 1, summary.periods + 1)],
+      replaced: [...journal.replaced()],
     };
   });
 }

@@ -2,23 +2,17 @@ import { mkdirSync, renameSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
 import type Database from "better-sqlite3";
 import type { Order, Step } from "../engine/step.js";
-import type { DenseBar } from "../market/bar.js";
+import { type DenseBar, sparseBar } from "../market/bar.js";
 import { fileError } from "../support/errors.js";
 import { lock, noteOpen, openToRead } from "./database.js";
 import { Flusher } from "./flusher.js";
 import { isJournal, JournalReader, requireKnownFormat } from "./reader.js";
-import {
-  type Alert,
-  actionsToText,
-  type Delivered,
-  type Setup,
-  type State,
-  type StepRecord,
-  toBlob,
-} from "./records.js";
+import type { Alert, Delivered, Replaced, Setup, State, StepRecord } from "./records.js";
+import { type OrderRow, orderFrom, RowCodec } from "./rows.js";
 import { APPLICATION_ID, migrate } from "./schema.js";
 import { requireSameSetup } from "./setup.js";
 import { openDatabase } from "./sqlite.js";
+import { Table } from "./table.js";
 
 /** The sole right to write the journal at a path, whether or not it exists yet. */
 export class JournalClaim {
@@ -46,7 +40,9 @@ export class JournalClaim {
     const db = openToRead(this.path);
     try {
       requireKnownFormat(db, this.path);
-      requireSameSetup(this.path, new JournalReader(db), this.setup);
+      const reader = new JournalReader(db, this.path);
+      requireSameSetup(this.path, reader, this.setup);
+      reader.verify();
     } finally {
       db.close();
     }
@@ -104,128 +100,161 @@ export function startJournal(
 ): void {
   db.transaction(() => {
     migrate(db);
-    db.prepare("INSERT INTO run VALUES (1, ?, ?)").run(
-      JSON.stringify(setup),
-      JSON.stringify(symbols),
-    );
-    db.prepare("INSERT INTO state VALUES (1, ?)").run(JSON.stringify(state));
-    for (const bar of warmup) addWarmup(db, bar);
+    const codec = new RowCodec(symbols);
+    new Table(db, "run").set([1, JSON.stringify(setup), JSON.stringify(symbols), null]);
+    new Table(db, "state").set([1, JSON.stringify(state)]);
+    new Table(db, "warmup").append(warmup.map((bar, k) => codec.warmupRow(k + 1, bar)));
   })();
 }
 
-function addWarmup(db: Database.Database, bar: DenseBar): void {
-  const { time, prices } = bar;
-  db.prepare("INSERT INTO warmup (time, prices, actions) VALUES (?, ?, ?)").run(
-    Number.isNaN(time) ? null : time,
-    toBlob(prices),
-    actionsToText(bar),
+const orderRows = (orders: readonly Order[], first: number) =>
+  orders.map(
+    ({ period, time, symbol, side, quantity, price, fee }, k): OrderRow => [
+      period,
+      first + k,
+      time,
+      symbol,
+      side,
+      quantity,
+      price,
+      fee,
+      null,
+    ],
   );
-}
+
+const follows = (period: number, number: number, other: Omit<Delivered, "alert">) =>
+  (period - other.period || number - other.number) > 0;
 
 export class Journal extends JournalReader {
   private readonly flusher = new Flusher(this.db);
-  private readonly putStep = this.db.prepare(`INSERT INTO steps VALUES (${Array(25).fill("?")})`);
-  private readonly putOrder = this.db.prepare("INSERT INTO orders VALUES (?, ?, ?, ?, ?, ?, ?, ?)");
-  private readonly countOrders = this.db
-    .prepare("SELECT count(*) FROM orders WHERE period = ?")
-    .pluck();
-  private readonly putState = this.db.prepare("UPDATE state SET state = ?");
+  private readonly transaction = this.db.transaction((work: () => unknown) => work());
+  private corrections = [...this.tables.corrections.rows()];
+
+  /** Every change goes through here, and is made wholly or not at all. */
+  atomically<Result>(work: () => Result): Result {
+    if (this.db.inTransaction) return work();
+    this.flusher.beforeCommit();
+    return this.transaction.immediate(work) as Result;
+  }
 
   /** One transaction for a bar, its orders and fills, the equity, and the feed's position. */
-  readonly append: (record: StepRecord, step: Step, state: State) => void = this.db.transaction(
-    (record: StepRecord, step: Step, state: State) => {
-      const { bar, closed, next } = record;
-      const { tally } = next;
-      this.putStep.run(
-        [closed.period, closed.time, Number(record.missed), toBlob(bar.prices)],
-        bar.quotes ? [toBlob(bar.quotes.bids), toBlob(bar.quotes.asks)] : [null, null],
-        [
-          closed.wealth,
-          closed.cash,
-          closed.deposit,
-          closed.costs,
-          closed.turnover,
-          closed.periodReturn,
-          closed.marketReturn,
-        ],
-        [record.decidedRow, record.decidedTime, toBlob(next.quantities), next.cash],
-        [
-          tally.deposit,
-          tally.fees,
-          tally.spread,
-          tally.premiums,
-          tally.interest,
-          tally.traded,
-          tally.orders,
-        ],
-        actionsToText(bar),
-      );
+  append(record: StepRecord, { actions = [], opened }: Step, state: State): void {
+    const { steps, orders } = this.tables;
+    this.atomically(() => {
+      steps.append([this.codec.stepRow(record)]);
       // Splits and dividends follow the orders of the period that they close.
-      if (step.actions) this.addOrders(step.actions, this.countOrders.get(closed.period) as number);
-      this.addOrders(step.opened.orders, 0);
+      const [last] = actions.length > 0 ? orders.last(1) : [];
+      const first = last?.[0] === record.closed.period ? last[1] + 1 : 0;
+      orders.append([...orderRows(actions, first), ...orderRows(opened.orders, 0)]);
       this.saveState(state);
-    },
-  );
-
-  private addOrders(orders: readonly Order[], first: number): void {
-    for (const [k, { period, time, symbol, side, quantity, price, fee }] of orders.entries())
-      this.putOrder.run(period, first + k, time, symbol, side, quantity, price, fee);
-  }
-
-  addAlert({ time, kind, message }: Omit<Alert, "id">): Alert {
-    const { lastInsertRowid } = this.db
-      .prepare("INSERT INTO alerts VALUES (NULL, ?, ?, ?)")
-      .run(time, kind, message);
-    return { id: Number(lastInsertRowid), time, kind, message };
-  }
-
-  /** Changes parts of the setup that affect no past order. Symbols are only ever added. */
-  amend(changes: Partial<Setup>, symbols = this.symbols): void {
-    const setup = { ...this.setup, ...changes };
-    const texts = [JSON.stringify(setup), JSON.stringify(symbols)];
-    this.db
-      .prepare("UPDATE run SET setup = ?, symbols = ? WHERE (setup, symbols) != (?, ?)")
-      .run(texts, texts);
-    [this.setup, this.symbols] = [setup, symbols];
-  }
-
-  atomically<Result>(work: () => Result): Result {
-    return this.db.transaction(work)();
-  }
-
-  feedLost(): boolean {
-    const last = "SELECT kind FROM alerts WHERE kind LIKE 'feed-%' ORDER BY id DESC LIMIT 1";
-    return this.db.prepare(last).pluck().get() === "feed-lost";
-  }
-
-  latest(): Delivered {
-    const order = this.db
-      .prepare<[], Delivered>("SELECT period, number FROM orders ORDER BY 1 DESC, 2 DESC LIMIT 1")
-      .get();
-    return { period: 0, number: 0, ...order, alert: this.alerts(-1)[0]?.id ?? 0 };
-  }
-
-  hasWebhook(): boolean {
-    return this.db.prepare("SELECT 1 FROM delivered").get() !== undefined;
-  }
-
-  /** How far the webhook has come. A new one is sent only what is committed from now on. */
-  delivered(): Delivered {
-    if (!this.hasWebhook()) this.markDelivered(this.latest());
-    return this.db.prepare("SELECT period, number, alert FROM delivered").get() as Delivered;
-  }
-
-  markDelivered({ period, number, alert }: Delivered): void {
-    this.db.prepare("REPLACE INTO delivered VALUES (1, ?, ?, ?)").run(period, number, alert);
+    });
   }
 
   appendWarmup(bar: DenseBar): void {
-    addWarmup(this.db, bar);
+    const { warmup } = this.tables;
+    this.atomically(() => warmup.append([this.codec.warmupRow(warmup.size + 1, bar)]));
   }
 
   saveState(state: State): void {
-    this.flusher.beforeCommit();
-    this.putState.run(JSON.stringify(state));
+    this.atomically(() => this.tables.state.set([1, JSON.stringify(state)]));
+  }
+
+  addAlert({ time, kind, message }: Omit<Alert, "id">): Alert {
+    const { alerts } = this.tables;
+    return this.atomically(() => {
+      const id = alerts.size + 1;
+      alerts.append([[id, time, kind, message]]);
+      return { id, time, kind, message };
+    });
+  }
+
+  /** Changes what shapes no past order. Symbols are only ever added, but in any place. */
+  amend(changes: Partial<Setup>, symbols = this.symbols): void {
+    const setup = { ...this.setup, ...changes };
+    if (JSON.stringify([setup, symbols]) === JSON.stringify([this.setup, this.symbols])) return;
+    const stored = [...new Set([...this.codec.stored, ...symbols])];
+    const [storedText, order] = [JSON.stringify(stored), JSON.stringify(symbols)];
+    this.atomically(() =>
+      this.tables.run.set([
+        1,
+        JSON.stringify(setup),
+        storedText,
+        order === storedText ? null : order,
+      ]),
+    );
+    [this.setup, this.symbols, this.codec] = [setup, symbols, new RowCodec(stored, symbols)];
+  }
+
+  /**
+   * Keeps the first so many bars, warm-up included, and moves the others and their orders to
+   * `replaced`. The caller saves the state that goes with them, in the same transaction.
+   */
+  goBack(bars: number): void {
+    const { warmup, steps, orders, corrections, replaced } = this.tables;
+    const { codec, symbols } = this;
+    const correction = corrections.size + 1;
+    const [primed, kept] = [Math.min(bars, warmup.size), Math.max(0, bars - warmup.size)];
+    const taken: Omit<Replaced, "correction">[] = [];
+    for (const row of warmup.rows([primed]))
+      taken.push({ kind: "warmup", record: sparseBar(symbols, codec.warmup(row)) });
+    for (const row of steps.rows([kept - 1])) {
+      const { bar, closed } = codec.step(row);
+      taken.push({ kind: "bar", record: { ...sparseBar(symbols, bar), ...closed } });
+    }
+    // The last bar that is kept placed the orders of period `kept`, but not its splits and dividends.
+    const undone = [...orders.rows([kept, -1])]
+      .map(orderFrom)
+      .filter(({ period, side }) => period > kept || side === "split" || side === "dividend");
+    for (const record of undone) taken.push({ kind: "order", record });
+    const first = replaced.size + 1;
+    replaced.append(
+      taken.map(({ kind, record }, k) => [first + k, correction, kind, JSON.stringify(record)]),
+    );
+    warmup.truncate(primed);
+    steps.truncate(kept);
+    orders.truncate(orders.size - undone.length);
+    const last = this.latest();
+    corrections.append([[correction, kept, last.period, last.number]]);
+    this.corrections = [...corrections.rows()];
+    const sent = this.hasWebhook() && this.delivered();
+    if (sent && follows(sent.period, sent.number, last))
+      this.markDelivered({ ...last, alert: sent.alert });
+  }
+
+  /** The correction after which a period's bar, or its order of this number, was written; or 0. */
+  correctionOf(period: number, number?: number): number {
+    const found = this.corrections.findLast(([, steps, lastPeriod, lastNumber]) =>
+      number === undefined
+        ? period >= steps
+        : follows(period, number, { period: lastPeriod, number: lastNumber }),
+    );
+    return found?.[0] ?? 0;
+  }
+
+  feedLost(): boolean {
+    for (const [, , kind] of this.tables.alerts.newestFirst())
+      if (kind.startsWith("feed-")) return kind === "feed-lost";
+    return false;
+  }
+
+  latest(): Delivered {
+    const [period = 0, number = 0] = this.tables.orders.last(1)[0] ?? [];
+    return { period, number, alert: this.tables.alerts.size };
+  }
+
+  hasWebhook(): boolean {
+    return this.tables.delivered.size > 0;
+  }
+
+  /** A webhook that is new hears only of what follows. */
+  delivered(): Delivered {
+    if (!this.hasWebhook()) this.markDelivered(this.latest());
+    const [[, period, number, alert]] = this.tables.delivered.last(1);
+    return { period, number, alert };
+  }
+
+  markDelivered({ period, number, alert }: Delivered): void {
+    this.atomically(() => this.tables.delivered.set([1, period, number, alert]));
   }
 
   close(): void {

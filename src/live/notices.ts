@@ -2,6 +2,7 @@
 import type { Order } from "../engine/step.js";
 import type { JournalReader } from "../journal/reader.js";
 import type { Alert } from "../journal/records.js";
+import type { Journal } from "../journal/writer.js";
 
 interface Stamp {
   readonly id: string;
@@ -24,17 +25,17 @@ export type JournalEvent = Stamp &
       }
   );
 
-/** @internal */
-export const stampOf = ({ setup }: JournalReader, id: string): Stamp => ({
+/** @internal What is written again after a correction has its old id, and a new key. */
+export const stampOf = ({ setup }: JournalReader, id: string, correction = 0): Stamp => ({
   id,
-  key: `${setup.launch?.id}-${id}`,
+  key: `${setup.launch?.id}${correction > 0 ? `.${correction}` : ""}-${id}`,
   strategy: setup.launch?.label ?? setup.strategy,
 });
 
-/** @internal */
-export const orderEvent = (journal: JournalReader, order: Order): JournalEvent => ({
+/** @internal `number` is the order's place within its period. */
+export const orderEvent = (journal: Journal, order: Order, number: number): JournalEvent => ({
   type: "order",
-  ...stampOf(journal, order.id),
+  ...stampOf(journal, order.id, journal.correctionOf(order.period, number)),
   ...order,
 });
 

@@ -4,6 +4,7 @@ import { randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import type { LoadOptions } from "../data/load.js";
+import { requireColumns } from "../engine/run-checks.js";
 import { RUN_OPTIONS } from "../engine/run-options.js";
 import { type RunOptions, resolveSettings } from "../engine/settings.js";
 import type { Step } from "../engine/step.js";
@@ -88,6 +89,8 @@ export interface PaperSetup extends PaperOptions {
   readonly timing?: Timing;
   openMarket?(source: string, options: LoadOptions, benchmark?: string | null): Promise<Market>;
   recipeOf?(strategy: Strategy): Recipe;
+  /** Built-in strategies that were chosen only because a journal has their name. */
+  readonly recalledByName?: readonly Strategy[];
   /** Is handed the counters that the feed keeps up to date. */
   onHealth?(health: FeedHealth): void;
   /** Called at the end, while the journals are still open. */
@@ -134,9 +137,9 @@ export function setupOf(
   { kind, symbols, hours }: FeedKind,
 ): Setup {
   const { name, params } = strategy;
-  if (Number(options.impact) > 0 && !options.adv)
-    throw new InputError("A paper run keeps no volumes, so --impact needs --adv.");
   const run = Object.entries(options).filter(([key]) => Object.hasOwn(RUN_OPTIONS, key));
+  const settings = resolveSettings(Object.fromEntries(run));
+  if (kind !== "file") requireColumns(settings, "a live feed", []);
   return {
     feed: kind,
     symbols: symbols ?? null,
@@ -147,7 +150,7 @@ export function setupOf(
     warmup: parseParam(PAPER_OPTIONS.warmup, options.warmup, "warmup") || null,
     strategy: name,
     params,
-    settings: resolveSettings(Object.fromEntries(run)),
+    settings,
     launch: launchOf(options, strategy, kind),
   };
 }

@@ -9,7 +9,7 @@ import type { FeedHealth } from "../feeds/feed.js";
 import type { Alert, Setup, State } from "../journal/records.js";
 import type { Journal, JournalClaim } from "../journal/writer.js";
 import { type DenseBar, hasPrice } from "../market/bar.js";
-import type { Notice } from "../support/notice.js";
+import { type Notice, noted, noticesOf } from "../support/notice.js";
 import { DAY_MS } from "../support/time.js";
 
 const FAR_AHEAD_MS = 30 * DAY_MS;
@@ -26,6 +26,13 @@ export function sourceOf(
   return { name, symbols, ...(feed === "file" && benchmark && { benchmark: { name: benchmark } }) };
 }
 
+/** Only the columns that a run reads are journalled. */
+function withColumns(bar: DenseBar, names: readonly string[]): DenseBar {
+  if (!bar.columns) return bar;
+  const kept = Object.entries(bar.columns).filter(([name]) => names.includes(name));
+  return { ...bar, columns: kept.length > 0 ? Object.fromEntries(kept) : undefined };
+}
+
 /** A run whose every step is in a journal. Starting and recovering are the same path. */
 export class PaperAccount {
   readonly run: Run;
@@ -40,6 +47,8 @@ export class PaperAccount {
   readonly raised: Notice[] = [];
   /** The alert of a stop at the last step, until it is taken. */
   stopAlert: Alert | undefined;
+  /** What the reader said of the file, which the summary repeats. */
+  readingNotices: readonly Notice[] = [];
   private timeBefore = Number.NaN;
   private emptySteps = 0;
   private readonly describe: () => Step;
@@ -126,16 +135,17 @@ export class PaperAccount {
   }
 
   /** Takes a bar, and returns its step once that is committed. Before the run starts, a missed bar is warm-up. */
-  take(bar: DenseBar, missed: boolean, news: News): Step | undefined {
+  take(given: DenseBar, missed: boolean, news: News): Step | undefined {
     const { run, journal } = this;
+    const bar = withColumns(given, run.columns);
     if (!hasPrice(bar.prices)) return undefined;
     const early = run.isEarly(bar);
     // A replay that is resumed before its start sends those bars again.
     if (early && bar.time <= this.lastTime) return undefined;
     this.lastTime = bar.time;
     if (early || (missed && !this.started)) {
-      journal.appendWarmup(bar);
       run.prime(bar);
+      journal.appendWarmup(bar);
       return undefined;
     }
     const stoppedBefore = run.stopNotice;
@@ -147,10 +157,7 @@ export class PaperAccount {
     const state = {
       ...this.withNews(news, Number(missed)),
       failure: undefined,
-      summary: run.summary(),
-      time: closed.time,
-      cash: next.cash,
-      positions: run.positions(),
+      ...this.standing(closed.time, next.cash),
       ended: false,
     };
     const { decidedRow, decidedTime } = opened;
@@ -168,6 +175,24 @@ export class PaperAccount {
     }
     this.state = state;
     return step;
+  }
+
+  /** Saves the state that the journal's bars lead to, after some were taken back. */
+  restate(): void {
+    const { run } = this;
+    const [time, cash] = this.started
+      ? [run.equity().time, run.account().cash]
+      : [null, run.settings.capital];
+    this.state = { ...this.state, ...this.standing(time, cash) };
+    this.note({ pulse: undefined });
+  }
+
+  private standing(time: number | null, cash: number) {
+    const { run, readingNotices } = this;
+    const summary = run.summary();
+    if (readingNotices.length > 0)
+      Object.assign(summary, noted([...readingNotices, ...noticesOf(summary)]));
+    return { summary, time, cash, positions: run.positions() };
   }
 
   /** Records news of the feed between bars. */

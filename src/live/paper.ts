@@ -9,6 +9,7 @@ import { InputError } from "../support/errors.js";
 import { Desk } from "./desk.js";
 import { tradeFile } from "./file-run.js";
 import type { PaperSetup } from "./options.js";
+import { recallReading } from "./recall.js";
 import { StreamRun } from "./stream-run.js";
 
 const FOR_STREAMS = {
@@ -53,8 +54,7 @@ async function marketOf(options: PaperSetup): Promise<Market | undefined> {
 /** On a feed, the benchmark is one more symbol, which is traded only if it was asked for. */
 function withBenchmarkSymbol(options: PaperSetup, market: Market | undefined): PaperSetup {
   const { benchmark, symbols, tradeBenchmark } = options;
-  if (!benchmark) return options;
-  if (market) return { ...options, tradeBenchmark: "yes" };
+  if (!benchmark || market) return options;
   if (!symbols || tradeBenchmark) return options;
   return findSymbol(symbols, benchmark) >= 0
     ? { ...options, tradeBenchmark: "yes" }
@@ -66,13 +66,15 @@ export async function paperTrade(
   given: PaperSetup,
 ): Promise<{ journals: string[]; failures: string[]; inFolder: boolean }> {
   requireUrl(given.webhook, "--webhook", "http");
-  const market = await marketOf(given);
-  const options = withBenchmarkSymbol(given, market);
+  const readsFile = typeof given.feed === "string" && isFileFeed(given.feed);
+  const full = readsFile ? { ...given, data: await recallReading(given.db, given.data) } : given;
+  const market = await marketOf(full);
+  const options = withBenchmarkSymbol(full, market);
   const choice = market ? undefined : chooseFeed({ ...options, feed: `${options.feed}` });
   const desk = new Desk(options);
   try {
     desk.open(choice ?? { kind: "file", symbols: options.symbols });
-    if (market && desk.active.length > 0) await tradeFile(desk, market);
+    if (market) await tradeFile(desk, market);
     else if (choice && desk.active.length > 0) await new StreamRun(desk, choice).run();
     desk.end();
   } finally {

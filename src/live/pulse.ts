@@ -1,6 +1,7 @@
 // When the next bar is due, by this machine's clock, and so whether a run is well.
 import { lagLimitMs } from "../feeds/bar-events.js";
 import type { Grid } from "../feeds/grid.js";
+import { FRESH_ROW_MS } from "../journal/condition.js";
 import type { Pulse, State } from "../journal/records.js";
 import { DAY_MS } from "../support/time.js";
 
@@ -52,6 +53,20 @@ export class Pacer {
     const [opensAt, dueAt] = [open + delayMs, until + delayMs];
     const staleAt = dueAt + slackOf(grid.periodMs);
     return { barAt, dueAt, staleAt, opensAt: opensAt > now + 1000 ? opensAt : null };
+  }
+}
+
+/** A file's next row is overdue after a long weekend, or later if its rows are further apart. */
+export class RowPacer {
+  private readonly times: number[] = [];
+
+  /** An undated row is as old as the run that took it. */
+  pulseAt(time: number, now: number): Pulse {
+    const { times } = this;
+    if (times.push(time) > REMEMBERED) times.shift();
+    const spacing = (time - times[0]) / (times.length - 1) || 0;
+    const staleAt = (Number.isNaN(time) ? now : time) + Math.max(FRESH_ROW_MS, 1.5 * spacing);
+    return { barAt: now, dueAt: null, staleAt, opensAt: null };
   }
 }
 

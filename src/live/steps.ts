@@ -1,7 +1,7 @@
 // A paper run as an Observable.
 import { Observable } from "rxjs";
 import { builtInFactories } from "../engine/built-in.js";
-import { requireOnline } from "../engine/strategy/strategy.js";
+import { MADE_BY, requireOnline, type Strategy } from "../engine/strategy/strategy.js";
 import { InputError } from "../support/errors.js";
 import { type PaperEvent, type PaperOptions, type Recipe, requireKnownOptions } from "./options.js";
 import { paperTrade } from "./paper.js";
@@ -27,12 +27,28 @@ export function paper(given: PaperOptions | ResumeOptions): Observable<PaperEven
     const left = new AbortController();
     const signal = AbortSignal.any([left.signal, ...(given.signal ? [given.signal] : [])]);
     const run = async () => {
+      const recalledByName: Strategy[] = [];
+      const make = async (recipe: Recipe) => {
+        const made = await builtIn(recipe);
+        if (recipe.custom === undefined) recalledByName.push(made);
+        return made;
+      };
       const { feed, strategy, ...rest } =
-        given.strategy && given.feed ? given : ((await recall(given, builtIn)) ?? given);
+        given.strategy && given.feed ? given : ((await recall(given, make)) ?? given);
       if (!feed || !strategy)
         throw new InputError(`To start a run at ${given.db}, paper needs a feed and a strategy.`);
       const onEvent = (event: PaperEvent) => subscriber.next(event);
-      const { failures } = await paperTrade({ ...rest, feed, strategy, signal, onEvent });
+      // A bundled program may not have the built-in strategies beside it.
+      const factories: unknown[] = await builtInFactories().catch(() => []);
+      const recipeOf = (one: Strategy): Recipe => ({
+        name: one.name,
+        params: one.params,
+        ...(!recalledByName.includes(one) && {
+          custom: !factories.includes(Reflect.get(one, MADE_BY)),
+        }),
+      });
+      const setup = { ...rest, feed, strategy, signal, onEvent, recipeOf, recalledByName };
+      const { failures } = await paperTrade(setup);
       if (failures.length > 0) throw new Error(failures.join("\n"));
     };
     run().then(

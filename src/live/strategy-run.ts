@@ -6,6 +6,8 @@ import type { Alert, Setup } from "../journal/records.js";
 import { type Journal, JournalClaim } from "../journal/writer.js";
 import { type DenseBar, sparseBar } from "../market/bar.js";
 import { Remapping } from "../market/remap.js";
+import { InputError } from "../support/errors.js";
+import { type Notice, sentenceOf } from "../support/notice.js";
 import { alertEvent, orderEvent, stampOf } from "./notices.js";
 import type { PaperSetup } from "./options.js";
 import { type News, PaperAccount, sourceOf } from "./paper-account.js";
@@ -45,7 +47,15 @@ export class StrategyRun {
 
   /** Opens the journal that is there, if any. */
   load(): void {
-    this.journal = this.claim.resume();
+    const { claim, strategy, setup } = this;
+    this.journal = claim.resume();
+    // Format 2 does not say whether a strategy was built in, so its decisions must show that.
+    if (!this.journal || !this.options.recalledByName?.includes(strategy)) return;
+    const { divergedAt } = new PaperAccount(this.journal, strategy, setup.settings);
+    if (divergedAt !== undefined)
+      throw new InputError(
+        `In period ${divergedAt} the built-in ${strategy.name} decides otherwise than the strategy that wrote ${claim.path}. Pass the right one as "strategy" to resume.`,
+      );
   }
 
   resume(): void {
@@ -92,6 +102,36 @@ export class StrategyRun {
     this.remapping = Remapping.between(symbols, account.journal.symbols);
   }
 
+  /** Turns to these symbols, and with a correction keeps only the first so many rows of its file. */
+  revise(symbols: readonly string[], correction?: { rows: number; message: string }): void {
+    const { journal, options } = this;
+    if (!journal) return;
+    const fresh = symbols.filter((symbol) => !journal.symbols.includes(symbol));
+    const [account, alert] = journal.atomically(() => {
+      journal.amend({}, symbols);
+      const fromElsewhere = journal.setup.launch?.warmupFile ? journal.warmupSize : 0;
+      if (correction) journal.goBack(fromElsewhere + correction.rows);
+      const rebuilt = new PaperAccount(journal, this.strategy, this.setup.settings);
+      if (!correction) return [rebuilt];
+      rebuilt.restate();
+      const { message } = correction;
+      return [rebuilt, journal.addAlert({ time: this.now(), kind: "corrected", message })];
+    });
+    this.account = account;
+    this.heard = journal.latest();
+    options.onOpen?.(this);
+    if (fresh.length > 0) options.onNotice?.(`${this.prefix}New to this run: ${fresh.join(", ")}.`);
+    if (!alert) return;
+    this.log(alert.message);
+    this.announce(alert);
+  }
+
+  /** Passes on what the reader said of the file. */
+  noteReading(notices: readonly Notice[]): void {
+    if (this.account) this.account.readingNotices = notices;
+    for (const notice of notices) this.warnOnce(sentenceOf(notice));
+  }
+
   take(given: DenseBar, missed: boolean, cursor: Cursor, news: News): void {
     const { account, options, remapping } = this;
     if (!account) return;
@@ -106,11 +146,11 @@ export class StrategyRun {
       if (options.onCommit) {
         const { period, time, wealth } = step.closed;
         const { prices } = sparseBar(symbols, bar);
-        const stamp = stampOf(journal, `bar-${period}`);
+        const stamp = stampOf(journal, `bar-${period}`, journal.correctionOf(period));
         options.onCommit({ type: "bar", ...stamp, period, time, prices, missed, wealth });
         for (const { order, number } of journal.ordersAfter(this.heard, -1)) {
           this.heard = { period: order.period, number };
-          options.onCommit(orderEvent(journal, order));
+          options.onCommit(orderEvent(journal, order, number));
         }
       }
     }
@@ -136,6 +176,12 @@ export class StrategyRun {
   warn(text: string): void {
     this.record("warning", text);
     this.log(text);
+  }
+
+  /** For what every run on a file would say again: it is shown each time, and journalled once. */
+  warnOnce(text: string): void {
+    if (this.journal?.alerts(0).some(({ message }) => message === text)) this.log(text);
+    else this.warn(text);
   }
 
   record(kind: Alert["kind"], message: string): void {

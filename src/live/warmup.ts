@@ -8,6 +8,7 @@ export function warmupBars(
   market: Market,
   symbols: readonly string[],
   count = market.rows,
+  columns: readonly string[] = [],
 ): DenseBar[] {
   const absent = symbols.filter((symbol) => !market.symbols.includes(symbol));
   if (absent.length > 0) {
@@ -18,7 +19,7 @@ export function warmupBars(
   const remapping = Remapping.between(market.symbols, symbols);
   const bars: DenseBar[] = [];
   let skip = market.rows - count;
-  for (const bar of rowsOf(market)) {
+  for (const bar of rowsOf(market, columns)) {
     if (skip-- <= 0) bars.push(remapping.bar({ ...bar, prices: bar.prices.slice() }));
   }
   return bars;

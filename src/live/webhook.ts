@@ -33,14 +33,14 @@ function post(url: string, body: string, signal: AbortSignal): Promise<string | 
 export class Webhook {
   private readonly ended = new AbortController();
   private sending: Promise<void> | undefined;
-  private delivered: Delivered;
 
   constructor(
     private readonly url: string,
     private readonly journal: Journal,
     private readonly warn: (text: string) => void,
   ) {
-    this.delivered = journal.delivered();
+    // Fixes where a new webhook begins, before any bar is taken.
+    journal.delivered();
     this.wake();
   }
 
@@ -77,21 +77,27 @@ export class Webhook {
       } else {
         failures = 0;
         this.journal.markDelivered(upTo);
-        this.delivered = upTo;
       }
     }
     this.sending = undefined;
   }
 
   private next(): { events: JournalEvent[]; upTo: Delivered } {
-    const { journal, delivered } = this;
+    const { journal } = this;
+    const delivered = journal.delivered();
     const orders = journal.ordersAfter(delivered, BATCH);
     const alerts = journal.alerts(delivered.alert);
     const last = orders.at(-1);
     return {
       events: [
-        ...orders.map(({ order }) => orderEvent(journal, order)),
-        ...alerts.flatMap((alert) => (alert.kind === "warning" ? [] : alertEvent(journal, alert))),
+        // A receiver should know of a correction before the orders that come of it.
+        ...alerts.flatMap((alert) =>
+          alert.kind === "corrected" ? alertEvent(journal, alert) : [],
+        ),
+        ...orders.map(({ order, number }) => orderEvent(journal, order, number)),
+        ...alerts
+          .filter(({ kind }) => kind !== "warning" && kind !== "corrected")
+          .map((alert) => alertEvent(journal, alert)),
       ],
       upTo: {
         period: last?.order.period ?? delivered.period,

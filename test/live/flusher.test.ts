@@ -1,4 +1,5 @@
 import { copyFileSync, statSync } from "node:fs";
+import { open as openFile } from "node:fs/promises";
 import { join } from "node:path";
 import { afterEach, expect, test, vi } from "vitest";
 import { Flusher } from "../../src/journal/flusher.js";
@@ -20,6 +21,23 @@ function open() {
   };
   return { path, db, commit };
 }
+
+// First, so that no sync of another test is still under way.
+test("a burst of commits is synced, though a reader keeps it from being folded", async () => {
+  const { path, db, commit } = open();
+  const file = await openFile(import.meta.filename);
+  const datasync = vi.spyOn(Object.getPrototypeOf(file), "datasync");
+  await file.close();
+  db.pragma("wal_checkpoint(TRUNCATE)");
+  const reader = openDatabase(path).exec("BEGIN; SELECT * FROM bars");
+  for (let k = 0; k < 300; k++) commit();
+  vi.advanceTimersByTime(1000);
+  vi.useRealTimers();
+  await vi.waitFor(() => expect(datasync.mock.contexts.length).toBeGreaterThan(0));
+  datasync.mockRestore();
+  reader.close();
+  db.close();
+});
 
 test("once a run is quiet, a copy of the file alone has every commit", () => {
   const { path, db, commit } = open();

@@ -108,3 +108,12 @@ it("refuses a setting that a journal's release did not have", async () => {
     cwd,
   });
 });
+
+it("a format-2 run on a file, whose settings say that it trades its benchmark, still does not", async () => {
+  const cwd = scratch();
+  cpSync(fixture("journal-2-file"), cwd, { recursive: true });
+  const flags = "-s ucrp --benchmark XYZ";
+  const { finalWealth } = await cliJson(`backtest prices.csv ${flags}`, { cwd });
+  for (const line of [`paper --feed prices.csv ${flags} --db paper.db`, "paper --db paper.db"])
+    expect(await cliJson(line, { cwd })).toMatchObject({ finalWealth, assets: 2 });
+});

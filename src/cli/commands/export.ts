@@ -33,6 +33,10 @@ export function register(command: Command): void {
 }
 
 function* records(journal: JournalReader, table: Table, { open }: Flags): Generator<object> {
+  if (table === "replaced") {
+    yield* journal.replaced();
+    return;
+  }
   if (table === "orders") {
     yield* journal.orders(1, journal.state().summary.periods + (open ? 1 : 0));
     return;

@@ -92,7 +92,11 @@ async function strategiesOf(flags: Flags): Promise<Strategy[]> {
 
 function recipeOf(strategy: Strategy) {
   const name = knownOrigin(strategy) ?? strategy.name;
-  return { name: isModulePath(name) ? resolve(name) : name, params: paramsGiven(strategy) };
+  return {
+    name: isModulePath(name) ? resolve(name) : name,
+    params: paramsGiven(strategy),
+    custom: false,
+  };
 }
 
 async function optionsOf(flags: Flags): Promise<PaperSetup> {

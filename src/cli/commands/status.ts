@@ -23,7 +23,10 @@ interface Flags extends JsonFlag {
 
 export function register(command: Command): void {
   addJsonFlag(command.argument("<db...>", "journals, or a folder of them"))
-    .option("--check", "exit 1 unless every run is alive, connected and up to date")
+    .option(
+      "--check",
+      "exit 1 unless every run is alive, connected and up to date; on a file, unless its last row is recent",
+    )
     .addHelpText("after", examples("status paper.db"))
     .action(run);
 }

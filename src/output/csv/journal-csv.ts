@@ -47,4 +47,11 @@ function* bars(journal: JournalReader): Generator<string> {
     yield csvLine([...(dated ? [timeCell(bar.time)] : []), ...bar.prices]);
 }
 
-export const JOURNAL_TABLES = { orders, equity, weights, bars };
+/** What corrections took back. Bars and orders have different fields, so each is given as JSON. */
+function* replaced(journal: JournalReader): Generator<string> {
+  yield csvLine(["correction", "kind", "time", "record"]);
+  for (const { correction, kind, record } of journal.replaced())
+    yield csvLine([correction, kind, timeCell(record.time ?? null), JSON.stringify(record)]);
+}
+
+export const JOURNAL_TABLES = { orders, equity, weights, bars, replaced };
