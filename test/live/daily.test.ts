@@ -54,9 +54,12 @@ it.each(Array.from({ length: seedCount(2, 12) }, (_, k) => k + 1))(
         .map((row) => row.map((price, i) => price && price * scales[i]));
       const times = seen.map((_, r) => timeOf(r));
       const [asset, recent] = [pick(5), rows - 1 - pick(4)];
+      const scale = (wrong, by) => {
+        for (const row of wrong) row[asset] &&= row[asset] * by;
+      };
       const mistakes = [
-        () => seen[recent][asset] && (seen[recent][asset] *= 0.9 + 0.2 * random()),
-        () => seen.slice(0, recent).map((row) => row[asset] && (row[asset] *= 2)),
+        () => scale([seen[recent]], 0.9 + 0.2 * random()),
+        () => scale(seen.slice(0, recent), 2),
         () => seen[rows - 1].fill(null, 1 + pick(4)),
         () => seen.slice(recent).map((row) => row.fill(null, 4)),
         () => [seen, times].map((list) => list.splice(rows - 2, 1)),
