@@ -56,7 +56,9 @@ it("goes with every command, and is refused without volumes", async () => {
   expect(
     (await cliJson(`orders p.csv ${flags} --cost 0 --holdings h.csv`, { cwd })).estimatedCost,
   ).toBeGreaterThan(100);
-  await expectRefusal(`paper --feed p.csv --db p.db ${flags}`, /needs --adv/, { cwd });
+  expect((await cliJson(`paper --feed p.csv --db p.db ${flags}`, { cwd })).finalWealth).toBe(
+    finalWealth,
+  );
   await expectRefusal("backtest demo --impact 1", /needs volumes, and demo has none/);
   await expectRefusal("backtest demo --adv 1e6", /no effect without --impact/);
 });

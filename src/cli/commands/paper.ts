@@ -15,6 +15,7 @@ import { sectionText } from "../../output/terminal/section-text.js";
 import { healthSection, sheetOf } from "../../output/views/journal-views.js";
 import { rankingTable } from "../../output/views/ranking-table.js";
 import { summaryTable } from "../../output/views/summary-table.js";
+import { bestFirst } from "../../research/ranking.js";
 import { isModulePath, knownOrigin, paramsOf as paramsGiven } from "../../runner/origin.js";
 import { InputError } from "../../support/errors.js";
 import { noticesOf } from "../../support/notice.js";
@@ -164,8 +165,7 @@ async function run(flags: Flags): Promise<void> {
   const health = first.feed.frames > 0 ? `\n\n${sectionText(healthSection(first.feed, time))}` : "";
   warn(all.flatMap(noticesOf));
   if (flags.follow) for (const summary of all) printLine({ type: "summary", ...summary });
-  else if (inFolder)
-    print(flags, all, () => rankingTable(all.toSorted((a, b) => b.growth - a.growth)) + health);
+  else if (inFolder) print(flags, all, () => rankingTable(all.toSorted(bestFirst())) + health);
   else print(flags, first, () => summaryTable(first) + health);
   for (const failure of failures) note(`error: ${failure}`);
   report?.(await journalsPage(journals));

@@ -1,9 +1,11 @@
 // A paper run as people read it: positions, orders and the feed's health.
+
 import type { Order } from "../../engine/step.js";
 import { type Sheet, TearSheet } from "../../engine/tear-sheet.js";
 import type { FeedHealth } from "../../feeds/feed.js";
 import type { JournalReader } from "../../journal/reader.js";
 import type { Alert, State } from "../../journal/records.js";
+import { cashLabel } from "../../market/cash-label.js";
 import { Trace } from "../../runner/trace.js";
 import { timeCell } from "../csv/csv.js";
 import { figure, grouped, money, percent, quantityText } from "../format.js";
@@ -35,7 +37,10 @@ export function positionsSection({
     kind: "table",
     title: "Positions",
     headings: ["symbol", "value", "weight", "quantity", "price"],
-    rows: [...rows, ["CASH", ...worth(shownCash), blank, blank]],
+    rows: [
+      ...rows,
+      [cashLabel(positions.map(({ symbol }) => symbol)), ...worth(shownCash), blank, blank],
+    ],
   };
 }
 
