@@ -1,4 +1,6 @@
 // trimtab/feeds. Sources reconnect by themselves, and close their socket on unsubscribe.
+
+export { type BarOptions, toBars } from "./feeds/bars/to-bars.js";
 export { type DownloadedSymbol, type DownloadResult, download } from "./feeds/download/download.js";
 export type { DownloadOptions, DownloadProgress } from "./feeds/download/options.js";
 export type { DownloadedRow } from "./feeds/download/table.js";
@@ -13,4 +15,3 @@ export {
   type Tick,
   type VenueOptions,
 } from "./feeds/sources.js";
-export { type BarOptions, toBars } from "./feeds/to-bars.js";

@@ -1,7 +1,7 @@
 // The flags that choose a feed.
 import type { Command } from "commander";
-import { HOURS } from "../feeds/sessions.js";
-import { ALPACA_FEEDS } from "../feeds/venues/alpaca.js";
+import { HOURS } from "../feeds/bars/sessions.js";
+import { ALPACA_FEEDS } from "../feeds/venues/alpaca/stream.js";
 import { param } from "../support/param.js";
 import { checkedFlag, commaList } from "./flags.js";
 

@@ -2,7 +2,7 @@
 
 import { AsyncLocalStorage, AsyncResource } from "node:async_hooks";
 import type { Readable, Writable } from "node:stream";
-import type { Environment } from "../feeds/environment.js";
+import type { Environment } from "../feeds/connection/environment.js";
 import { standardInput } from "../support/host.node.js";
 
 export interface Io {

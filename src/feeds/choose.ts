@@ -1,13 +1,13 @@
 // A feed by name or address, with its options checked against each other.
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
+import type { Hours } from "./bars/sessions.js";
 import type { Feed, FeedContext } from "./feed.js";
-import { type ProtocolOptions, protocolFeed } from "./protocol.js";
-import type { Hours } from "./sessions.js";
-import { type ALPACA_FEEDS, alpaca } from "./venues/alpaca.js";
-import type { AlpacaKeys } from "./venues/alpaca-rest.js";
-import { binance } from "./venues/binance.js";
-import { coinbase } from "./venues/coinbase.js";
+import { type ProtocolOptions, protocolFeed } from "./replay/protocol.js";
+import type { AlpacaKeys } from "./venues/alpaca/rest.js";
+import { type ALPACA_FEEDS, alpaca } from "./venues/alpaca/stream.js";
+import { binance } from "./venues/binance/stream.js";
+import { coinbase } from "./venues/coinbase/stream.js";
 
 export const VENUES = ["binance", "coinbase", "alpaca"];
 

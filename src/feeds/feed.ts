@@ -1,8 +1,8 @@
 // What every feed offers, whatever its wire format.
 import type { CorporateAction, PendingAction } from "../market/actions.js";
 import { InputError } from "../support/errors.js";
-import type { Environment } from "./environment.js";
-import type { Session } from "./sessions.js";
+import type { Session } from "./bars/sessions.js";
+import type { Environment } from "./connection/environment.js";
 
 export interface Tick {
   readonly kind: "tick";

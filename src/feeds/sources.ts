@@ -2,12 +2,12 @@
 import { concat, defer, EMPTY, filter, from, ignoreElements, map, Observable, Subject } from "rxjs";
 import { type Bar, sparseBar } from "../market/bar.js";
 import { InputError } from "../support/errors.js";
+import { verifySymbols } from "./bars/prepare.js";
+import type { Hours } from "./bars/sessions.js";
 import { chooseFeed, type FeedOptions } from "./choose.js";
+import { connect } from "./connection/reconnect.js";
+import { SYSTEM } from "./connection/system.js";
 import { type Feed, type FeedEvent, type FeedHealth, freshHealth } from "./feed.js";
-import { verifySymbols } from "./prepare.js";
-import { connect } from "./reconnect.js";
-import type { Hours } from "./sessions.js";
-import { SYSTEM } from "./system.js";
 
 /** One trade. The time is in epoch milliseconds. */
 export interface Tick {

@@ -5,9 +5,9 @@ import type { Position } from "../engine/run.js";
 import type { Settings } from "../engine/settings.js";
 import type { Equity, Order } from "../engine/step.js";
 import type { Summary } from "../engine/summary.js";
-import type { Cursor } from "../feeds/bar-events.js";
+import type { Cursor } from "../feeds/bars/bar-events.js";
+import type { Hours } from "../feeds/bars/sessions.js";
 import type { FeedHealth } from "../feeds/feed.js";
-import type { Hours } from "../feeds/sessions.js";
 import type { Bar, DenseBar } from "../market/bar.js";
 
 /** Everything that shapes a run's orders. A run resumes only with the same setup. */

@@ -2,8 +2,8 @@
 import { setImmediate as breathe } from "node:timers/promises";
 import { symbolsNamedBy, tradedMarket } from "../engine/benchmark/line-up.js";
 import { columnsReadBy, requireColumns, requireFit } from "../engine/run-checks.js";
+import { SYSTEM } from "../feeds/connection/system.js";
 import { freshHealth } from "../feeds/feed.js";
-import { SYSTEM } from "../feeds/system.js";
 import { explain } from "../journal/database.js";
 import type { DenseBar } from "../market/bar.js";
 import { columnsOf, type Market, rowsOf } from "../market/market.js";

@@ -4,7 +4,7 @@ import type { Settings } from "../engine/settings.js";
 import type { Step } from "../engine/step.js";
 import type { Strategy } from "../engine/strategy/strategy.js";
 import type { Source } from "../engine/summary.js";
-import type { Position } from "../feeds/bar-events.js";
+import type { Position } from "../feeds/bars/bar-events.js";
 import type { FeedHealth } from "../feeds/feed.js";
 import type { Alert, Setup, State } from "../journal/records.js";
 import type { Journal, JournalClaim } from "../journal/writer.js";

@@ -1,6 +1,6 @@
 // When the next bar is due, by this machine's clock, and so whether a run is well.
-import { lagLimitMs } from "../feeds/bar-events.js";
-import type { Grid } from "../feeds/grid.js";
+import { lagLimitMs } from "../feeds/bars/bar-events.js";
+import type { Grid } from "../feeds/bars/grid.js";
 import { FRESH_ROW_MS } from "../journal/condition.js";
 import type { Pulse, State } from "../journal/records.js";
 import { DAY_MS } from "../support/time.js";

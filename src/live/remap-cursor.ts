@@ -1,5 +1,5 @@
 // Journals that share a feed each keep their own order of symbols.
-import type { Cursor, Position } from "../feeds/bar-events.js";
+import type { Cursor, Position } from "../feeds/bars/bar-events.js";
 import type { Remapping } from "../market/remap.js";
 
 export function remapCursor(cursor: Cursor, remapping: Remapping): Cursor {

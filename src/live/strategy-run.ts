@@ -1,6 +1,6 @@
 // One strategy of a paper run: its journal, its webhook and its listeners.
 import type { Strategy } from "../engine/strategy/strategy.js";
-import type { Cursor, Position } from "../feeds/bar-events.js";
+import type { Cursor, Position } from "../feeds/bars/bar-events.js";
 import type { FeedHealth } from "../feeds/feed.js";
 import type { Alert, Setup } from "../journal/records.js";
 import { type Journal, JournalClaim } from "../journal/writer.js";

@@ -1,16 +1,21 @@
 // A desk on a live feed: its events become bars, and each bar a committed step for every run.
 import { filter, fromEvent, lastValueFrom, Subject, takeUntil, tap } from "rxjs";
-import { type BarEvent, type LiveEvent, oldestPrice, type Position } from "../feeds/bar-events.js";
+import {
+  type BarEvent,
+  type LiveEvent,
+  oldestPrice,
+  type Position,
+} from "../feeds/bars/bar-events.js";
+import { clockGrid, type Grid } from "../feeds/bars/grid.js";
+import { prepare } from "../feeds/bars/prepare.js";
+import { DEFAULT_MAX_SPREAD } from "../feeds/bars/quote-book.js";
+import { SessionGrid } from "../feeds/bars/sessions.js";
+import { ticksToBars } from "../feeds/bars/ticks-to-bars.js";
 import type { FeedChoice } from "../feeds/choose.js";
-import type { Environment } from "../feeds/environment.js";
+import type { Environment } from "../feeds/connection/environment.js";
+import { connect } from "../feeds/connection/reconnect.js";
+import { SYSTEM } from "../feeds/connection/system.js";
 import { type Feed, type FeedEvent, type FeedHealth, freshHealth } from "../feeds/feed.js";
-import { clockGrid, type Grid } from "../feeds/grid.js";
-import { prepare } from "../feeds/prepare.js";
-import { DEFAULT_MAX_SPREAD } from "../feeds/quote-book.js";
-import { connect } from "../feeds/reconnect.js";
-import { SessionGrid } from "../feeds/sessions.js";
-import { SYSTEM } from "../feeds/system.js";
-import { ticksToBars } from "../feeds/ticks-to-bars.js";
 import type { Setup } from "../journal/records.js";
 import type { DenseBar } from "../market/bar.js";
 import { Remapping } from "../market/remap.js";

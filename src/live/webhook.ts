@@ -2,7 +2,7 @@
 import { request as plain } from "node:http";
 import { request as secure } from "node:https";
 import { setImmediate as breathe, setTimeout as sleep } from "node:timers/promises";
-import { backoffMs } from "../feeds/backoff.js";
+import { backoffMs } from "../feeds/connection/backoff.js";
 import type { Delivered } from "../journal/records.js";
 import type { Journal } from "../journal/writer.js";
 import { codeOf } from "../support/errors.js";

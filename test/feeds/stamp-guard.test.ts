@@ -1,8 +1,8 @@
 import { expect, it } from "vitest";
+import { FeedClock } from "../../src/feeds/bars/feed-clock.js";
+import { clockGrid } from "../../src/feeds/bars/grid.js";
+import { StampGuard } from "../../src/feeds/bars/stamp-guard.js";
 import { freshHealth } from "../../src/feeds/feed.js";
-import { FeedClock } from "../../src/feeds/feed-clock.js";
-import { clockGrid } from "../../src/feeds/grid.js";
-import { StampGuard } from "../../src/feeds/stamp-guard.js";
 
 const DAY = 86_400_000;
 const START = Date.UTC(2026, 0, 1);

@@ -4,7 +4,7 @@ import { backtest, createMarket } from "trimtab";
 import { readJournal } from "trimtab/live";
 import { eg, olmar1, pamr, ucrp } from "trimtab/strategies";
 import { expect, it } from "vitest";
-import { SessionGrid } from "../../src/feeds/sessions.js";
+import { SessionGrid } from "../../src/feeds/bars/sessions.js";
 import { conditionOf } from "../../src/journal/condition.js";
 import { Pacer } from "../../src/live/pulse.js";
 import { cli, cliJson, expectRefusal, start, until, words } from "../support/cli.js";

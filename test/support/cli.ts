@@ -3,7 +3,7 @@ import { spawn } from "node:child_process";
 import { Readable, Writable } from "node:stream";
 import { main } from "trimtab/cli";
 import { expect, onTestFinished, vi } from "vitest";
-import { SYSTEM } from "../../src/feeds/system.js";
+import { SYSTEM } from "../../src/feeds/connection/system.js";
 import { skippingClock } from "./clock.js";
 import { inRepo } from "./files.js";
 

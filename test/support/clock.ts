@@ -1,6 +1,6 @@
 // The real clock, but for a test's power to skip a wait.
 import { AsyncResource } from "node:async_hooks";
-import { SYSTEM } from "../../src/feeds/system.js";
+import { SYSTEM } from "../../src/feeds/connection/system.js";
 
 /** `skip(ms)` passes that time at once, and `set(ms)` moves the date alone, as an operator would. */
 export function skippingClock() {

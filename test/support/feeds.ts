@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import { onTestFinished } from "vitest";
 import { WebSocketServer } from "ws";
-import { serve } from "../../src/feeds/replay-server.js";
+import { serve } from "../../src/feeds/replay/server.js";
 import { paperTrade } from "../../src/live/paper.js";
 import { cli } from "./cli.js";
 import { parseCsv } from "./files.js";

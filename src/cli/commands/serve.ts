@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import type { Command } from "commander";
-import { type ServeOptions, serve } from "../../feeds/replay-server.js";
+import { type ServeOptions, serve } from "../../feeds/replay/server.js";
 import { param } from "../../support/param.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarket } from "../data-flags.js";
 import { checkedFlag, portFlag } from "../flags.js";

@@ -2,11 +2,11 @@
 import { formatDuration } from "../../support/duration.js";
 import { InputError, messageOf } from "../../support/errors.js";
 import { DAY_MS } from "../../support/time.js";
+import { clockGrid, type Grid } from "../bars/grid.js";
+import { dateOf, SessionGrid } from "../bars/sessions.js";
 import { chooseFeed, type FeedOptions } from "../choose.js";
+import { RefusedError } from "../connection/rest.js";
 import type { Candle, CandleRequest, CandleSource, Feed, Patience } from "../feed.js";
-import { clockGrid, type Grid } from "../grid.js";
-import { RefusedError } from "../rest.js";
-import { dateOf, SessionGrid } from "../sessions.js";
 import type { PastBar, Source, SourceContext, Span } from "./source.js";
 
 // Before any of the venues' records.

@@ -1,8 +1,8 @@
 // Adjusted daily closes from Yahoo's chart of one symbol.
 import { zones } from "../../market/calendar.js";
 import { formatTime } from "../../support/time.js";
-import { dateOf } from "../sessions.js";
-import * as wire from "../wire.js";
+import { dateOf } from "../bars/sessions.js";
+import * as wire from "../connection/wire.js";
 import type { History, PastBar, Span } from "./source.js";
 
 /** Currencies that are quoted in hundredths. */

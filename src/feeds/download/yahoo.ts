@@ -3,9 +3,9 @@ import create from "yahoo-finance2/createYahooFinance";
 import chart from "yahoo-finance2/modules/chart";
 import { InputError, messageOf, OperationError } from "../../support/errors.js";
 import { DAY_MS } from "../../support/time.js";
-import type { Transport } from "../environment.js";
-import { RefusedError, restClient } from "../rest.js";
-import { MalformedError } from "../wire.js";
+import type { Transport } from "../connection/environment.js";
+import { RefusedError, restClient } from "../connection/rest.js";
+import { MalformedError } from "../connection/wire.js";
 import type { Source, SourceContext } from "./source.js";
 import { historyOf } from "./yahoo-chart.js";
 

@@ -1,0 +1,57 @@
+import type { PendingAction } from "../../market/actions.js";
+
+export const DEFAULT_MAX_JUMP = 0.5;
+
+const isJump = (from: number, to: number, maxJump: number) =>
+  to > from * (1 + maxJump) || to < from * (1 - maxJump);
+
+/** Holds back a price that is far from the last one until the next tick agrees with it. */
+export class JumpGuard {
+  private expected: PendingAction[] = [];
+  private nextExpected = Infinity;
+
+  /**
+   * `trusted` is each asset's last accepted price, or 0, and `times` when it was; `suspects` are the
+   * prices held back.
+   */
+  constructor(
+    private readonly maxJump: number,
+    private readonly trusted: Float64Array,
+    private readonly times: Float64Array,
+    readonly suspects = new Map<number, number>(),
+  ) {}
+
+  /** A known split is no jump. With `only`, these replace what was expected, if they are still to come. */
+  expect(actions: readonly PendingAction[], only = false): void {
+    this.expected = only
+      ? actions.filter(({ asset, time }) => time > this.times[asset])
+      : [...this.expected, ...actions];
+    this.nextExpected = this.expected.reduce((next, { time }) => Math.min(next, time), Infinity);
+  }
+
+  accepts(asset: number, price: number, time: number): boolean {
+    const { maxJump, trusted, suspects } = this;
+    if (time >= this.nextExpected) this.applySplits(time);
+    if (trusted[asset] > 0 && isJump(trusted[asset], price, maxJump)) {
+      const suspect = suspects.get(asset);
+      if (suspect === undefined || isJump(suspect, price, maxJump)) {
+        suspects.set(asset, price);
+        return false;
+      }
+    }
+    if (suspects.size > 0) suspects.delete(asset);
+    trusted[asset] = price;
+    this.times[asset] = time;
+    return true;
+  }
+
+  private applySplits(now: number): void {
+    const due = this.expected.filter(({ time }) => time <= now);
+    for (const { asset, split, dividend } of due) {
+      this.trusted[asset] = Math.max(0, this.trusted[asset] / split - dividend);
+      this.times[asset] = now;
+    }
+    this.expected = this.expected.filter(({ time }) => time > now);
+    this.expect([]);
+  }
+}

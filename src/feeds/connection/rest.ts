@@ -1,0 +1,127 @@
+// A venue's REST API: paced, retried where that can help, and bounded in time and size.
+import { InputError, messageOf, OperationError } from "../../support/errors.js";
+import type { FeedContext, Patience } from "../feed.js";
+import { backoffMs } from "./backoff.js";
+import { type Reply, sleep, within } from "./environment.js";
+import { isFields } from "./wire.js";
+
+const ATTEMPTS = 5;
+const TIMEOUT_MS = 20_000;
+
+/** A refusal that asking again would not change. */
+export class RefusedError extends InputError {
+  constructor(
+    message: string,
+    readonly status: number,
+    /** The venue's own words, where it gave any. */
+    readonly reason: string,
+  ) {
+    super(message);
+  }
+}
+
+/** The venue has asked for a longer pause than the request can wait. */
+export class BannedError extends OperationError {}
+
+export interface RestOptions extends FeedContext {
+  readonly venue: string;
+  readonly baseUrl: string;
+  /** The least time between requests of weight 1, to stay inside the venue's budget. */
+  readonly spacingMs: number;
+  readonly headers?: Readonly<Record<string, string>>;
+  /** Takes secrets out of text that came from the venue. */
+  readonly redact?: (text: string) => string;
+}
+
+export type Get = (
+  path: string,
+  query: Record<string, string | number>,
+  patience: Patience,
+  weight?: number,
+) => Promise<unknown>;
+
+/** One for each host, since a ban covers all that is sent there. */
+export function restClient(options: RestOptions): Get {
+  const { venue, baseUrl, spacingMs, redact = (text) => text, warn } = options;
+  const { clock, transport, random } = options.environment;
+  const headers = { "user-agent": "trimtab", ...options.headers };
+  let nextTurn = 0;
+  let bannedUntil = 0;
+
+  async function takeTurn({ signal, maxWaitMs }: Patience, weight: number): Promise<void> {
+    for (let now = clock.elapsed(); now < Math.max(nextTurn, bannedUntil); now = clock.elapsed()) {
+      if (bannedUntil - now > maxWaitMs)
+        throw new BannedError(
+          `${venue} has asked for no requests for another ${Math.ceil((bannedUntil - now) / 1000)} s`,
+        );
+      await sleep(clock, Math.max(nextTurn, bannedUntil) - now, signal);
+    }
+    nextTurn = clock.elapsed() + spacingMs * weight;
+  }
+
+  function noteBan({ status, headers: sent }: Reply): void {
+    const limited = status === 429 || status === 418;
+    const reset = limited ? 1000 * Number(sent["x-ratelimit-reset"]) - clock.now() : 0;
+    const waitMs = Math.max(retryAfterMs(sent["retry-after"], clock.now()), reset || 0);
+    if (!(waitMs > 0)) return;
+    bannedUntil = Math.max(bannedUntil, clock.elapsed() + waitMs);
+    warn(
+      `${venue} answered HTTP ${status}, and asks to wait ${Math.ceil(waitMs / 1000)} s (Retry-After). No request goes there until then.`,
+    );
+  }
+
+  return async (path, query, patience, weight = 1) => {
+    const { signal } = patience;
+    const url = new URL(baseUrl.replace(/\/$/, "") + path);
+    for (const [key, value] of Object.entries(query)) url.searchParams.set(key, `${value}`);
+    let problem = "";
+    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+      if (attempt > 0 && bannedUntil <= clock.elapsed())
+        await sleep(clock, backoffMs(attempt - 1, random), signal);
+      await takeTurn(patience, weight);
+      try {
+        const reply = await within(clock, TIMEOUT_MS, signal, (timed) =>
+          transport.get(url, headers, timed),
+        );
+        const { status, body } = reply;
+        if (status >= 200 && status < 300) return JSON.parse(body);
+        const reason = redact(reasonOf(body)).slice(0, 200);
+        problem = `HTTP ${status} ${reason}`.trim();
+        noteBan(reply);
+        // A firewall's 403 can pass, so it gets a second try.
+        const passing =
+          [408, 418, 429].includes(status) || status >= 500 || (status === 403 && attempt === 0);
+        if (!passing)
+          throw new RefusedError(`${venue} refused ${path}: ${problem}`, status, reason);
+      } catch (error) {
+        if (error instanceof RefusedError || signal.aborted) throw error;
+        problem =
+          error instanceof SyntaxError
+            ? "the reply is not JSON"
+            : redact(messageOf((error as Error).cause ?? error));
+      }
+    }
+    throw new OperationError(`${venue} did not answer ${path} in ${ATTEMPTS} tries: ${problem}`);
+  };
+}
+
+function reasonOf(body: string): string {
+  try {
+    const parsed: unknown = JSON.parse(body);
+    return isFields(parsed) ? String(parsed.msg ?? parsed.message ?? "") : "";
+  } catch {
+    return "";
+  }
+}
+
+/** The header gives seconds, or a date. */
+export function retryAfterMs(header: string | undefined, now: number): number {
+  if (header === undefined) return 0;
+  return Math.max(0, 1000 * Number(header) || Date.parse(header) - now || 0);
+}
+
+/** For a symbol's own request: one that the venue no longer knows must not fail the others. */
+export function emptyIfUnknown(error: unknown): [] {
+  if (error instanceof RefusedError && [400, 404].includes(error.status)) return [];
+  throw error;
+}
