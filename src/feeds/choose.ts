@@ -5,14 +5,11 @@ import type { Hours } from "./bars/sessions.js";
 import type { Feed, FeedContext } from "./feed.js";
 import { type ProtocolOptions, protocolFeed } from "./replay/protocol.js";
 import type { AlpacaKeys } from "./venues/alpaca/rest.js";
-import { type ALPACA_FEEDS, alpaca } from "./venues/alpaca/stream.js";
-import { binance } from "./venues/binance/stream.js";
-import { coinbase } from "./venues/coinbase/stream.js";
-
-export const VENUES = ["binance", "coinbase", "alpaca"];
+import type { ALPACA_FEEDS } from "./venues/alpaca/stream.js";
+import { VENUE_NAMES, venueOf } from "./venues/index.js";
 
 export interface FeedOptions {
-  /** A ws:// or wss:// URL, or "binance", "coinbase" or "alpaca". */
+  /** A ws:// or wss:// URL, or a venue such as "binance". */
   readonly feed: string;
   /** For a URL, all by default. */
   readonly symbols?: readonly string[];
@@ -42,12 +39,13 @@ export interface FeedChoice {
 }
 
 export function chooseFeed(options: FeedOptions): FeedChoice {
-  const { feed, symbols, wsUrl, restUrl, alpacaFeed, hours, keys } = options;
+  const { feed, symbols, wsUrl, restUrl, alpacaFeed, hours } = options;
   if (alpacaFeed && feed !== "alpaca")
     throw new InputError("--alpaca-feed has no effect without --feed alpaca.");
-  const closes = feed === "alpaca" && alpacaFeed !== "test";
+  const venue = venueOf(feed);
+  const closes = venue?.closes?.(options);
   if (hours && !closes) throw new InputError("--hours has no effect on a feed that never closes.");
-  if (feed.includes(":")) {
+  if (!venue && feed.includes(":")) {
     requireUrl(feed, "--feed", "ws");
     if (wsUrl || restUrl)
       throw new InputError("--ws-url and --rest-url have no effect unless --feed names a venue.");
@@ -57,24 +55,20 @@ export function chooseFeed(options: FeedOptions): FeedChoice {
       create: (context) => protocolFeed(feed, { symbols, ...context }),
     };
   }
-  if (!VENUES.includes(feed)) {
+  if (!venue) {
     throw new InputError(
-      `There is no feed "${feed}".${suggest(feed, VENUES)} Give a ws:// URL, or one of ${VENUES.join(", ")}.`,
+      `There is no feed "${feed}".${suggest(feed, VENUE_NAMES)} Give a ws:// URL, or one of ${VENUE_NAMES.join(", ")}.`,
     );
   }
   if (!symbols?.length) throw new InputError(`--feed ${feed} needs --symbols.`);
   requireUrl(wsUrl, "--ws-url", "ws");
   requireUrl(restUrl, "--rest-url", "http");
   const upper = [...new Set(symbols.map((symbol) => symbol.toUpperCase()))];
-  const source = alpacaFeed ?? "iex";
   return {
-    kind: feed === "alpaca" ? `alpaca ${source}` : feed,
+    kind: venue.kind?.(options) ?? feed,
     symbols: upper,
     hours: closes ? (hours ?? "regular") : undefined,
-    create({ environment, warn, expected = upper }) {
-      const venue = { environment, warn, symbols: expected, wsUrl, restUrl };
-      if (feed === "alpaca") return alpaca({ ...venue, source, keys });
-      return feed === "binance" ? binance(venue) : coinbase(venue);
-    },
+    create: ({ environment, warn, expected = upper }) =>
+      venue.create({ ...options, environment, warn, symbols: expected }),
   };
 }

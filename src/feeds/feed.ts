@@ -1,5 +1,7 @@
 // What every feed offers, whatever its wire format.
+import type { Observable } from "rxjs";
 import type { CorporateAction, PendingAction } from "../market/actions.js";
+import type { Columns } from "../market/bar.js";
 import { InputError } from "../support/errors.js";
 import type { Session } from "./bars/sessions.js";
 import type { Environment } from "./connection/environment.js";
@@ -9,6 +11,8 @@ export interface Tick {
   readonly asset: number;
   readonly time: number;
   readonly price: number;
+  /** In shares or coins; NaN or absent if the feed sent none. */
+  readonly size?: number;
   /** Only on feeds whose ticks carry them. */
   readonly seq?: number;
   readonly bid?: number;
@@ -37,6 +41,7 @@ export type FeedEvent =
       readonly seq: number;
       readonly time: number;
       readonly prices: Float64Array;
+      readonly columns?: Columns<Float64Array>;
     }
   | ({ readonly kind: "action"; readonly seq?: number } & PendingAction)
   | { readonly kind: "heartbeat"; readonly time: number }
@@ -114,6 +119,9 @@ export interface Candle {
   readonly symbol: string;
   readonly time: number;
   readonly price: number;
+  readonly open?: number;
+  readonly high?: number;
+  readonly low?: number;
   /** In shares or coins; NaN if the venue sent none. */
   readonly volume?: number;
 }
@@ -144,18 +152,13 @@ export interface Announcements {
   readonly events: readonly { readonly time: number; readonly text: string }[];
 }
 
-export interface Feed {
+interface FeedBasics {
   /** For logs and the journal: it holds no credentials. */
   readonly label: string;
-  readonly url: string;
   /** Whether it can send again what was missed. Otherwise missed periods are never traded. */
   readonly replays: boolean;
   /** How long it may say nothing before the connection counts as stale. */
   readonly silenceMs: number;
-  /** Whether one frame is an array of messages. */
-  readonly batched?: boolean;
-  /** The least time between the client's messages. */
-  readonly spacingMs?: number;
   readonly candles?: CandleSource;
   /** The venue's own clock, where it tells. */
   now?(patience: Patience): Promise<number>;
@@ -169,12 +172,32 @@ export interface Feed {
    * that is `established`, those are left out with a warning.
    */
   verify?(established: boolean, patience: Patience): Promise<void>;
+}
+
+/** A feed that speaks JSON on a WebSocket. */
+export interface SocketFeed extends FeedBasics {
+  readonly url: string;
+  /** Whether one frame is an array of messages. */
+  readonly batched?: boolean;
+  /** The least time between the client's messages. */
+  readonly spacingMs?: number;
   /**
    * Starts the handshake on an open socket and returns the handler of its messages. That throws
    * MalformedError to skip one, and InputError for what retrying cannot cure.
    */
   open(link: Link): (message: unknown) => void;
 }
+
+/** A feed that brings its own connection. */
+export interface ClientFeed extends FeedBasics {
+  /**
+   * One connection for each subscription, which emits "subscribed" first. An InputError is a
+   * refusal. After any other error, or silence, it is subscribed to again with back-off.
+   */
+  events(link: Pick<Link, "health" | "established">): Observable<FeedEvent>;
+}
+
+export type Feed = SocketFeed | ClientFeed;
 
 export interface FeedContext {
   readonly environment: Environment;

@@ -3,7 +3,8 @@ import { existsSync } from "node:fs";
 import { DATASETS } from "../data/datasets.js";
 import { findSymbol } from "../engine/benchmark/benchmark.js";
 import { loadAgainst, withBenchmark } from "../engine/open-benchmark.js";
-import { chooseFeed, requireUrl, VENUES } from "../feeds/choose.js";
+import { chooseFeed, requireUrl } from "../feeds/choose.js";
+import { venueOf } from "../feeds/venues/index.js";
 import type { Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { Desk } from "./desk.js";
@@ -23,7 +24,7 @@ const FOR_STREAMS = {
 } as const;
 
 export const isFileFeed = (feed: string) =>
-  !VENUES.includes(feed) &&
+  !venueOf(feed) &&
   !feed.includes("://") &&
   (existsSync(feed) ||
     /^(-|demo)$|^[^:]*[./][^:]*$/.test(feed) ||

@@ -2,10 +2,10 @@
 import { InputError } from "../../support/errors.js";
 import {
   BusyError,
-  type Feed,
   type FeedEvent,
   type FeedHealth,
   RejectedKeyError,
+  type SocketFeed,
 } from "../feed.js";
 import type { Environment } from "./environment.js";
 import { retryAfterMs } from "./rest.js";
@@ -38,7 +38,7 @@ function refusal(label: string, status: number): InputError {
 }
 
 export function openConnection(
-  feed: Feed,
+  feed: SocketFeed,
   health: FeedHealth,
   { clock, transport }: Environment,
   { pingMs = PING_MS, silenceMs = feed.silenceMs }: Timing,

@@ -7,6 +7,7 @@ import {
   type FeedEvent,
   type FeedHealth,
   RejectedKeyError,
+  type SocketFeed,
 } from "../feed.js";
 import { backoffMs } from "./backoff.js";
 import { openConnection, type Timing } from "./connection.js";
@@ -55,7 +56,7 @@ export function connect(feed: Feed, options: ConnectOptions): Observable<FeedEve
         cancelRetry = clock.after(retryMs, attempt);
         subscriber.next({ kind: "disconnected", reason, retryMs });
       };
-      connection = openConnection(feed, health, environment, timing, {
+      connection = openConnection(feed as SocketFeed, health, environment, timing, {
         isEstablished: () => established,
         emit(event) {
           if (event.kind === "subscribed") established = health.connected = true;

@@ -39,12 +39,16 @@ function keysFromEnvironment(): AlpacaKeys {
 }
 
 export interface AlpacaOptions extends VenueOptions {
-  readonly source: (typeof ALPACA_FEEDS)[number];
+  readonly alpacaFeed?: (typeof ALPACA_FEEDS)[number];
   readonly keys?: AlpacaKeys;
 }
 
 export function alpaca(options: AlpacaOptions): Feed {
-  const { symbols, source, wsUrl = "wss://stream.data.alpaca.markets" } = options;
+  const {
+    symbols,
+    alpacaFeed: source = "iex",
+    wsUrl = "wss://stream.data.alpaca.markets",
+  } = options;
   const keys = options.keys ?? keysFromEnvironment();
   const redact = (text: string) =>
     text.replaceAll(keys.secret, "[secret]").replaceAll(keys.key, "[key]");
@@ -144,7 +148,7 @@ export function alpaca(options: AlpacaOptions): Feed {
     silenceMs: Infinity,
     batched: true,
     open,
-    ...alpacaRest({ ...options, subscription, keys, redact }),
+    ...alpacaRest({ ...options, source, subscription, keys, redact }),
   };
 }
 
