@@ -1,16 +1,17 @@
-// Ticks of your own, with a forecast beside the trades. The third symbol appears half way.
-import { asapScheduler, map, range, share, zip } from "rxjs";
-import { aolma, forecasts, trade } from "trimtab";
-import { type Tick, toBars } from "trimtab/feeds";
+// Paper-trades ticks of your own. Run it again, and it carries on where its journal ends.
+import { map, range } from "rxjs";
+import { paper } from "trimtab/live";
 import { olmar1 } from "trimtab/strategies";
 
-const tick = (second: number): Tick => {
-  const k = second % (second < 600 ? 2 : 3);
-  return { time: second * 1000, symbol: "ABC"[k], price: 100 + 5 * Math.sin(second / 90 + k) };
-};
+const ticks$ = range(0, 60 * Number(process.argv[2] ?? 20)).pipe(
+  map((second) => ({
+    time: Date.UTC(2024, 0, 1) + 1000 * second,
+    symbol: "ABC"[second % 3],
+    price: 100 + 5 * Math.sin(second / 90 + (second % 3)),
+    size: 10,
+  })),
+);
 
-const bars$ = range(0, 1200, asapScheduler).pipe(map(tick), toBars("1m"), share());
-
-zip(bars$.pipe(forecasts((assets) => aolma(assets))), bars$.pipe(trade(olmar1()))).subscribe(
-  ([{ forecast }, { summary }]) => console.log(JSON.stringify([forecast, summary.finalWealth])),
+paper({ feed: ticks$, period: "1m", strategy: olmar1(), db: "ticks.db" }).subscribe(
+  ({ closed, opened }) => console.log(closed.period, closed.wealth, opened.orders.length),
 );

@@ -100,8 +100,7 @@ try {
   compile(...examples);
   const paying = trimtab("backtest demo --cost 0.1%").finalWealth;
   assert.ok(node("live-orders.js", url).endsWith(`wealth ${paying}\n`));
-  const [forecast] = JSON.parse(node("own-ticks.js").trim().split("\n").at(-1));
-  assert.deepEqual(Object.keys(forecast), ["A", "B", "C"]);
+  assert.match(node("own-ticks.js").trim().split("\n").at(-1), /^19 /);
   const { growth } = trimtab("backtest demo -s olmar-1 -p window=3 --cost 0.1%");
   assert.ok(node("study.js").includes(`window 3 ${growth}\n`));
 } finally {

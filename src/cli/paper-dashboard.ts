@@ -1,7 +1,7 @@
 // A paper run with a page that follows along.
 import type { FeedHealth } from "../feeds/feed.js";
-import type { PaperSetup, Watched } from "../live/options.js";
-import { paperTrade } from "../live/paper.js";
+import type { RunEvent } from "../live/events.js";
+import type { PaperAccount } from "../live/paper-account.js";
 import type { Page } from "../output/page.js";
 import { serveDashboard } from "../output/pages/dashboard.js";
 import { deskPage } from "../output/views/desk-views.js";
@@ -18,13 +18,13 @@ const WAITING: Page = {
   ],
 };
 
-export async function withDashboard(options: PaperSetup, port: number) {
-  const traces = new Map<Watched, Trace>();
+/** Serves the page. `next` takes the run's events. */
+export async function openDashboard(port: number) {
+  const traces = new Map<string, { account: PaperAccount; trace: Trace }>();
   let health: FeedHealth | undefined;
   let last: Page | undefined;
   const page = (running: boolean): Page => {
-    const runs = [...traces].flatMap(([{ account }, trace]) => {
-      if (!account) return [];
+    const runs = [...traces.values()].map(({ account, trace }) => {
       const { journal, state } = account;
       const feed = { ...state.feed, ...health, missedPeriods: state.feed.missedPeriods };
       return { journal, state: { ...state, feed }, trace, running };
@@ -33,20 +33,12 @@ export async function withDashboard(options: PaperSetup, port: number) {
   };
   const dashboard = await serveDashboard(port, () => last ?? page(true));
   note(`Dashboard: ${dashboard.url}`);
-  return paperTrade({
-    ...options,
-    onHealth(counters) {
-      health = counters;
-    },
-    onOpen(run) {
-      if (run.account) traces.set(run, traceOf(run.account.journal));
-    },
-    onStep(step, missed, run) {
-      traces.get(run)?.add(step);
-      options.onStep?.(step, missed, run);
-    },
-    onEnd() {
-      last = page(false);
-    },
-  }).finally(dashboard.close);
+  const next = (event: RunEvent) => {
+    if (event.type === "health") health = event.health;
+    else if (event.type === "opened")
+      traces.set(event.db, { account: event.account, trace: traceOf(event.account.journal) });
+    else if (event.type === "step") traces.get(event.db)?.trace.add(event.step);
+    else if (event.type === "closing") last = page(false);
+  };
+  return { next, close: dashboard.close };
 }

@@ -1,5 +1,5 @@
 import { labelOf } from "../engine/strategy/strategy.js";
-import type { PaperSetup } from "../live/options.js";
+import type { RunEvent } from "../live/events.js";
 import { timeCell } from "../output/csv/csv.js";
 import { money, quantityText } from "../output/format.js";
 import { note } from "./output.js";
@@ -7,10 +7,17 @@ import { note } from "./output.js";
 const SPACING_MS = 200;
 const ORDERS_SHOWN = 3;
 
-/** A line for each period, thinned out when a replay runs faster than anyone can read. */
-export function stepLogger(named: boolean): PaperSetup["onStep"] {
+/** The run's log, with a line for each period, thinned out when a replay runs faster than anyone can read. */
+export function runLogger(named: boolean): (event: RunEvent) => void {
   const due = new Map<object, number>();
-  return ({ closed, opened: { period, orders } }, missed, { strategy }) => {
+  return (event) => {
+    if (event.type === "log") note(event.text);
+    if (event.type !== "step") return;
+    const { step, missed, strategy } = event;
+    const {
+      closed,
+      opened: { period, orders },
+    } = step;
     if (performance.now() < (due.get(strategy) ?? 0)) return;
     due.set(strategy, performance.now() + SPACING_MS * (due.size || 1));
     const shown = orders

@@ -27,10 +27,15 @@ function tablesOf(db: Database.Database, checked: boolean, path: string) {
     orders: table<OrderRow>("orders"),
     alerts: table<AlertRow>("alerts"),
     delivered: table<[id: 1, period: number, number: number, alert: number]>("delivered"),
-    corrections: table<[id: number, steps: number, period: number, number: number]>("corrections"),
+    corrections: table<CorrectionRow>("corrections"),
     replaced: table<[id: number, correction: number, kind: string, record: string]>("replaced"),
   };
 }
+
+export const follows = (period: number, number: number, other: Omit<Delivered, "alert">) =>
+  (period - other.period || number - other.number) > 0;
+
+type CorrectionRow = [id: number, steps: number, period: number, number: number];
 
 /** Reads a journal of any format through one connection. Only a writer migrates it. */
 export class JournalReader {
@@ -38,6 +43,7 @@ export class JournalReader {
   symbols: readonly string[];
   protected codec: RowCodec;
   protected readonly tables: ReturnType<typeof tablesOf>;
+  protected corrections: CorrectionRow[] | undefined;
   private readonly format: number;
 
   constructor(
@@ -122,6 +128,18 @@ export class JournalReader {
     for (const row of this.tables.orders.rows([period, number]))
       if (found.push({ order: orderFrom(row), number: row[1] }) === limit) break;
     return found;
+  }
+
+  /** The correction after which a period's bar, or its order of this number, was written; or 0. */
+  correctionOf(period: number, number?: number): number {
+    this.corrections ??=
+      this.format < FIRST_CHECKED_FORMAT ? [] : [...this.tables.corrections.rows()];
+    const found = this.corrections.findLast(([, steps, lastPeriod, lastNumber]) =>
+      number === undefined
+        ? period >= steps
+        : follows(period, number, { period: lastPeriod, number: lastNumber }),
+    );
+    return found?.[0] ?? 0;
   }
 
   /** Newest first. */

@@ -12,7 +12,7 @@ import type { Bar, DenseBar } from "../market/bar.js";
 
 /** Everything that shapes a run's orders. A run resumes only with the same setup. */
 export interface Setup {
-  /** A venue, or "url": a feed on the protocol may move to another address. */
+  /** A venue, "file", "stream" for an Observable, or "url": a feed on the protocol may move to another address. */
   readonly feed: string;
   readonly symbols: readonly string[] | null;
   readonly period: string;
@@ -71,6 +71,15 @@ export interface Alert {
   readonly message: string;
 }
 
+/** How far a run has come in a program's own stream. */
+export interface StreamPlace {
+  /** The number and the time of the last bar. */
+  readonly bars: number;
+  readonly time: number | null;
+  /** Those that still wait for their symbol's next price. */
+  readonly actions: NonNullable<Bar["actions"]>;
+}
+
 /** Where the run stands. It is rewritten with every bar. */
 export interface State {
   readonly summary: Summary;
@@ -79,6 +88,7 @@ export interface State {
   readonly cash: number;
   readonly positions: readonly Position[];
   readonly cursor: Cursor;
+  readonly stream?: StreamPlace;
   readonly feed: FeedHealth;
   readonly ended: boolean;
   readonly pulse?: Pulse;

@@ -6,7 +6,7 @@ import { type DenseBar, sparseBar } from "../market/bar.js";
 import { fileError } from "../support/errors.js";
 import { lock, noteOpen, openToRead } from "./database.js";
 import { Flusher } from "./flusher.js";
-import { isJournal, JournalReader, requireKnownFormat } from "./reader.js";
+import { follows, isJournal, JournalReader, requireKnownFormat } from "./reader.js";
 import type { Alert, Delivered, Replaced, Setup, State, StepRecord } from "./records.js";
 import { type OrderRow, orderFrom, RowCodec } from "./rows.js";
 import { APPLICATION_ID, migrate } from "./schema.js";
@@ -122,13 +122,9 @@ const orderRows = (orders: readonly Order[], first: number) =>
     ],
   );
 
-const follows = (period: number, number: number, other: Omit<Delivered, "alert">) =>
-  (period - other.period || number - other.number) > 0;
-
 export class Journal extends JournalReader {
   private readonly flusher = new Flusher(this.db);
   private readonly transaction = this.db.transaction((work: () => unknown) => work());
-  private corrections = [...this.tables.corrections.rows()];
 
   /** Every change goes through here, and is made wholly or not at all. */
   atomically<Result>(work: () => Result): Result {
@@ -215,20 +211,10 @@ export class Journal extends JournalReader {
     orders.truncate(orders.size - undone.length);
     const last = this.latest();
     corrections.append([[correction, kept, last.period, last.number]]);
-    this.corrections = [...corrections.rows()];
+    this.corrections = undefined;
     const sent = this.hasWebhook() && this.delivered();
     if (sent && follows(sent.period, sent.number, last))
       this.markDelivered({ ...last, alert: sent.alert });
-  }
-
-  /** The correction after which a period's bar, or its order of this number, was written; or 0. */
-  correctionOf(period: number, number?: number): number {
-    const found = this.corrections.findLast(([, steps, lastPeriod, lastNumber]) =>
-      number === undefined
-        ? period >= steps
-        : follows(period, number, { period: lastPeriod, number: lastNumber }),
-    );
-    return found?.[0] ?? 0;
   }
 
   feedLost(): boolean {

@@ -2,6 +2,7 @@
 
 import { existsSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
+import { Subject } from "rxjs";
 import { openRun } from "../engine/open-run.js";
 import { labelOf, requireOnline } from "../engine/strategy/strategy.js";
 import { SYSTEM } from "../feeds/connection/system.js";
@@ -10,6 +11,7 @@ import { explain } from "../journal/database.js";
 import { isFolder, journalsIn } from "../journal/folder.js";
 import type { DenseBar } from "../market/bar.js";
 import { InputError, messageOf } from "../support/errors.js";
+import type { RunEvent } from "./events.js";
 import { type FeedKind, type PaperSetup, setupOf } from "./options.js";
 import { sourceOf } from "./paper-account.js";
 import { StrategyRun } from "./strategy-run.js";
@@ -20,6 +22,7 @@ const HURRIED_MS = 2000;
 
 export class Desk {
   readonly runs: StrategyRun[] = [];
+  readonly events = new Subject<RunEvent>();
   readonly inFolder: boolean;
   /** Warnings from before there was a journal to keep them in. */
   private readonly early: string[] = [];
@@ -31,7 +34,7 @@ export class Desk {
   /** Opens every journal, or fails before anything is traded. */
   open(feed: FeedKind): void {
     const { options, inFolder } = this;
-    const { db, environment = SYSTEM } = options;
+    const { db } = options;
     const strategies = [options.strategy].flat().map(requireOnline);
     if (strategies.length === 0) throw new InputError("Give at least one strategy.");
     if (inFolder && existsSync(db) && !statSync(db).isDirectory())
@@ -49,13 +52,8 @@ export class Desk {
       const setup = setupOf(options, strategy, feed);
       const prefix = inFolder ? `${labelOf(strategy)}: ` : "";
       try {
-        const run = new StrategyRun(
-          paths[k],
-          strategy,
-          setup,
-          options,
-          prefix,
-          environment.clock.now,
+        const run = new StrategyRun(paths[k], strategy, setup, options, prefix, this.now, (event) =>
+          this.events.next(event),
         );
         this.runs.push(run);
         run.load();
@@ -65,7 +63,7 @@ export class Desk {
     }
     const idle = inFolder ? journalsIn(db).filter((path) => !paths.includes(path)) : [];
     if (idle.length > 0)
-      options.onNotice?.(
+      this.log(
         `warning: ${idle.map((path) => basename(path)).join(", ")} in ${db} will stand still. Leave out -s to resume all.`,
       );
     this.each((run) => run.resume());
@@ -115,11 +113,18 @@ export class Desk {
     );
   }
 
+  /** The machine's date. */
+  readonly now = (): number => (this.options.environment ?? SYSTEM).clock.now();
+
+  log(text: string): void {
+    this.events.next({ type: "log", text });
+  }
+
   /** A warning about the feed, which concerns all. */
   readonly warn = (text: string): void => {
     if (this.active.some((run) => !run.account)) this.early.push(text);
     this.each((run) => run.record("warning", text));
-    this.options.onNotice?.(`warning: ${text}`);
+    this.log(`warning: ${text}`);
   };
 
   /** Fails each run whose mistakes show only when the bars have run out. */
@@ -128,6 +133,7 @@ export class Desk {
   }
 
   async close(): Promise<void> {
+    this.events.next({ type: "closing" });
     const patienceMs = this.options.signal.aborted ? HURRIED_MS : DRAIN_MS;
     await Promise.all(this.runs.map((run) => run.close(patienceMs)));
   }

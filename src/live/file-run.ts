@@ -11,6 +11,7 @@ import { InputError } from "../support/errors.js";
 import { noticesOf } from "../support/notice.js";
 import { DAY_MS, formatTime } from "../support/time.js";
 import type { Desk } from "./desk.js";
+import { TURN_MS } from "./inbox.js";
 import { RowPacer } from "./pulse.js";
 import {
   COMPARED_ROWS,
@@ -21,8 +22,6 @@ import {
 } from "./revisions.js";
 import type { StrategyRun } from "./strategy-run.js";
 import { warmupBars } from "./warmup.js";
-
-const TURN_MS = 20;
 
 export async function tradeFile(desk: Desk, market: Market): Promise<void> {
   const { db, environment = SYSTEM, warmupMarket } = desk.options;
@@ -132,7 +131,7 @@ async function tradeRows(
   revisions: ReadonlyMap<StrategyRun, Revision>,
 ): Promise<void> {
   const runs = () => group.filter((run) => run.active);
-  const { signal, warmupMarket, onNotice, environment = SYSTEM } = desk.options;
+  const { signal, warmupMarket, environment = SYSTEM } = desk.options;
   const warmup = warmupMarket ? 0 : (group[0].setup.warmup ?? 0);
   const pacer = new RowPacer();
   const moved = new Set<StrategyRun>();
@@ -160,5 +159,5 @@ async function tradeRows(
   }
   desk.each((run) => !run.account?.state.ended && run.note({ ended: true }), runs());
   if (moved.size === 0)
-    onNotice?.(`${market.name} has no row that is newer than the journal's last.`);
+    desk.log(`${market.name} has no row that is newer than the journal's last.`);
 }

@@ -2,7 +2,6 @@
 import type { Order } from "../engine/step.js";
 import type { JournalReader } from "../journal/reader.js";
 import type { Alert } from "../journal/records.js";
-import type { Journal } from "../journal/writer.js";
 
 interface Stamp {
   readonly id: string;
@@ -25,6 +24,8 @@ export type JournalEvent = Stamp &
       }
   );
 
+export type OrderEvent = Extract<JournalEvent, { type: "order" }>;
+
 /** @internal What is written again after a correction has its old id, and a new key. */
 export const stampOf = ({ setup }: JournalReader, id: string, correction = 0): Stamp => ({
   id,
@@ -33,7 +34,10 @@ export const stampOf = ({ setup }: JournalReader, id: string, correction = 0): S
 });
 
 /** @internal `number` is the order's place within its period. */
-export const orderEvent = (journal: Journal, order: Order, number: number): JournalEvent => ({
+export const orderEvent = (
+  journal: JournalReader,
+  { order, number }: { order: Order; number: number },
+): OrderEvent => ({
   type: "order",
   ...stampOf(journal, order.id, journal.correctionOf(order.period, number)),
   ...order,

@@ -3,26 +3,25 @@
 import { randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
+import type { Subscribable } from "rxjs";
 import type { LoadOptions } from "../data/load.js";
 import { requireColumns } from "../engine/run-checks.js";
 import { RUN_OPTIONS } from "../engine/run-options.js";
 import { type RunOptions, resolveSettings } from "../engine/settings.js";
-import type { Step } from "../engine/step.js";
 import { labelOf, type Strategy } from "../engine/strategy/strategy.js";
 import type { TradeEvent } from "../engine/streams/trade.js";
 import { type BarOptions, GUARD_OPTIONS } from "../feeds/bars/to-bars.js";
 import type { FeedChoice, FeedOptions } from "../feeds/choose.js";
 import type { Timing } from "../feeds/connection/connection.js";
 import type { Environment } from "../feeds/connection/environment.js";
-import type { FeedHealth } from "../feeds/feed.js";
 import type { Launch, Setup } from "../journal/records.js";
 import type { Market } from "../market/market.js";
 import { duration, formatDuration } from "../support/duration.js";
 import { InputError } from "../support/errors.js";
 import { param, parseParam } from "../support/param.js";
 import { suggest } from "../support/suggest.js";
+import type { FeedInput } from "./inbox.js";
 import type { JournalEvent } from "./notices.js";
-import type { PaperAccount } from "./paper-account.js";
 
 export const PAPER_OPTIONS = {
   period: duration("the length of the bars made from ticks (default: 1m)"),
@@ -41,8 +40,11 @@ export const PAPER_OPTIONS = {
 
 /** The flags of `trimtab paper`, in camel case. */
 export interface PaperOptions extends RunOptions, Omit<FeedOptions, "feed">, BarOptions {
-  /** A ws:// URL, "binance", "coinbase" or "alpaca"; or a price file or market, to trade its new rows. */
-  readonly feed: string | Market;
+  /**
+   * A ws:// URL or a venue's name; an Observable of ticks, bars or a source's messages; or a price
+   * file or market, to trade its new rows.
+   */
+  readonly feed: string | Market | Subscribable<FeedInput>;
   /** How to read a price file. */
   readonly data?: LoadOptions;
   /** The path of the journal, or of a folder with one for each strategy. */
@@ -76,14 +78,8 @@ export interface PaperEvent extends TradeEvent {
 
 export type Recipe = Launch["recipe"];
 
-/** @internal */
-export interface Watched {
-  readonly strategy: Strategy;
-  readonly account: PaperAccount | undefined;
-}
-
 /** @internal With what the command and the tests plug in. */
-export interface PaperSetup extends PaperOptions {
+export interface PaperSetup extends Omit<PaperOptions, "onNotice" | "onCommit"> {
   readonly signal: AbortSignal;
   readonly environment?: Environment;
   readonly timing?: Timing;
@@ -91,14 +87,6 @@ export interface PaperSetup extends PaperOptions {
   recipeOf?(strategy: Strategy): Recipe;
   /** Built-in strategies that were chosen only because a journal has their name. */
   readonly recalledByName?: readonly Strategy[];
-  /** Is handed the counters that the feed keeps up to date. */
-  onHealth?(health: FeedHealth): void;
-  /** Called at the end, while the journals are still open. */
-  onEnd?(): void;
-  /** These three are called only after the commit. */
-  onOpen?(run: Watched): void;
-  onStep?(step: Step, missed: boolean, run: Watched): void;
-  onEvent?(event: PaperEvent): void;
 }
 
 export type FeedKind = Omit<FeedChoice, "create">;
@@ -139,7 +127,7 @@ export function setupOf(
   const { name, params } = strategy;
   const run = Object.entries(options).filter(([key]) => Object.hasOwn(RUN_OPTIONS, key));
   const settings = resolveSettings(Object.fromEntries(run));
-  if (kind !== "file") requireColumns(settings, "a live feed", []);
+  if (kind !== "file" && kind !== "stream") requireColumns(settings, "a live feed", []);
   return {
     feed: kind,
     symbols: symbols ?? null,

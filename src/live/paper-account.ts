@@ -14,7 +14,9 @@ import { DAY_MS } from "../support/time.js";
 
 const FAR_AHEAD_MS = 30 * DAY_MS;
 
-export type News = Partial<Pick<State, "feed" | "ended" | "cursor" | "pulse" | "failure">>;
+export type News = Partial<
+  Pick<State, "feed" | "ended" | "cursor" | "pulse" | "failure" | "stream">
+>;
 
 /** A file's bars come with their benchmark's return. On a feed, the benchmark is one of the symbols. */
 export function sourceOf(
@@ -23,7 +25,16 @@ export function sourceOf(
   { feed, settings }: Setup,
 ): Source {
   const { benchmark } = settings;
+  if (feed === "stream") return { name, symbols, growing: true };
   return { name, symbols, ...(feed === "file" && benchmark && { benchmark: { name: benchmark } }) };
+}
+
+/** A stream's symbols are added after the start, since one that the strategy needs may come later. */
+function runOn(source: Source, strategy: Strategy, settings: Settings): Run {
+  if (!source.growing) return openRun(source, strategy, settings);
+  const run = openRun({ ...source, symbols: [] }, strategy, settings);
+  run.addSymbols(source.symbols);
+  return run;
 }
 
 /** Only the columns that a run reads are journalled. */
@@ -61,7 +72,7 @@ export class PaperAccount {
     warmup: readonly DenseBar[],
     feed: FeedHealth,
   ): PaperAccount {
-    const summary = openRun(source, strategy, settings).summary();
+    const summary = runOn(source, strategy, settings).summary();
     const state = {
       summary,
       time: null,
@@ -81,7 +92,7 @@ export class PaperAccount {
     settings: Settings,
   ) {
     this.state = journal.state();
-    const run = openRun(
+    const run = runOn(
       sourceOf(this.state.summary.data, journal.symbols, journal.setup),
       strategy,
       settings,
@@ -145,7 +156,10 @@ export class PaperAccount {
     this.lastTime = bar.time;
     if (early || (missed && !this.started)) {
       run.prime(bar);
-      journal.appendWarmup(bar);
+      journal.atomically(() => {
+        journal.appendWarmup(bar);
+        if (news.stream) this.note({ stream: news.stream });
+      });
       return undefined;
     }
     const stoppedBefore = run.stopNotice;

@@ -1,14 +1,14 @@
-// One strategy of a paper run: its journal, its webhook and its listeners.
+// One strategy of a paper run: its journal and its webhook.
 import type { Strategy } from "../engine/strategy/strategy.js";
 import type { Cursor, Position } from "../feeds/bars/bar-events.js";
 import type { FeedHealth } from "../feeds/feed.js";
 import type { Alert, Setup } from "../journal/records.js";
 import { type Journal, JournalClaim } from "../journal/writer.js";
-import { type DenseBar, sparseBar } from "../market/bar.js";
+import type { DenseBar } from "../market/bar.js";
 import { Remapping } from "../market/remap.js";
 import { InputError } from "../support/errors.js";
 import { type Notice, sentenceOf } from "../support/notice.js";
-import { alertEvent, orderEvent, stampOf } from "./notices.js";
+import type { RunEvent } from "./events.js";
 import type { PaperSetup } from "./options.js";
 import { type News, PaperAccount, sourceOf } from "./paper-account.js";
 import { remapCursor } from "./remap-cursor.js";
@@ -26,8 +26,6 @@ export class StrategyRun {
   private journal: Journal | undefined;
   private remapping = Remapping.between([], []);
   private webhook: Webhook | undefined;
-  /** The last order that `onCommit` has heard of. */
-  private heard = { period: 0, number: 0 };
 
   constructor(
     path: string,
@@ -37,6 +35,7 @@ export class StrategyRun {
     /** What its lines of the log begin with. */
     private readonly prefix: string,
     private readonly now: () => number,
+    private readonly emit: (event: RunEvent) => void,
   ) {
     this.claim = new JournalClaim(path, setup);
   }
@@ -59,18 +58,18 @@ export class StrategyRun {
   }
 
   resume(): void {
-    const { journal, options, claim } = this;
+    const { journal, claim } = this;
     if (!journal) return;
     this.listen(journal);
     const account = new PaperAccount(journal, this.strategy, this.setup.settings);
     this.account = account;
     this.position = account.position(this.now());
-    options.onNotice?.(`Resuming ${claim.path} after period ${account.state.summary.periods}.`);
+    this.say(`Resuming ${claim.path} after period ${account.state.summary.periods}.`);
     if (account.divergedAt !== undefined)
       this.log(
         `from period ${account.divergedAt} on, the strategy now decides otherwise than it did. The journal's orders stand.`,
       );
-    options.onOpen?.(this);
+    this.opened(account);
   }
 
   create(name: string, symbols: readonly string[], warmup: readonly DenseBar[], feed: FeedHealth) {
@@ -86,7 +85,7 @@ export class StrategyRun {
     this.journal = this.account.journal;
     this.position = this.account.position(this.now());
     this.listen(this.journal);
-    this.options.onOpen?.(this);
+    this.opened(this.account);
   }
 
   /** Takes bars over these symbols from now on. Those that are new to it are listings. */
@@ -97,14 +96,14 @@ export class StrategyRun {
     if (fresh.length > 0) {
       account.addSymbols(fresh);
       this.position = account.position(this.now());
-      this.options.onNotice?.(`${this.prefix}New to this run: ${fresh.join(", ")}.`);
+      this.say(`${this.prefix}New to this run: ${fresh.join(", ")}.`);
     }
     this.remapping = Remapping.between(symbols, account.journal.symbols);
   }
 
   /** Turns to these symbols, and with a correction keeps only the first so many rows of its file. */
   revise(symbols: readonly string[], correction?: { rows: number; message: string }): void {
-    const { journal, options } = this;
+    const { journal } = this;
     if (!journal) return;
     const fresh = symbols.filter((symbol) => !journal.symbols.includes(symbol));
     const [account, alert] = journal.atomically(() => {
@@ -118,9 +117,8 @@ export class StrategyRun {
       return [rebuilt, journal.addAlert({ time: this.now(), kind: "corrected", message })];
     });
     this.account = account;
-    this.heard = journal.latest();
-    options.onOpen?.(this);
-    if (fresh.length > 0) options.onNotice?.(`${this.prefix}New to this run: ${fresh.join(", ")}.`);
+    this.opened(account);
+    if (fresh.length > 0) this.say(`${this.prefix}New to this run: ${fresh.join(", ")}.`);
     if (!alert) return;
     this.log(alert.message);
     this.announce(alert);
@@ -133,26 +131,13 @@ export class StrategyRun {
   }
 
   take(given: DenseBar, missed: boolean, cursor: Cursor, news: News): void {
-    const { account, options, remapping } = this;
+    const { account, strategy, remapping } = this;
     if (!account) return;
     const bar = remapping.bar(given);
     const step = account.take(bar, missed, { ...news, cursor: remapCursor(cursor, remapping) });
-    const { journal, state } = account;
     if (step) {
-      const { symbols } = journal;
       this.webhook?.wake();
-      options.onStep?.(step, missed, this);
-      options.onEvent?.({ ...step, symbols, summary: state.summary, missed, db: this.claim.path });
-      if (options.onCommit) {
-        const { period, time, wealth } = step.closed;
-        const { prices } = sparseBar(symbols, bar);
-        const stamp = stampOf(journal, `bar-${period}`, journal.correctionOf(period));
-        options.onCommit({ type: "bar", ...stamp, period, time, prices, missed, wealth });
-        for (const { order, number } of journal.ordersAfter(this.heard, -1)) {
-          this.heard = { period: order.period, number };
-          options.onCommit(orderEvent(journal, order, number));
-        }
-      }
+      this.emit({ type: "step", db: this.claim.path, strategy, account, step, bar, missed });
     }
     for (const { text } of account.raised.splice(0)) this.warn(text);
     if (account.stopAlert) {
@@ -198,7 +183,7 @@ export class StrategyRun {
   /** Stops this strategy at its last commit. The desk's other strategies carry on. */
   fail(message: string, aloud: boolean): void {
     this.failure = `${this.prefix}${message}`;
-    if (aloud) this.options.onNotice?.(`error: ${this.failure}`);
+    if (aloud) this.say(`error: ${this.failure}`);
     try {
       this.record("stopped", `The strategy failed, and trades no more: ${message}`);
       if (this.account) this.account.note({ failure: message });
@@ -215,7 +200,6 @@ export class StrategyRun {
 
   private listen(journal: Journal): void {
     const { webhook } = this.options;
-    this.heard = journal.latest();
     if (webhook !== undefined)
       this.webhook = new Webhook(webhook, journal, (text) => this.warn(text));
     else if (journal.hasWebhook())
@@ -223,11 +207,19 @@ export class StrategyRun {
   }
 
   private announce(alert: Alert): void {
-    if (this.journal) this.options.onCommit?.(alertEvent(this.journal, alert));
+    if (this.journal) this.emit({ type: "alert", journal: this.journal, alert });
     if (alert.kind !== "warning") this.webhook?.wake();
   }
 
+  private opened(account: PaperAccount): void {
+    this.emit({ type: "opened", db: this.claim.path, strategy: this.strategy, account });
+  }
+
+  private say(text: string): void {
+    this.emit({ type: "log", text });
+  }
+
   private log(text: string): void {
-    this.options.onNotice?.(`warning: ${this.prefix}${text}`);
+    this.say(`warning: ${this.prefix}${text}`);
   }
 }

@@ -1,5 +1,19 @@
 // A desk on a live feed: its events become bars, and each bar a committed step for every run.
-import { filter, fromEvent, lastValueFrom, Subject, takeUntil, tap } from "rxjs";
+import {
+  catchError,
+  defer,
+  EMPTY,
+  filter,
+  finalize,
+  fromEvent,
+  ignoreElements,
+  mergeMap,
+  type Observable,
+  Subject,
+  takeUntil,
+  tap,
+  throwError,
+} from "rxjs";
 import {
   type BarEvent,
   type LiveEvent,
@@ -89,23 +103,27 @@ export class StreamRun {
     this.feed = choice.create({ environment, warn, expected: this.known, after });
   }
 
-  async run(): Promise<void> {
+  run(): Observable<never> {
+    const { desk, health } = this;
     const { signal } = this.options;
-    this.desk.each((run) => run.note({ feed: this.health, failure: undefined }));
-    this.options.onHealth?.(this.health);
-    try {
-      await this.trade();
-    } catch (error) {
-      if (error !== signal.reason) throw error;
-    } finally {
-      this.cancelReview();
-    }
+    desk.each((run) => run.note({ feed: health, failure: undefined }));
+    desk.events.next({ type: "health", health });
+    return defer(() => this.prepared()).pipe(
+      mergeMap((events) => (signal.aborted ? EMPTY : events)),
+      catchError((error) => (error === signal.reason ? EMPTY : throwError(() => error))),
+      tap({ complete: () => this.leave() }),
+      finalize(() => this.cancelReview()),
+      ignoreElements(),
+    );
+  }
+
+  private leave(): void {
     this.health.connected = false;
     const open = this.desk.runs.filter((run) => run.failure === undefined);
     this.desk.each((run) => run.note({ feed: this.health }), open);
   }
 
-  private async trade(): Promise<void> {
+  private async prepared(): Promise<Observable<LiveEvent>> {
     const { options, feed, health, environment, setup, grid, desk, leader } = this;
     const { signal } = options;
     const established = desk.active.some(({ account }) => account?.started);
@@ -138,7 +156,7 @@ export class StreamRun {
       tap((event) => this.handle(event)),
       takeUntil(this.over),
     );
-    await lastValueFrom(events, { defaultValue: null });
+    return events;
   }
 
   /** New symbols renumber a replay's messages, so resuming can bring old actions again. */
@@ -162,13 +180,13 @@ export class StreamRun {
   }
 
   private warmupOn(symbols: readonly string[]): readonly DenseBar[] {
-    const { warmupMarket, onNotice } = this.options;
+    const { warmupMarket } = this.options;
     const count = this.setup.warmup ?? undefined;
     const bars = warmupMarket ? warmupBars(warmupMarket, symbols, count) : this.warmup;
     this.warmup = [];
     if (bars.length < (count ?? 0))
       this.desk.warn(`Only ${bars.length} of ${count} warm-up bars were to be had.`);
-    else if (bars.length > 0) onNotice?.(`Warmed up on ${bars.length} bars.`);
+    else if (bars.length > 0) this.desk.log(`Warmed up on ${bars.length} bars.`);
     return bars;
   }
 
@@ -196,7 +214,7 @@ export class StreamRun {
   }
 
   private noteConnection(event: Extract<LiveEvent, { kind: "subscribed" | "disconnected" }>): void {
-    const { desk, options, health, feed } = this;
+    const { desk, health, feed } = this;
     const connected = event.kind === "subscribed";
     // If the feed had ended already, there is no point in reconnecting.
     if (!connected && desk.active.every(({ account }) => account?.state.ended)) {
@@ -206,9 +224,8 @@ export class StreamRun {
     const text = connected
       ? `Connected to ${feed.label}: ${event.symbols.length} symbol${event.symbols.length === 1 ? "" : "s"}.`
       : `No connection to ${feed.label} (${event.reason}).`;
-    if (!connected)
-      options.onNotice?.(`${text} Trying again in ${(event.retryMs / 1000).toFixed(1)} s.`);
-    else if (!this.connected) options.onNotice?.(text);
+    if (!connected) desk.log(`${text} Trying again in ${(event.retryMs / 1000).toFixed(1)} s.`);
+    else if (!this.connected) desk.log(text);
     this.connected = connected;
     desk.each((run) => {
       run.note({ feed: health, ...(connected && { ended: false, pulse: this.pacer?.pulse }) });

@@ -1,7 +1,25 @@
 // Posts a journal's orders and alerts. The journal is the queue, so a crash loses none.
 import { request as plain } from "node:http";
 import { request as secure } from "node:https";
-import { setImmediate as breathe, setTimeout as sleep } from "node:timers/promises";
+import { setImmediate as breathe } from "node:timers/promises";
+import {
+  catchError,
+  defer,
+  EMPTY,
+  exhaustMap,
+  lastValueFrom,
+  map,
+  mergeMap,
+  Observable,
+  of,
+  repeat,
+  retry,
+  Subject,
+  takeUntil,
+  takeWhile,
+  timeout,
+  timer,
+} from "rxjs";
 import { backoffMs } from "../feeds/connection/backoff.js";
 import type { Delivered } from "../journal/records.js";
 import type { Journal } from "../journal/writer.js";
@@ -11,28 +29,37 @@ import { alertEvent, type JournalEvent, orderEvent } from "./notices.js";
 const ANSWER_MS = 5000;
 const BATCH = 500;
 
-/** Resolves to the reason for a failure. That never includes the address, which is a secret. */
-function post(url: string, body: string, signal: AbortSignal): Promise<string | undefined> {
-  return new Promise((resolve) => {
+/** Why a request failed. That never includes the address, which is a secret. */
+class Undelivered extends Error {}
+
+function post(url: string, body: string): Observable<void> {
+  return new Observable<void>((subscriber) => {
+    const fail = (reason: string) => subscriber.error(new Undelivered(reason));
     const send = url.startsWith("https:") ? secure : plain;
     const headers = { "content-type": "application/json" };
-    const request = send(url, { method: "POST", headers, signal, agent: false }, (reply) => {
+    const request = send(url, { method: "POST", headers, agent: false }, (reply) => {
       const { statusCode = 0 } = reply;
-      resolve(statusCode >= 200 && statusCode < 300 ? undefined : `HTTP ${statusCode}`);
       reply.destroy();
+      if (statusCode < 200 || statusCode >= 300) return fail(`HTTP ${statusCode}`);
+      subscriber.next();
+      subscriber.complete();
     });
-    const timer = setTimeout(() => {
-      resolve(`no answer in ${ANSWER_MS / 1000} s`);
-      request.destroy();
-    }, ANSWER_MS);
-    request.on("close", () => clearTimeout(timer));
-    request.on("error", (error) => resolve(codeOf(error) ?? "no connection")).end(body);
-  });
+    request.on("error", (error) => fail(codeOf(error) ?? "no connection")).end(body);
+    return () => request.destroy();
+  }).pipe(
+    timeout({
+      first: ANSWER_MS,
+      with: () => {
+        throw new Undelivered(`no answer in ${ANSWER_MS / 1000} s`);
+      },
+    }),
+  );
 }
 
 export class Webhook {
-  private readonly ended = new AbortController();
-  private sending: Promise<void> | undefined;
+  private readonly wakes = new Subject<void>();
+  private readonly givenUp = new Subject<void>();
+  private readonly sent: Promise<unknown>;
 
   constructor(
     private readonly url: string,
@@ -41,45 +68,61 @@ export class Webhook {
   ) {
     // Fixes where a new webhook begins, before any bar is taken.
     journal.delivered();
+    const sending = this.wakes.pipe(
+      exhaustMap(() => this.sendAll()),
+      takeUntil(this.givenUp),
+    );
+    this.sent = lastValueFrom(sending, { defaultValue: null });
     this.wake();
   }
 
   /** There may be more to send. It is sent after the bar's own work. */
   wake(): void {
-    this.sending ??= this.send().catch((error) => {
-      this.sending = undefined;
-      if (!this.ended.signal.aborted)
-        this.warn(`The webhook's queue could not be kept (${codeOf(error) ?? "an error"}).`);
-    });
+    this.wakes.next();
   }
 
   /** Keeps sending for up to `patienceMs`. The rest is sent when the run is resumed. */
   async close(patienceMs: number): Promise<void> {
-    const timer = setTimeout(() => this.ended.abort(), patienceMs);
-    await this.sending;
-    clearTimeout(timer);
-    if (this.ended.signal.aborted)
+    let late = false;
+    const patience = timer(patienceMs).subscribe(() => {
+      late = true;
+      this.givenUp.next();
+    });
+    this.wakes.complete();
+    await this.sent.finally(() => patience.unsubscribe());
+    if (late)
       this.warn("The webhook has not had everything. The rest is sent when the run is resumed.");
-    this.ended.abort();
   }
 
-  private async send(): Promise<void> {
-    const { signal } = this.ended;
-    for (let failures = 0; ; ) {
-      await breathe(undefined, { signal });
-      const { events, upTo } = this.next();
-      if (events.length === 0) break;
-      const failure = await post(this.url, JSON.stringify({ events }), signal);
-      signal.throwIfAborted();
-      if (failure) {
-        if (failures === 0) this.warn(`The webhook failed (${failure}), and is tried again.`);
-        await sleep(backoffMs(failures++, Math.random), undefined, { signal });
-      } else {
-        failures = 0;
+  private sendAll(): Observable<unknown> {
+    return defer(() => breathe()).pipe(
+      mergeMap(() => this.sendBatch()),
+      retry({
+        delay: (error, failures) => {
+          if (!(error instanceof Undelivered)) throw error;
+          if (failures === 1)
+            this.warn(`The webhook failed (${error.message}), and is tried again.`);
+          return timer(backoffMs(failures - 1, Math.random));
+        },
+      }),
+      repeat(),
+      takeWhile((sentAny) => sentAny),
+      catchError((error) => {
+        this.warn(`The webhook's queue could not be kept (${codeOf(error) ?? "an error"}).`);
+        return EMPTY;
+      }),
+    );
+  }
+
+  private sendBatch(): Observable<boolean> {
+    const { events, upTo } = this.next();
+    if (events.length === 0) return of(false);
+    return post(this.url, JSON.stringify({ events })).pipe(
+      map(() => {
         this.journal.markDelivered(upTo);
-      }
-    }
-    this.sending = undefined;
+        return true;
+      }),
+    );
   }
 
   private next(): { events: JournalEvent[]; upTo: Delivered } {
@@ -94,7 +137,7 @@ export class Webhook {
         ...alerts.flatMap((alert) =>
           alert.kind === "corrected" ? alertEvent(journal, alert) : [],
         ),
-        ...orders.map(({ order, number }) => orderEvent(journal, order, number)),
+        ...orders.map((one) => orderEvent(journal, one)),
         ...alerts
           .filter(({ kind }) => kind !== "warning" && kind !== "corrected")
           .map((alert) => alertEvent(journal, alert)),

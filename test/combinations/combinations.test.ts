@@ -1,7 +1,9 @@
 // Faults live where features meet. TRIMTAB_DRAWS=100000 makes the long run; TRIMTAB_SEED is the first.
 
 import { join } from "node:path";
-import { createMarket } from "trimtab";
+import { lastValueFrom, take } from "rxjs";
+import { createMarket, replay } from "trimtab";
+import { paper, readJournal } from "trimtab/live";
 import { expect, it } from "vitest";
 import { RUN_OPTIONS } from "../../src/engine/run-options.js";
 import { withJournal } from "../../src/journal/reader.js";
@@ -38,6 +40,20 @@ it(`holds every invariant on ${DRAWS} combinations`, {
   }
   expect(faults).toEqual([]);
   if (DRAWS >= 100) expect([...applied].sort()).toEqual(Object.keys(CHECKS).sort());
+});
+
+it("trades such draws from an Observable as a backtest does, across a restart", async () => {
+  const folder = scratch();
+  for (let seed = FIRST; seed < FIRST + Math.max(40, DRAWS / 50); seed++) {
+    const drawn = draw(seed);
+    const { strategy, options, table, roll } = drawn;
+    if (strategy.hindsight) continue;
+    const db = join(folder, `${seed}.db`);
+    const steps = paper({ ...options, feed: replay(createMarket(table)), strategy, db });
+    for (const count of [roll.whole(1, 9), Infinity])
+      await lastValueFrom(steps.pipe(take(count)), { defaultValue: null });
+    expect((await readJournal(db)).orders, label(drawn)).toEqual((await run(drawn)).orders);
+  }
 });
 
 it("trades such draws over a real socket as a backtest does", async () => {

@@ -4,9 +4,9 @@ import { createServer } from "node:http";
 import { onTestFinished } from "vitest";
 import { WebSocketServer } from "ws";
 import { serve } from "../../src/feeds/replay/server.js";
-import { paperTrade } from "../../src/live/paper.js";
 import { cli } from "./cli.js";
 import { parseCsv } from "./files.js";
+import { runPaper } from "./run.js";
 
 export async function served(market, options = {}) {
   const server = await serve(market, { port: 0, ...options });
@@ -73,7 +73,7 @@ export const scriptedFeed = (symbols, script, socketOptions) =>
 export async function paperInProcess({ url, db, strategy, options = {}, stopAfter = Infinity }) {
   const stop = new AbortController();
   const notices = [];
-  await paperTrade({
+  await runPaper({
     ...options,
     db,
     strategy,

@@ -1,11 +1,13 @@
 import { basename, join, resolve } from "node:path";
 import type { Command } from "commander";
+import { connect, filter, ignoreElements, lastValueFrom, merge, tap } from "rxjs";
 import { LOAD_OPTIONS } from "../../data/load.js";
 import { requireOnline, type Strategy } from "../../engine/strategy/strategy.js";
 import { withJournal } from "../../journal/reader.js";
 import { RECENT_ALERTS } from "../../journal/snapshot.js";
+import { commits, type Outcome } from "../../live/events.js";
 import { PAPER_OPTIONS, type PaperOptions, type PaperSetup } from "../../live/options.js";
-import { paperTrade } from "../../live/paper.js";
+import { paperRun } from "../../live/paper.js";
 import { recall } from "../../live/recall.js";
 import { JOURNAL_TABLES } from "../../output/csv/journal-csv.js";
 import { writeSheet } from "../../output/csv/sheet-csv.js";
@@ -35,8 +37,8 @@ import {
 import { printLine } from "../follow.js";
 import { interruption, running, setExitStatus } from "../io.js";
 import { examples, note, print, warn } from "../output.js";
-import { withDashboard } from "../paper-dashboard.js";
-import { stepLogger } from "../paper-log.js";
+import { openDashboard } from "../paper-dashboard.js";
+import { runLogger } from "../paper-log.js";
 import { addReportFlag, openReport, type ReportFlag } from "../report-flag.js";
 import { selectStrategies } from "../selection.js";
 
@@ -119,7 +121,7 @@ async function optionsOf(flags: Flags): Promise<PaperSetup> {
   const { feed, strategy = await strategiesOf(flags), ...rest } = recalled ?? given;
   if (feed === undefined)
     throw new InputError(`There is no journal at ${flags.db} to resume. Give --feed to start one.`);
-  const { warmupFile, follow } = flags;
+  const { warmupFile } = flags;
   return {
     ...rest,
     feed,
@@ -130,9 +132,6 @@ async function optionsOf(flags: Flags): Promise<PaperSetup> {
     environment: running().io.environment,
     openMarket: (source, reading, benchmark) => openMarket(source, { ...reading, benchmark }),
     recipeOf,
-    onNotice: note,
-    onStep: stepLogger([strategy].flat().length > 1),
-    onCommit: follow ? printLine : undefined,
   };
 }
 
@@ -145,13 +144,26 @@ const resultOf = (path: string, out: string | undefined) =>
     return { time, json: { ...summary, feed, alerts: journal.alerts(-RECENT_ALERTS) } };
   });
 
+/** Runs to the end, with the log, the dashboard and --follow as subscribers. */
+async function watch(options: PaperSetup, { dashboard: port, follow }: Flags): Promise<Outcome> {
+  const dashboard =
+    port === undefined ? undefined : await openDashboard(port === true ? DASHBOARD_PORT : port);
+  const outcome = paperRun(options, (whole) => whole).pipe(
+    tap((event) => dashboard?.next(event)),
+    tap(runLogger([options.strategy].flat().length > 1)),
+    connect((events) =>
+      follow ? merge(events.pipe(commits(), tap(printLine), ignoreElements()), events) : events,
+    ),
+    filter((event) => event.type === "closed"),
+  );
+  return lastValueFrom(outcome).finally(dashboard?.close);
+}
+
 async function run(flags: Flags): Promise<void> {
   const options = await optionsOf(flags);
   const report = openReport(flags);
-  const { dashboard, out } = flags;
-  const { journals, failures, inFolder } = await (dashboard === undefined
-    ? paperTrade(options)
-    : withDashboard(options, dashboard === true ? DASHBOARD_PORT : dashboard));
+  const { out } = flags;
+  const { journals, failures, inFolder } = await watch(options, flags);
   if (failures.length > 0) setExitStatus(1);
   if (journals.length === 0) {
     if (failures.length === 0) note("The feed never answered, so no journal was started.");

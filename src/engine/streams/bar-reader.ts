@@ -23,7 +23,9 @@ function requireBar(place: string, bar: unknown): void {
 }
 
 /** Checks each bar, and adds to the run each symbol that it has not met. */
-export function barReader(run: Run): (bar: Bar) => DenseBar {
+export function barReader(
+  run: Pick<Run, "sourceSymbols" | "columns" | "addSymbols">,
+): (bar: Bar) => DenseBar {
   const places = new Map(run.sourceSymbols.map((symbol, i) => [symbol, i]));
   const calendar = new ActionCalendar();
   let count = 0;

@@ -26,6 +26,9 @@ export interface TradeEvent extends Step {
 // A replayed market has a name and an order of symbols, so its events are those of a backtest.
 const markets = new WeakMap<Bar, Market>();
 
+/** @internal */
+export const replayedMarket = (bar: object) => markets.get(bar as Bar);
+
 /** A market's rows, as a stream of bars. */
 export function replay(market: Market): Observable<Bar> {
   requireMarket(market);
