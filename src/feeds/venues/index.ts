@@ -2,6 +2,7 @@
 import type { Feed } from "../feed.js";
 import { type AlpacaOptions, alpaca } from "./alpaca/stream.js";
 import { binance } from "./binance/stream.js";
+import { ccxt } from "./ccxt/stream.js";
 import { coinbase } from "./coinbase/stream.js";
 
 type Variant = Pick<AlpacaOptions, "alpacaFeed">;
@@ -27,6 +28,7 @@ const VENUES: Readonly<Record<string, Venue>> = {
     kind: ({ alpacaFeed = "iex" }) => `alpaca ${alpacaFeed}`,
     closes: ({ alpacaFeed }) => alpacaFeed !== "test",
   },
+  "ccxt:NAME": { create: ccxt, example: "BTC/USD" },
 };
 
 export const VENUE_NAMES = Object.keys(VENUES);
