@@ -14,7 +14,7 @@ const [HOUR, DAY] = [3_600_000, 86_400_000];
 const at = (text) => Date.parse(`${text}Z`);
 const iso = (time) => new Date(time).toISOString();
 const NO_ROUTE = { status: 404, body: {} };
-const lines = ({ rows }) => rows.map((row) => Object.values(row).join());
+const lines = ({ rows }) => rows.map((row) => Object.values(row).slice(0, 4).join());
 
 /** A source, and a download from it at the time `now`, whose short waits take no time. */
 async function sourceOf(answer, now = at("2026-03-09T12:00")) {
@@ -82,10 +82,40 @@ describe("Yahoo", () => {
     expect(days(await yahoo(sydney, { from: "2026-03-03", to: "2026-03-05" }))).toEqual([3, 5]);
   });
 
-  it("leaves out today until its session has ended", async () => {
+  it("leaves out today until its quote is from the close, or the close is long past", async () => {
     const trading = ({ meta }) => Object.assign(meta, { regularMarketTime: 1772820000 });
     expect(days(await yahoo(trading, {}, at("2026-03-06T20:59")))).toEqual([2, 3, 5]);
-    expect(days(await yahoo(trading, {}, at("2026-03-06T21:01")))).toEqual([2, 3, 5, 6]);
+    expect(days(await yahoo(trading, {}, at("2026-03-06T21:01")))).toEqual([2, 3, 5]);
+    expect(days(await yahoo(trading, {}, at("2026-03-06T22:01")))).toEqual([2, 3, 5, 6]);
+    expect(days(await yahoo(undefined, {}, at("2026-03-06T21:01")))).toEqual([2, 3, 5, 6]);
+  });
+
+  it("counts a row stamped 23:00 to the next day, unless it is the live quote", async () => {
+    const brazil = ({ result, meta }) => {
+      meta.exchangeTimezoneName = "America/Sao_Paulo";
+      result.timestamp = [2, 3, 4, 5, 6].map((day) => Date.UTC(2026, 2, day, 2) / 1000);
+    };
+    expect(days(await yahoo(brazil))).toEqual([2, 3, 5, 6]);
+    const late = ({ result, meta }) => {
+      meta.regularMarketTime = result.timestamp[4] = at("2026-03-07T04:00") / 1000;
+    };
+    expect(days(await yahoo(late))).toEqual([2, 3, 5, 6]);
+  });
+
+  it("adjusts the open, high and low as the close is", async () => {
+    const [first] = (await yahoo()).rows;
+    const factor = 49.853928 / 50.1;
+    for (const [name, price] of Object.entries({ open: 49.9, high: 50.35, low: 49.7 }))
+      expect(first[name]).toBeCloseTo(price * factor, 4);
+  });
+
+  it("asks for no other symbol once a 429 persists", async () => {
+    const { get, requests } = await sourceOf(() => ({ status: 429 }));
+    await expect(get("A,B,C")).rejects.toMatchObject({
+      name: "OperationError",
+      message: expect.stringMatching(/A: .*HTTP 429.*try again later.*\n {2}B: not asked for/),
+    });
+    expect(requests.map(({ url }) => url.pathname.at(-1)).join("")).toBe("AAAAA");
   });
 
   it("keeps a date's last row", async () => {
@@ -107,7 +137,8 @@ describe("Yahoo", () => {
     [/which currency/, 4, ({ meta }) => Object.assign(meta, { currency: null })],
     [/dividends are left out/, 4, ({ result }) => delete result.indicators.adjclose],
     [/left out: 1, from 2026-03-03/, 3, ({ adjusted }) => adjusted.splice(1, 1, null)],
-    [/50-fold on 2026-03-03/, 4, ({ adjusted }) => adjusted.splice(1, 1, 0.503)],
+    [/50-fold on 2026-03-03/, 4, ({ adjusted }) => adjusted.splice(1, 1, adjusted[1] / 100)],
+    [/negative on 2026-03-02.*--from/, 4, ({ adjusted }) => adjusted.splice(0, 1, -3)],
   ])("warns: %s", async (warning, count, change) => {
     const { rows, warnings } = await yahoo(change);
     expect([rows.length, warnings]).toEqual([count, [expect.stringMatching(warning)]]);
@@ -132,12 +163,11 @@ describe("Yahoo", () => {
         Object.assign(result, { timestamp: undefined, indicators: { quote: [{}] } }),
       ),
     ],
-    ["OperationError", /5 tries: HTTP 429/, { status: 429 }],
     ["OperationError", /HTTP 401/, { status: 401 }],
     ["OperationError", /not JSON/, { status: 200 }],
     ["OperationError", /malformed/, {}],
     ["OperationError", /close for each date/, chart(({ quote }) => quote.close.pop())],
-    ["OperationError", /not -3/, chart(({ adjusted }) => adjusted.splice(0, 1, -3))],
+    ["OperationError", /not -3/, chart(({ quote }) => quote.close.splice(0, 1, -3))],
   ])("%s %s names each symbol, and leaves the old file", async (name, reason, answer) => {
     const folder = scratch({ "p.csv": "old" });
     const { get } = await sourceOf(({ pathname }) => (pathname.endsWith("/OK") ? chart() : answer));

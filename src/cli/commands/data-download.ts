@@ -16,7 +16,7 @@ const PROGRESS_MS = 2000;
 export function registerDownload(data: Command): void {
   const command = data
     .command("download")
-    .description("Download adjusted closes and volumes from Yahoo or a venue")
+    .description("Download adjusted prices and volumes from Yahoo or a venue")
     .argument("<symbols...>", "separated by commas, as the source writes them", commaList)
     .option("--out <file>", "the CSV file to write (default: standard output)");
   addTypedFlags(command, DOWNLOAD_OPTIONS);
@@ -27,6 +27,7 @@ export function registerDownload(data: Command): void {
       examples(
         "data download SPY,TLT,GLD --from 2010 --out prices.csv",
         "data download BTCUSDT,ETHUSDT --source binance --period 1h --from 2024 --out coins.csv",
+        "data download BTC/USD,ETH/USD --source ccxt:kraken --out kraken.csv",
       ),
     )
     .action(run);

@@ -4,7 +4,7 @@ import { InputError, OperationError } from "../../support/errors.js";
 import { replaceFile } from "../../support/replace-file.node.js";
 import { formatTime } from "../../support/time.js";
 import type { Environment } from "../connection/environment.js";
-import { RefusedError } from "../connection/rest.js";
+import { BannedError, RefusedError } from "../connection/rest.js";
 import { SYSTEM } from "../connection/system.js";
 import { MalformedError } from "../connection/wire.js";
 import { checkOptions, type DownloadOptions } from "./options.js";
@@ -36,7 +36,7 @@ export interface DownloadResult {
 const MAX_WAIT_MS = 150_000;
 
 /**
- * Fetches adjusted closes and volumes of finished bars, and with `out` writes a file that
+ * Fetches the adjusted prices and volumes of finished bars, and with `out` writes a file that
  * `loadMarket` reads. If any symbol fails, it writes nothing and rejects, naming each: with
  * InputError if one is unknown or has no prices in the span, and otherwise with OperationError.
  */
@@ -79,6 +79,11 @@ export async function downloadIn(
     } catch (error) {
       signal.throwIfAborted();
       failures.set(symbol, failureOf(error));
+      if (!(error instanceof BannedError)) continue;
+      // More requests would only prolong the ban.
+      for (const rest of symbols.slice(k + 1))
+        failures.set(rest, new OperationError("not asked for, since the source limits requests"));
+      break;
     }
   }
   signal.throwIfAborted();

@@ -3,10 +3,11 @@ import { statSync } from "node:fs";
 import { endOfPeriod } from "../../market/calendar.js";
 import { duration } from "../../support/duration.js";
 import { fileError, InputError } from "../../support/errors.js";
-import { type Param, param, parseParam } from "../../support/param.js";
+import { type Param, parseParam } from "../../support/param.js";
 import { suggest } from "../../support/suggest.js";
 import { DAY_MS } from "../../support/time.js";
 import { requireUrl } from "../choose.js";
+import { VENUE_NAMES, venueOf } from "../venues/index.js";
 import type { Span } from "./source.js";
 
 export interface DownloadProgress {
@@ -19,10 +20,10 @@ export interface DownloadProgress {
 }
 
 export interface DownloadOptions {
-  /** As the source writes them, such as SPY, VOD.L, BTCUSDT or BTC-USD, in any case. */
+  /** As the source writes them, such as SPY, VOD.L, BTCUSDT, BTC-USD or BTC/USD, in any case. */
   readonly symbols: readonly string[];
   /** "yahoo" by default. */
-  readonly source?: "yahoo" | "binance" | "coinbase" | "alpaca";
+  readonly source?: "yahoo" | "binance" | "coinbase" | "alpaca" | `ccxt:${string}`;
   /** The first and the last date to keep, such as 2024, 2024-03 or 2024-03-04. By default, all. */
   readonly from?: string;
   readonly to?: string;
@@ -41,6 +42,7 @@ export interface DownloadOptions {
   readonly onNotice?: (text: string) => void;
 }
 
+const VENUES = VENUE_NAMES.join(", ").replace(/, (?!.*,)/, " or ");
 const ISO = /^\d{4}(-\d\d(-\d\d(T\d\d:\d\d(:\d\d)?Z?)?)?)?$/;
 
 function bound(description: string, end: boolean): Param<number | null> {
@@ -65,10 +67,13 @@ function bound(description: string, end: boolean): Param<number | null> {
 export const DOWNLOAD_OPTIONS = {
   from: bound("the first date, such as 2010 or 2010-03-04 (default: the earliest)", false),
   to: bound("the last date (default: the last finished bar)", true),
-  source: param.choice(["yahoo", "binance", "coinbase", "alpaca"], {
-    description: "yahoo, binance, coinbase or alpaca",
+  source: {
+    description: `yahoo, or a venue: ${VENUES}`,
+    accepts: `yahoo, ${VENUES}`,
     default: "yahoo",
-  }),
+    parse: (given) =>
+      typeof given === "string" && (given === "yahoo" || venueOf(given)) ? given : undefined,
+  } satisfies Param<string>,
   period: duration("the length of a venue's bars, such as 5m or 4h (default: 1d)"),
 };
 
@@ -94,7 +99,7 @@ export function checkOptions(options: DownloadOptions) {
     throw new InputError(`--from ${options.from} is after --to ${options.to}.`);
   if (source === "yahoo" && periodMs !== DAY_MS) {
     throw new InputError(
-      `Yahoo is asked for daily closes only. For --period ${options.period}, add --source binance, coinbase or alpaca.`,
+      `Yahoo is asked for daily closes only. For --period ${options.period}, add --source ${VENUES}.`,
     );
   }
   if (periodMs > DAY_MS && periodMs % DAY_MS !== 0)

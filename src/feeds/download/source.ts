@@ -7,11 +7,15 @@ export interface Span {
   readonly to: number;
 }
 
+/** What the source does not give is NaN. */
 export interface PastBar {
   /** Midnight UTC of the exchange's date or, for a bar shorter than a day, when it closed. */
   readonly time: number;
+  readonly open: number;
+  readonly high: number;
+  readonly low: number;
   readonly close: number;
-  readonly volume: number | null;
+  readonly volume: number;
 }
 
 export interface History {

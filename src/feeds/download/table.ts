@@ -11,9 +11,17 @@ export interface DownloadedRow {
   readonly close: number;
   /** In shares at that close, so that close × volume is the value traded. Null if not known. */
   readonly volume: number | null;
+  /** Adjusted as the close is. Null if not known. */
+  readonly open: number | null;
+  readonly high: number | null;
+  readonly low: number | null;
 }
 
+const COLUMNS = ["date", "symbol", "close", "volume", "open", "high", "low"] as const;
 const LINES_PER_PIECE = 4096;
+
+/** Sums and ratios leave noise in the last digits. */
+const tidy = (value: number) => (Number.isNaN(value) ? null : Number(value.toPrecision(13)));
 
 /** By time, and then in the order of the symbols. */
 export function rowsOf(histories: ReadonlyMap<string, History>, periodMs: number): DownloadedRow[] {
@@ -22,21 +30,22 @@ export function rowsOf(histories: ReadonlyMap<string, History>, periodMs: number
   return [...histories]
     .flatMap(([symbol, { bars }]) => bars.map((bar) => ({ symbol, bar })))
     .sort((a, b) => a.bar.time - b.bar.time)
-    .map(({ symbol, bar: { time, close, volume } }) => ({
-      date: format(time),
-      symbol,
-      close,
-      // Sums and ratios leave noise in the last digits.
-      volume: volume && Number(volume.toPrecision(13)),
-    }));
+    .map(({ symbol, bar }) => {
+      const { time, close, volume } = bar;
+      // Rounding must not put a high below the close that it equals.
+      const [open, high, low] = [bar.open, bar.high, bar.low].map((price) =>
+        tidy(price) === tidy(close) ? close : tidy(price),
+      );
+      return { date: format(time), symbol, close, volume: tidy(volume), open, high, low };
+    });
 }
 
 export function* csvOf(rows: readonly DownloadedRow[]): Generator<string> {
-  yield "date,symbol,close,volume\n";
+  yield `${COLUMNS.join()}\n`;
   for (let r = 0; r < rows.length; r += LINES_PER_PIECE) {
     yield rows
       .slice(r, r + LINES_PER_PIECE)
-      .map(({ date, symbol, close, volume }) => `${date},${symbol},${close},${volume ?? ""}\n`)
+      .map((row) => `${COLUMNS.map((name) => row[name]).join()}\n`)
       .join("");
   }
 }

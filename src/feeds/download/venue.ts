@@ -1,12 +1,13 @@
 // A venue's candles as bars with volumes, on the grid that a paper run would use.
 import { formatDuration } from "../../support/duration.js";
 import { InputError, messageOf } from "../../support/errors.js";
-import { DAY_MS } from "../../support/time.js";
+import { DAY_MS, formatTime } from "../../support/time.js";
 import { clockGrid, type Grid } from "../bars/grid.js";
 import { dateOf, SessionGrid } from "../bars/sessions.js";
 import { chooseFeed, type FeedOptions } from "../choose.js";
 import { RefusedError } from "../connection/rest.js";
 import type { Candle, CandleRequest, CandleSource, Feed, Patience } from "../feed.js";
+import { venueOf } from "../venues/index.js";
 import type { PastBar, Source, SourceContext, Span } from "./source.js";
 
 // Before any of the venues' records.
@@ -14,7 +15,7 @@ const EARLIEST = Date.UTC(2010, 0);
 // Candles between two reports of progress.
 const BATCH = 10_000;
 // Binance joins the two currencies with nothing between them.
-const QUOTE = /(?<=-)\w+$|(FDUSD|[BT]USD|USD[TC]|BTC|ETH|BNB|EUR|GBP|TRY|BRL|JPY)$/;
+const QUOTE = /(?<=\/)\w+|(?<=-)\w+$|(FDUSD|[BT]USD|USD[TC]|BTC|ETH|BNB|EUR|GBP|TRY|BRL|JPY)$/;
 
 export async function venueSource(
   venue: Pick<FeedOptions, "feed" | "symbols" | "keys">,
@@ -29,7 +30,7 @@ export async function venueSource(
   const { candles } = feed;
   if (!candles || periodMs % candles.intervalsMs[0] !== 0) {
     throw new InputError(
-      `${feed.label} has no candles that make a --period of ${formatDuration(periodMs)}. Give whole minutes.`,
+      `${feed.label} has no candles that make a --period of ${formatDuration(periodMs)}. ${candles?.intervalsMs.length ? `Give a multiple of ${formatDuration(candles.intervalsMs[0])}.` : "Try another --source."}`,
     );
   }
   const told = await feed.now?.(patience).catch(() => undefined);
@@ -65,16 +66,32 @@ export async function venueSource(
       for (const candle of found.values()) {
         const time = barTimeOf(candle.time);
         if (time === undefined) continue;
-        const volume = (bars.get(time)?.volume ?? 0) + (candle.volume ?? Number.NaN);
-        bars.set(time, { time, close: candle.price, volume });
+        bars.set(time, extended(bars.get(time), candle, time));
       }
+    }
+    const [first] = bars.keys();
+    if (venue.feed.startsWith("ccxt:") && span.from > -Infinity && first > from + 2 * periodMs) {
+      context.doubt(
+        `${symbol}: the prices start only at ${formatTime(first)}. Some exchanges serve only their latest candles, and a longer --period then reaches further back.`,
+      );
     }
     return {
       currency: stocks ? "USD" : (QUOTE.exec(symbol)?.[0] ?? null),
-      bars: Array.from(bars.values(), (bar) =>
-        Number.isNaN(bar.volume) ? { ...bar, volume: null } : bar,
-      ),
+      bars: [...bars.values()],
     };
+  };
+}
+
+/** A bar with its next candle added. */
+function extended(bar: PastBar | undefined, candle: Candle, time: number): PastBar {
+  const { open = Number.NaN, high = Number.NaN, low = Number.NaN, volume = Number.NaN } = candle;
+  return {
+    time,
+    open: bar?.open ?? open,
+    high: Math.max(bar?.high ?? high, high),
+    low: Math.min(bar?.low ?? low, low),
+    close: candle.price,
+    volume: (bar?.volume ?? 0) + volume,
   };
 }
 
@@ -117,17 +134,11 @@ async function adjusted(source: CandleSource, request: CandleRequest, patience: 
   return found;
 }
 
-const EXAMPLES: Record<string, string> = {
-  binance: "BTCUSDT",
-  coinbase: "BTC-USD",
-  alpaca: "SPY or BRK.B",
-};
-
 function explained(error: unknown, venue: string): unknown {
   if (!(error instanceof RefusedError)) return error;
   if (venue === "alpaca" && [401, 403].includes(error.status))
     return new InputError(`${error.message}. Check APCA_API_KEY_ID and APCA_API_SECRET_KEY`);
   return error.status === 404 || /symbol/i.test(error.reason)
-    ? new InputError(`${error.message}. Write the symbol like ${EXAMPLES[venue]}`)
+    ? new InputError(`${error.message}. Write the symbol like ${venueOf(venue)?.example}`)
     : error;
 }

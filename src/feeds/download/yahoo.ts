@@ -4,7 +4,7 @@ import chart from "yahoo-finance2/modules/chart";
 import { InputError, messageOf, OperationError } from "../../support/errors.js";
 import { DAY_MS } from "../../support/time.js";
 import type { Transport } from "../connection/environment.js";
-import { RefusedError, restClient } from "../connection/rest.js";
+import { BannedError, RefusedError, restClient } from "../connection/rest.js";
 import { MalformedError } from "../connection/wire.js";
 import type { Source, SourceContext } from "./source.js";
 import { historyOf } from "./yahoo-chart.js";
@@ -21,11 +21,13 @@ const logger = { info: quiet, warn: quiet, error: quiet, debug: quiet, dir: quie
 export function yahooSource(context: SourceContext): Source {
   const { environment, span, patience, restUrl = "https://query2.finance.yahoo.com" } = context;
   let agent = "trimtab";
+  let limited = false;
   const transport: Transport = {
     ...environment.transport,
     async get(url, headers, signal) {
       const sent = { ...headers, "user-agent": agent };
       const reply = await environment.transport.get(url, sent, signal);
+      limited = reply.status === 429;
       if (reply.status < 400) return reply;
       // The REST client looks for the reason under "message".
       const message = /"description"\s*:\s*"([^"]*)"/.exec(reply.body)?.[1];
@@ -57,7 +59,10 @@ export function yahooSource(context: SourceContext): Source {
     const reply: unknown = await client
       .chart(encodeURIComponent(symbol), query, { validateResult: false })
       .catch((error) => {
-        throw explained(error);
+        if (!limited) throw explained(error);
+        throw new BannedError(
+          `${messageOf(error)}. Yahoo is limiting this address: try again later, or use another --source`,
+        );
       });
     return historyOf(reply, now, span, (text) => context.doubt(`${symbol}: ${text}`));
   };
