@@ -7,6 +7,7 @@ import envPaths from "env-paths";
 import { type Market, marketOf, numberedSymbol } from "../market/market.js";
 import { fileError, InputError, messageOf, OperationError } from "../support/errors.js";
 import { noted, warning } from "../support/notice.js";
+import { proxiedFetch } from "../support/proxy.node.js";
 import { replaceFile } from "../support/replace-file.node.js";
 import type { Dataset } from "./datasets.js";
 
@@ -71,7 +72,9 @@ export async function datasetBytes(
 
 async function download(dataset: Dataset, path: string): Promise<Uint8Array> {
   try {
-    const response = await fetch(dataset.url, { signal: AbortSignal.timeout(DOWNLOAD_TIMEOUT_MS) });
+    const response = await proxiedFetch(dataset.url, {
+      signal: AbortSignal.timeout(DOWNLOAD_TIMEOUT_MS),
+    });
     if (!response.ok) throw new Error(`HTTP ${response.status}`);
     const bytes = new Uint8Array(await response.arrayBuffer());
     if (sha256(bytes) !== dataset.sha256) throw new Error("what arrived has the wrong checksum");

@@ -1,6 +1,9 @@
 // The real clock and network.
+import type { Agent } from "node:http";
 import { performance } from "node:perf_hooks";
 import WebSocket from "ws";
+import { messageOf } from "../../support/errors.js";
+import { proxiedFetch, proxyFor, tunnelThrough } from "../../support/proxy.node.js";
 import type { Environment, Reply, Socket, SocketListener } from "./environment.js";
 
 const MAX_FRAME_BYTES = 4 << 20;
@@ -9,28 +12,38 @@ const MAX_BODY_BYTES = 32 << 20;
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 function connect(url: string, listener: SocketListener): Socket {
-  const socket = new WebSocket(url, {
-    maxPayload: MAX_FRAME_BYTES,
-    perMessageDeflate: false,
-    // Every field is checked as it is read, and a stray byte is no reason to hang up.
-    skipUTF8Validation: true,
-  });
   // Frames already read keep arriving after a socket is given up.
   let heard: SocketListener | undefined = listener;
-  socket.on("open", () => heard?.open());
-  socket.on("message", (data) => heard?.message(data.toString()));
-  socket.on("pong", () => heard?.pong());
-  socket.on("unexpected-response", (_, { statusCode = 0, headers }) =>
-    heard?.refused(statusCode, headers["retry-after"]),
-  );
-  socket.on("error", (error) => heard?.closed(error.message, error instanceof RangeError));
-  socket.on("close", (code) => heard?.closed(`closed with code ${code}`));
+  let socket: WebSocket | undefined;
+  function open(agent?: Agent): void {
+    socket = new WebSocket(url, {
+      agent,
+      maxPayload: MAX_FRAME_BYTES,
+      perMessageDeflate: false,
+      // Every field is checked as it is read, and a stray byte is no reason to hang up.
+      skipUTF8Validation: true,
+    })
+      .on("open", () => heard?.open())
+      .on("message", (data) => heard?.message(data.toString()))
+      .on("pong", () => heard?.pong())
+      .on("unexpected-response", (_, { statusCode = 0, headers }) =>
+        heard?.refused(statusCode, headers["retry-after"]),
+      )
+      .on("error", (error) => heard?.closed(error.message, error instanceof RangeError))
+      .on("close", (code) => heard?.closed(`closed with code ${code}`));
+  }
+  const proxy = proxyFor(url);
+  if (!proxy) open();
+  else
+    tunnelThrough(proxy)
+      .then((agent) => heard && open(agent))
+      .catch((error) => heard?.closed(messageOf(error)));
   return {
-    send: (text) => socket.send(text),
-    ping: () => socket.ping(),
+    send: (text) => socket?.send(text),
+    ping: () => socket?.ping(),
     close() {
       heard = undefined;
-      socket.terminate();
+      socket?.terminate();
     },
   };
 }
@@ -41,7 +54,7 @@ async function get(
   signal: AbortSignal,
 ): Promise<Reply> {
   // A redirect would carry the keys to some other host.
-  const response = await fetch(url, { headers, redirect: "error", signal });
+  const response = await proxiedFetch(url, { headers, redirect: "error", signal });
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of response.body ?? []) {
