@@ -350,7 +350,7 @@ describe("Alpaca", () => {
     );
     expect(steps.map(({ bar }) => bar.prices[0])).toEqual([100, 101]);
     expect(orders).toMatchObject([{ price: 100.5 }]);
-    expect(summary.feed).toMatchObject({ malformed: 1, duplicates: 1, disconnects: 1 });
+    expect(summary.feed).toMatchObject({ malformed: 1, duplicates: 1, disconnects: 0 });
     const written = readdirSync(cwd).map((file) => readFileSync(join(cwd, file), "latin1"));
     expect(/EXAMPLE/.test([stdout, stderr, ...written].join())).toBe(false);
   });

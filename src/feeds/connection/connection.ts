@@ -1,17 +1,19 @@
-// One connection to a feed: its handshake, its messages, and signs that it has died.
+// One connection to a feed, as an Observable that fails when the connection does.
+import { concatMap, filter, interval, NEVER, Observable, Subject, timer } from "rxjs";
 import { InputError } from "../../support/errors.js";
 import {
   BusyError,
   type FeedEvent,
-  type FeedHealth,
+  type Link,
   RejectedKeyError,
   type SocketFeed,
 } from "../feed.js";
 import type { Environment } from "./environment.js";
-import { retryAfterMs } from "./rest.js";
+import { isPassing, retryAfterMs } from "./rest.js";
+import { schedulerOf } from "./scheduler.js";
 import { list, MalformedError } from "./wire.js";
 
-const PING_MS = 10_000;
+export const PING_MS = 10_000;
 const HANDSHAKE_MS = 15_000;
 // A firewall's refusal can pass, but at the start it more often means a wrong address.
 const FORBIDDEN_MS = 3000;
@@ -23,130 +25,110 @@ export interface Timing {
   readonly pulseMs?: number;
 }
 
-interface Outlet {
-  isEstablished(): boolean;
-  emit(event: FeedEvent): void;
-  drop(reason: string, askedMs?: number): void;
-  fail(error: unknown, askedMs?: number): void;
+export interface ConnectOptions extends Pick<Link, "health"> {
+  readonly environment: Environment;
+  readonly timing?: Timing;
+  /** Whether the run is under way already. It also is once a subscription has succeeded. */
+  readonly established?: boolean;
+  /** Each value asks for a ping at once. */
+  readonly probes?: Observable<void>;
 }
 
-function refusal(label: string, status: number): InputError {
+/** An end of a connection that another try may cure. */
+export class DroppedError extends Error {}
+
+function refusal(label: string, status: number): Error {
+  if (isPassing(status)) return new DroppedError(`HTTP ${status}`);
   const message = `${label} refused the connection with HTTP ${status}.`;
   if (status === 401) return new RejectedKeyError(`${message} Check the credentials.`);
+  if (status === 407) return new InputError(`${message} Check the proxy's user and password.`);
   const remedy = `${message} Check the address, and that the feed serves your region.`;
   return status === 403 ? new BusyError(remedy, FORBIDDEN_MS) : new InputError(remedy);
 }
 
-export function openConnection(
+export function socketEvents(
   feed: SocketFeed,
-  health: FeedHealth,
-  { clock, transport }: Environment,
-  { pingMs = PING_MS, silenceMs = feed.silenceMs }: Timing,
-  outlet: Outlet,
-): { ping(): void; close(): void } {
-  const ended = new AbortController();
-  const outbox: string[] = [];
-  const opened = clock.elapsed();
-  const checkMs = Math.min(pingMs, silenceMs / 4);
-  let receive: ((message: unknown) => void) | undefined;
-  let cancelSend: (() => void) | undefined;
-  // Silence is counted in checks, not by a clock: a long step or a sleep is then one check at most.
-  let quietChecks = 0;
-  let sincePing = 0;
-  let signOfLife = true;
+  run: Pick<Link, "health" | "established">,
+  { environment: { clock, transport }, timing, probes = NEVER }: ConnectOptions,
+): Observable<FeedEvent> {
+  const { health } = run;
+  const scheduler = schedulerOf(clock);
+  return new Observable<FeedEvent>((subscriber) => {
+    const ended = new AbortController();
+    const outbox = new Subject<object>();
+    const emit = (event: FeedEvent) => subscriber.next(event);
+    const drop = (reason: string) => subscriber.error(new DroppedError(reason));
+    let receive: ((message: unknown) => void) | undefined;
+    let answered = true;
 
-  const whileOpen =
-    <Args extends unknown[]>(act: (...args: Args) => void) =>
-    (...args: Args) => {
-      if (!ended.signal.aborted) act(...args);
-    };
-  const [emit, drop, fail] = [
-    whileOpen(outlet.emit),
-    whileOpen(outlet.drop),
-    whileOpen(outlet.fail),
-  ];
-  const guarded = (work: () => void) => {
-    try {
-      work();
-    } catch (error) {
-      if (error instanceof MalformedError || error instanceof SyntaxError) health.malformed++;
-      else fail(error);
-    }
-  };
-
-  function flush(): void {
-    const text = outbox.shift();
-    cancelSend =
-      text !== undefined && feed.spacingMs ? clock.after(feed.spacingMs, flush) : undefined;
-    if (text !== undefined) socket.send(text);
-  }
-
-  const socket = transport.connect(feed.url, {
-    open() {
-      receive = feed.open({
-        health,
-        signal: ended.signal,
-        get established() {
-          return outlet.isEstablished();
-        },
-        send(message) {
-          outbox.push(JSON.stringify(message));
-          if (!cancelSend) flush();
-        },
-        emit,
-        drop,
-      });
-    },
-    message(text) {
-      health.frames++;
-      health.lastFrameAt = clock.now();
-      quietChecks = 0;
-      signOfLife = true;
-      guarded(() => {
-        const frame: unknown = JSON.parse(text);
-        if (!feed.batched) receive?.(frame);
-        else for (const message of list(frame)) guarded(() => receive?.(message));
-      });
-    },
-    pong() {
-      signOfLife = true;
-      emit({ kind: "alive" });
-    },
-    refused(status, retryAfter) {
-      const askedMs = retryAfterMs(retryAfter, clock.now());
-      if (status >= 500 || [408, 418, 429].includes(status)) drop(`HTTP ${status}`, askedMs);
-      else fail(refusal(feed.label, status), askedMs);
-    },
-    closed(reason, malformed) {
-      if (malformed) health.malformed++;
-      drop(reason);
-    },
-  });
-
-  function check(): void {
-    cancelCheck = clock.after(checkMs, check);
-    sincePing += checkMs;
-    if (!health.connected && clock.elapsed() - opened > HANDSHAKE_MS)
-      drop("no answer to the handshake");
-    else if (quietChecks++ * checkMs >= silenceMs) drop(`silent for ${silenceMs / 1000} s`);
-    else if (receive && sincePing >= pingMs) {
-      if (!signOfLife) drop("no answer to a ping");
-      else {
-        sincePing = 0;
-        signOfLife = false;
-        socket.ping();
+    function guarded(work: () => void): void {
+      try {
+        work();
+      } catch (error) {
+        if (error instanceof MalformedError || error instanceof SyntaxError) health.malformed++;
+        else subscriber.error(error);
       }
     }
-  }
-  let cancelCheck = clock.after(checkMs, check);
 
-  return {
-    ping: whileOpen(() => receive && socket.ping()),
-    close: whileOpen(() => {
+    const socket = transport.connect(feed.url, {
+      open() {
+        receive = feed.open({
+          health,
+          signal: ended.signal,
+          get established() {
+            return run.established;
+          },
+          send: (message) => outbox.next(message),
+          emit,
+          drop,
+        });
+      },
+      message(text) {
+        health.frames++;
+        health.lastFrameAt = clock.now();
+        answered = true;
+        guarded(() => {
+          const frame: unknown = JSON.parse(text);
+          if (!feed.batched) receive?.(frame);
+          else for (const message of list(frame)) guarded(() => receive?.(message));
+        });
+      },
+      pong() {
+        answered = true;
+        emit({ kind: "alive" });
+      },
+      refused(status, retryAfter) {
+        const askedMs = retryAfterMs(retryAfter, clock.now());
+        subscriber.error(Object.assign(refusal(feed.label, status), { askedMs }));
+      },
+      closed(reason, malformed) {
+        if (malformed) health.malformed++;
+        drop(reason);
+      },
+    });
+
+    const isOpen = filter(() => receive !== undefined);
+    const sent = outbox.pipe(
+      concatMap((message) => {
+        socket.send(JSON.stringify(message));
+        return feed.spacingMs ? timer(feed.spacingMs, scheduler) : [];
+      }),
+    );
+    const pings = interval(timing?.pingMs ?? PING_MS, scheduler).pipe(isOpen);
+    const ungreeted = timer(HANDSHAKE_MS, scheduler).pipe(filter(() => !health.connected));
+    subscriber.add(sent.subscribe());
+    subscriber.add(probes.pipe(isOpen).subscribe(() => socket.ping()));
+    subscriber.add(ungreeted.subscribe(() => drop("no answer to the handshake")));
+    subscriber.add(
+      pings.subscribe(() => {
+        if (!answered) return drop("no answer to a ping");
+        answered = false;
+        socket.ping();
+      }),
+    );
+    return () => {
       ended.abort();
-      cancelCheck();
-      cancelSend?.();
       socket.close();
-    }),
-  };
+    };
+  });
 }

@@ -1,4 +1,14 @@
 // All that the live path takes from the outside world, so that a month can be simulated in a second.
+import {
+  firstValueFrom,
+  fromEvent,
+  merge,
+  mergeMap,
+  type Observable,
+  throwError,
+  timer,
+} from "rxjs";
+import { schedulerOf } from "./scheduler.js";
 
 export interface Clock {
   /** The machine's date, in epoch milliseconds. It may be wrong, and may be set at any moment. */
@@ -47,20 +57,18 @@ export interface Environment {
   random(): number;
 }
 
-/** Rejects as soon as `signal` aborts. */
-export function sleep(clock: Clock, ms: number, signal: AbortSignal): Promise<void> {
-  return new Promise((resolve, reject) => {
-    signal.throwIfAborted();
-    const abort = () => {
-      cancel();
-      reject(signal.reason);
-    };
-    const cancel = clock.after(ms, () => {
-      signal.removeEventListener("abort", abort);
-      resolve();
-    });
-    signal.addEventListener("abort", abort, { once: true });
-  });
+/** The first value. It rejects with the signal's reason as soon as that aborts. */
+export function firstUnlessAborted<Value>(
+  source: Observable<Value>,
+  signal: AbortSignal,
+): Promise<Value> {
+  if (signal.aborted) return Promise.reject(signal.reason);
+  const aborted = fromEvent(signal, "abort").pipe(mergeMap(() => throwError(() => signal.reason)));
+  return firstValueFrom(merge(aborted, source));
+}
+
+export async function sleep(clock: Clock, ms: number, signal: AbortSignal): Promise<void> {
+  await firstUnlessAborted(timer(ms, schedulerOf(clock)), signal);
 }
 
 /** Gives `work` a signal that aborts with `signal`, or after `ms`. */

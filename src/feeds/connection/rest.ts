@@ -1,12 +1,16 @@
 // A venue's REST API: paced, retried where that can help, and bounded in time and size.
+import { defer, finalize, map, of, retry, switchMap, throwError, timeout, timer } from "rxjs";
 import { InputError, messageOf, OperationError } from "../../support/errors.js";
 import type { FeedContext, Patience } from "../feed.js";
 import { backoffMs } from "./backoff.js";
-import { type Reply, sleep, within } from "./environment.js";
+import { firstUnlessAborted, type Reply, sleep } from "./environment.js";
+import { schedulerOf } from "./scheduler.js";
 import { isFields } from "./wire.js";
 
 const ATTEMPTS = 5;
 const TIMEOUT_MS = 20_000;
+
+export const isPassing = (status: number) => status >= 500 || [408, 418, 429].includes(status);
 
 /** A refusal that asking again would not change. */
 export class RefusedError extends InputError {
@@ -45,6 +49,7 @@ export function restClient(options: RestOptions): Get {
   const { venue, baseUrl, spacingMs, redact = (text) => text, warn } = options;
   const { clock, transport, random } = options.environment;
   const headers = { "user-agent": "trimtab", ...options.headers };
+  const scheduler = schedulerOf(clock);
   let nextTurn = 0;
   let bannedUntil = 0;
 
@@ -70,38 +75,52 @@ export function restClient(options: RestOptions): Get {
     );
   }
 
+  function request(url: URL) {
+    const over = new AbortController();
+    return defer(() => transport.get(url, headers, over.signal)).pipe(
+      timeout({
+        first: TIMEOUT_MS,
+        scheduler,
+        with: () => throwError(() => new Error("no answer in time")),
+      }),
+      finalize(() => over.abort()),
+    );
+  }
+
   return async (path, query, patience, weight = 1) => {
-    const { signal } = patience;
     const url = new URL(baseUrl.replace(/\/$/, "") + path);
     for (const [key, value] of Object.entries(query)) url.searchParams.set(key, `${value}`);
-    let problem = "";
-    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
-      if (attempt > 0 && bannedUntil <= clock.elapsed())
-        await sleep(clock, backoffMs(attempt - 1, random), signal);
-      await takeTurn(patience, weight);
-      try {
-        const reply = await within(clock, TIMEOUT_MS, signal, (timed) =>
-          transport.get(url, headers, timed),
-        );
+    let failures = 0;
+    const answer = defer(() => takeTurn(patience, weight)).pipe(
+      switchMap(() => request(url)),
+      map((reply): unknown => {
         const { status, body } = reply;
         if (status >= 200 && status < 300) return JSON.parse(body);
         const reason = redact(reasonOf(body)).slice(0, 200);
-        problem = `HTTP ${status} ${reason}`.trim();
+        const problem = `HTTP ${status} ${reason}`.trim();
         noteBan(reply);
         // A firewall's 403 can pass, so it gets a second try.
-        const passing =
-          [408, 418, 429].includes(status) || status >= 500 || (status === 403 && attempt === 0);
-        if (!passing)
-          throw new RefusedError(`${venue} refused ${path}: ${problem}`, status, reason);
-      } catch (error) {
-        if (error instanceof RefusedError || signal.aborted) throw error;
-        problem =
-          error instanceof SyntaxError
-            ? "the reply is not JSON"
-            : redact(messageOf((error as Error).cause ?? error));
-      }
-    }
-    throw new OperationError(`${venue} did not answer ${path} in ${ATTEMPTS} tries: ${problem}`);
+        if (isPassing(status) || (status === 403 && failures === 0)) throw new Error(problem);
+        throw new RefusedError(`${venue} refused ${path}: ${problem}`, status, reason);
+      }),
+      retry({
+        delay(error: Error) {
+          if (error instanceof InputError || error instanceof BannedError) throw error;
+          if (++failures < ATTEMPTS)
+            return bannedUntil > clock.elapsed()
+              ? of(0)
+              : timer(backoffMs(failures - 1, random), scheduler);
+          const problem =
+            error instanceof SyntaxError
+              ? "the reply is not JSON"
+              : redact(messageOf(error.cause ?? error));
+          throw new OperationError(
+            `${venue} did not answer ${path} in ${ATTEMPTS} tries: ${problem}`,
+          );
+        },
+      }),
+    );
+    return firstUnlessAborted(answer, patience.signal);
   };
 }
 

@@ -1,9 +1,11 @@
 // RxJS's timed operators on an injected clock.
 import { type SchedulerAction, type SchedulerLike, Subscription } from "rxjs";
-import type { Clock } from "./environment.js";
 
 /** Its time is the clock's `elapsed`, so setting the machine's date moves no timer. */
-export function schedulerOf(clock: Clock): SchedulerLike {
+export function schedulerOf(clock: {
+  elapsed(): number;
+  after(ms: number, callback: () => void): () => void;
+}): SchedulerLike {
   return {
     now: () => clock.elapsed(),
     schedule<State>(

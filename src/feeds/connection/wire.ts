@@ -44,6 +44,14 @@ export function size(value: unknown): number {
   return typeof number === "number" && number >= 0 && number < Infinity ? number : Number.NaN;
 }
 
+/** The rest of a candle. Its close is worth having without these, so a missing one is NaN. */
+export const ohlv = (open: unknown, high: unknown, low: unknown, volume: unknown) => ({
+  open: size(open) || Number.NaN,
+  high: size(high) || Number.NaN,
+  low: size(low) || Number.NaN,
+  volume: size(volume),
+});
+
 /** One side of a quote: NaN if that side is empty. */
 export const side = (value: unknown): number =>
   value === undefined || value === null || Number(value) === 0 ? Number.NaN : price(value);
