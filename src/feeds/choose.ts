@@ -35,7 +35,7 @@ export interface FeedChoice {
   readonly symbols?: readonly string[];
   /** Where the market closes. */
   readonly hours?: Hours;
-  create(context: FeedContext & Pick<ProtocolOptions, "expected" | "after">): Feed;
+  create(context: FeedContext & Pick<ProtocolOptions, "expected" | "after" | "afterTime">): Feed;
 }
 
 export function chooseFeed(options: FeedOptions): FeedChoice {

@@ -100,7 +100,13 @@ export class StreamRun {
     ];
     this.health = { ...freshHealth(), ...leader.account?.state.feed, connected: false };
     const after = leader.position?.cursor.seq;
-    this.feed = choice.create({ environment, warn, expected: this.known, after });
+    this.feed = choice.create({
+      environment,
+      warn,
+      expected: this.known,
+      after,
+      afterTime: leader.position?.time,
+    });
   }
 
   run(): Observable<never> {

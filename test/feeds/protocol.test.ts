@@ -186,6 +186,32 @@ describe("the connection", () => {
     expect(bars.map((row) => row[0])).toEqual([1, 2, 3]);
   });
 
+  const dated = (days) =>
+    days.map((day, seq) => ({ ...bar(seq, day), time: T0 + day * 86_400_000 }));
+
+  it.each([
+    ["new bars", [4, 5], 0],
+    ["old bars, then new ones", [3, 4, 5], 1],
+    ["more old bars than it had sent", [0.5, 0.75, 1, 2, 3, 4, 5], 5],
+  ])("follows a feed that numbers from 0 again, with %s", async (_, days, duplicates) => {
+    const { bars, summary } = await paper(() => [...dated([1, 2, 3]), ...dated(days), END]);
+    expect(bars.map((row) => row[1])).toEqual([1, 2, 3, 4, 5]);
+    expect(summary.feed).toMatchObject({ duplicates, late: 0 });
+    expect(JSON.stringify(summary.alerts)).toMatch(/went back from seq 2 to 0/);
+  });
+
+  it("follows a numbering that began again while the run was down", async () => {
+    const feed = await scriptedFeed(["A", "B"], (_, count) => [
+      ...dated(count ? [3, 4] : [1, 2, 3]),
+      END,
+    ]);
+    const cwd = scratch();
+    const run = () => cliJson(`paper --feed ${feed.url} --db p.db -s ucrp`, { cwd });
+    await run();
+    expect((await run()).feed.duplicates).toBe(1);
+    expect((await exported(cwd, "bars")).map(({ A }) => A)).toEqual([1, 2, 3, 4]);
+  });
+
   it("drops a connection that sends an oversized frame, and carries on", async () => {
     const { bars, summary } = await paper((_, count) =>
       count === 0 ? [bar(0, 1), "x".repeat(5 << 20)] : [bar(1, 2), END],
@@ -283,6 +309,23 @@ describe("serve", () => {
       { type: "bar", seq: 2, time: 30, prices: {} },
       END,
     ]);
+  });
+
+  it("sends a market's columns with bars, and its volumes as the sizes of ticks", async () => {
+    const market = {
+      ...marketFrom(
+        [
+          [1, 2],
+          [1, 8],
+        ],
+        [10, 20],
+      ),
+      columns: { volume: () => Float64Array.of(5, 6, Number.NaN, 7) },
+    };
+    const [, , second] = await firstEvents(await served(market), 3);
+    expect(second).toMatchObject({ seq: 1, columns: { volume: Float64Array.of(Number.NaN, 7) } });
+    const [, ...sent] = await firstEvents(await served(market, { ticks: true }), 6);
+    expect(sent.map(({ size }) => size)).toEqual([5, 6, Number.NaN, 7, 0]);
   });
 
   slowIt("waits for a client that does not read", async () => {

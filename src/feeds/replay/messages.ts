@@ -1,6 +1,6 @@
 // A market as the numbered messages of the feed protocol.
 import { sparseBar } from "../../market/bar.js";
-import { type Market, rowsOf } from "../../market/market.js";
+import { columnsOf, type Market, rowsOf } from "../../market/market.js";
 import { Remapping } from "../../market/remap.js";
 import { DAY_MS } from "../../support/time.js";
 
@@ -22,10 +22,11 @@ export function* replayMessages(
 ): Generator<{ time: number; messages: object[] }> {
   const remapping = Remapping.between(market.symbols, symbols);
   const previous = new Float64Array(symbols.length).fill(Number.NaN);
+  const names = Object.keys(columnsOf(market)).filter((name) => !ticks || name === "volume");
   let seq = 0;
   let row = 0;
-  for (const bar of rowsOf(market)) {
-    const { prices, actions = [] } = remapping.bar(bar);
+  for (const bar of rowsOf(market, names)) {
+    const { prices, columns, actions = [] } = remapping.bar(bar);
     // A bar is stamped with its close, and the last moment inside it is a millisecond earlier.
     const time = (market.dated ? bar.time : UNDATED_START + row++ * DAY_MS) - 1;
     const messages: object[] = [];
@@ -40,14 +41,20 @@ export function* replayMessages(
         split,
         dividend,
       }));
-    if (!ticks) publish("bar", () => sparseBar(symbols, { time: bar.time, prices }));
+    if (!ticks) publish("bar", () => sparseBar(symbols, { time: bar.time, prices, columns }));
     else {
       for (const [i, price] of prices.entries()) {
         if (Number.isNaN(price)) continue;
-        const tick = () => ({ time, symbol: symbols[i], price });
-        publish("tick", tick);
+        const volume = columns?.volume[i] ?? Number.NaN;
+        const tick = (size: number) => () => ({
+          time,
+          symbol: symbols[i],
+          price,
+          ...(volume >= 0 && { size }),
+        });
+        publish("tick", tick(volume));
         // A real jump is followed by more trades; without one, the client's guard would drop it.
-        if (price > previous[i] * JUMP || price * JUMP < previous[i]) publish("tick", tick);
+        if (price > previous[i] * JUMP || price * JUMP < previous[i]) publish("tick", tick(0));
         previous[i] = price;
       }
     }

@@ -1,8 +1,10 @@
 // The client side of Trimtab's own feed protocol.
+import { mapColumns } from "../../market/bar.js";
 import { InputError } from "../../support/errors.js";
 import { Subscription } from "../connection/subscription.js";
 import * as wire from "../connection/wire.js";
 import type { Feed, FeedContext, Link } from "../feed.js";
+import { Sequence } from "./sequence.js";
 
 export interface ProtocolOptions extends FeedContext {
   /** The symbols to ask for; by default, all. */
@@ -10,6 +12,8 @@ export interface ProtocolOptions extends FeedContext {
   /** What a resumed run has traded so far, and the last `seq` in its journal. */
   readonly expected?: readonly string[];
   readonly after?: number;
+  /** The time of its last bar, by which a new numbering is told from a repeat. */
+  readonly afterTime?: number;
 }
 
 export function protocolFeed(url: string, options: ProtocolOptions): Feed {
@@ -17,7 +21,9 @@ export function protocolFeed(url: string, options: ProtocolOptions): Feed {
   // Credentials and queries may hold secrets.
   const label = `${protocol}//${host}${pathname === "/" ? "" : pathname}`;
   let symbols = options.expected ?? options.symbols;
-  let after = options.after;
+  const sequence = new Sequence(options.after, options.afterTime ?? Number.NaN, (text) =>
+    options.warn(`${label} ${text}`),
+  );
   let greeted = false;
 
   let subscription = symbols && new Subscription(label, symbols, options);
@@ -37,30 +43,8 @@ export function protocolFeed(url: string, options: ProtocolOptions): Feed {
 
   function open(link: Link) {
     let columns: Map<unknown, number> | undefined;
-    let first = true;
-    let malformedBefore = link.health.malformed;
-
-    /** Whether to take the message with this number. */
-    const inOrder = (seq: number): boolean => {
-      const skipped = seq - (after ?? seq - 1) - 1;
-      if (skipped < 0) {
-        link.health.duplicates++;
-        return false;
-      }
-      if (skipped > link.health.malformed - malformedBefore) {
-        link.health.gaps++;
-        // Ask again for what is missing. If it is missing from that answer too, it is gone.
-        if (!first) {
-          link.drop(`messages ${seq - skipped} to ${seq - 1} are missing`);
-          return false;
-        }
-      }
-      first = false;
-      malformedBefore = link.health.malformed;
-      after = seq;
-      return true;
-    };
-
+    sequence.begin(link);
+    const { after } = sequence;
     link.send({ type: "subscribe", symbols: options.symbols && subscription?.wanted, after });
     return (frame: unknown) => {
       const message = wire.fields(frame);
@@ -77,20 +61,31 @@ export function protocolFeed(url: string, options: ProtocolOptions): Feed {
           const price = wire.price(message.price);
           const bid = wire.side(message.bid);
           const ask = wire.side(message.ask);
-          if (inOrder(seq) && asset !== undefined)
-            link.emit({ kind: "tick", asset, time, price, seq, bid, ask });
+          if (sequence.takes(link, "tick", seq, time) && asset !== undefined)
+            link.emit({
+              kind: "tick",
+              asset,
+              time,
+              price,
+              size: wire.size(message.size),
+              seq,
+              bid,
+              ask,
+            });
           return;
         }
         case "bar": {
-          const prices = densePrices(
-            wire.fields(message.prices),
-            columns ?? wire.malformed("hello first"),
-          );
+          const places = columns ?? wire.malformed("hello first");
+          const prices = dense(message.prices, places, wire.price);
+          const figures = message.columns
+            ? mapColumns(wire.fields(message.columns), (named) => dense(named, places, figure))
+            : undefined;
           for (const symbol of wire.list(message.worthless ?? []))
             prices[columns?.get(symbol) ?? -1] = 0;
           const seq = wire.counter(message.seq);
           const time = (message.time ?? null) === null ? Number.NaN : wire.time(message.time);
-          if (inOrder(seq)) link.emit({ kind: "bar", seq, time, prices });
+          if (sequence.takes(link, "bar", seq, time))
+            link.emit({ kind: "bar", seq, time, prices, ...(figures && { columns: figures }) });
           return;
         }
         case "action": {
@@ -98,8 +93,8 @@ export function protocolFeed(url: string, options: ProtocolOptions): Feed {
           const [seq, time] = [wire.counter(message.seq), wire.time(message.time)];
           const split = wire.price(message.split ?? 1);
           const dividend = wire.side(message.dividend) || 0;
-          if (inOrder(seq) && asset !== undefined)
-            link.emit({ kind: "action", seq, time, asset, split, dividend });
+          if (sequence.takes(link, "action", seq, time) && asset !== undefined)
+            link.emit({ kind: "action", seq: sequence.after, time, asset, split, dividend });
           return;
         }
         case "heartbeat":
@@ -121,11 +116,17 @@ export function protocolFeed(url: string, options: ProtocolOptions): Feed {
   return { label, url, replays: true, silenceMs: 30_000, open };
 }
 
-function densePrices(named: wire.Fields, columns: ReadonlyMap<unknown, number>): Float64Array {
-  const prices = new Float64Array(columns.size).fill(Number.NaN);
-  for (const [symbol, value] of Object.entries(named)) {
-    const column = columns.get(symbol);
-    if (column !== undefined && value !== null) prices[column] = wire.price(value);
+const figure = (value: unknown) => (typeof value === "number" ? value : Number.NaN);
+
+function dense(
+  named: unknown,
+  places: ReadonlyMap<unknown, number>,
+  read: (value: unknown) => number,
+): Float64Array {
+  const values = new Float64Array(places.size).fill(Number.NaN);
+  for (const [symbol, value] of Object.entries(wire.fields(named))) {
+    const place = places.get(symbol);
+    if (place !== undefined && value !== null) values[place] = read(value);
   }
-  return prices;
+  return values;
 }

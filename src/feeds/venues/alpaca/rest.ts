@@ -88,7 +88,7 @@ export function alpacaRest(
             symbol,
             time: wire.time(bar.t),
             price: wire.price(bar.c),
-            volume: wire.size(bar.v),
+            ...wire.ohlv(bar.o, bar.h, bar.l, bar.v),
           })),
       );
   }

@@ -120,6 +120,7 @@ export function alpaca(options: AlpacaOptions): Feed {
           asset: columnOf(message.S),
           time: wire.time(message.t),
           price: wire.price(message.p),
+          size: wire.size(message.s),
           condition: conditionOf(message),
         } as const;
         if (isRepeat(`${message.S} ${message.x} ${message.i} ${message.t}`))

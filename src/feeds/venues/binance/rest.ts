@@ -70,7 +70,7 @@ export function binanceRest(
               symbol,
               time: wire.time(row[0]),
               price: wire.price(row[4]),
-              volume: wire.size(row[5]),
+              ...wire.ohlv(row[1], row[2], row[3], row[5]),
             });
         const next = rows.length > 0 ? wire.time(rows[rows.length - 1][0]) + intervalMs : startTime;
         if (next <= startTime) break;

@@ -55,6 +55,7 @@ export function binance({
           asset: columnOf(data.s),
           time: wire.time(data.T),
           price: wire.price(data.p),
+          size: wire.size(data.q),
         } as const;
         if (trades.isNew(tick.asset, wire.counter(data.t), link.health)) link.emit(tick);
       } else if (data.e === undefined) {

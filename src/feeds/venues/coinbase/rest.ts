@@ -35,7 +35,7 @@ export function coinbaseRest(baseUrl: string, context: FeedContext) {
               symbol,
               time: 1000 * wire.counter(row[0]),
               price: wire.price(row[4]),
-              volume: wire.size(row[5]),
+              ...wire.ohlv(row[3], row[2], row[1], row[5]),
             });
           }
         }

@@ -36,6 +36,7 @@ export function coinbase({
         asset,
         time: wire.time(trade.time),
         price: wire.price(trade.price),
+        size: wire.size(trade.size),
       } as const;
       if (trades.isNew(asset, wire.counter(trade.trade_id), link.health)) link.emit(tick);
     };
