@@ -144,11 +144,22 @@ export interface CandleSource {
   fetch(request: CandleRequest, patience: Patience): Promise<Candle[]>;
 }
 
+/** What a venue says of an action beyond its split and dividend. */
+export interface Listing {
+  /** It comes from a venue's list, which may be wrong. */
+  readonly listed?: boolean;
+  /** Another reading of the split, where the venue's figure has two. */
+  readonly otherSplit?: number;
+  /** So many shares of another symbol for each one held. */
+  readonly spinOff?: { readonly symbol: string; readonly shares: number };
+  readonly worthless?: boolean;
+}
+
 /** What a venue has on record for the symbols. */
 export interface Announcements {
   /** Each at midnight UTC of its ex-date. */
-  readonly actions: readonly CorporateAction[];
-  /** Mergers, new names and the like, which cannot be applied. */
+  readonly actions: readonly (CorporateAction & Listing)[];
+  /** Mergers, new names and incomplete rows, which cannot be applied. */
   readonly events: readonly { readonly time: number; readonly text: string }[];
 }
 

@@ -118,6 +118,74 @@ describe("corporate actions", () => {
     expect(run.output.stderr).toMatch(/warning: BBB has a cash merger on 2026-03-20/);
   });
 
+  const row = (more) => [{ symbol: "AAA", ex_date: "2026-03-03", ...more }];
+  const spinOff = (new_symbol) => ({
+    spin_offs: row({
+      symbol: undefined,
+      source_symbol: "AAA",
+      source_rate: 2,
+      new_symbol,
+      new_rate: 1,
+    }),
+  });
+  // Half of 10,000 is in AAA, bought at 85.
+  it.each([
+    ["a stock dividend as a multiplier", { stock_dividends: row({ rate: 1.0625 }) }, 80, 10_000],
+    ["a stock dividend as a fraction", { stock_dividends: row({ rate: 0.0625 }) }, 80, 10_000],
+    ["a stock dividend of 150%", { stock_dividends: row({ rate: 1.5 }) }, 34, 10_000],
+    [
+      "a split that never happened",
+      { forward_splits: row({ old_rate: 1, new_rate: 2 }) },
+      85,
+      10_000,
+      /split of 2 for 1. That is not applied/,
+    ],
+    [
+      "a dividend that the price does not show",
+      { cash_dividends: row({ rate: 40 }) },
+      85,
+      10_000,
+      /dividend of 40. That is not applied/,
+    ],
+    [
+      "a row without its date",
+      {
+        cash_dividends: row({ rate: 1, ex_date: undefined }),
+        forward_splits: row({ old_rate: 1, new_rate: 10 }),
+      },
+      8.5,
+      10_000,
+      /cash dividend of AAA without .* skipped/,
+    ],
+    [
+      "a worthless removal",
+      { worthless_removals: [{ symbol: "AAA", process_date: "2026-03-03" }] },
+      null,
+      5000,
+      /AAA became worthless and was written off/,
+    ],
+    [
+      "a spin-off",
+      spinOff("NEW"),
+      42.5,
+      10_000,
+      /42.5 a share is paid as a dividend, going by the fall/,
+    ],
+    ["a spin-off with a price", spinOff("BBB"), 77, 11_000, /25 a share .* the price of BBB/],
+  ])("books %s", async (_, actions, price, wealth, warning) => {
+    const venue = await alpaca();
+    venue.rest = listing(actions);
+    const run = await paperOn(venue, "--period 1d --cost 0 -s market");
+    venue.trade(newYork(2, "16:00:00"), [85, 50], AUCTION);
+    for (const day of [3, 4]) {
+      venue.trade(newYork(day, "15:00:00"), [price, 50]);
+      venue.trade(newYork(day, "16:00:00"), [price, 50], AUCTION);
+    }
+    await run.bars(price ? 3 : 2);
+    expect((await run.stop()).finalWealth).toBeCloseTo(wealth, 6);
+    expect(/warning: .*/.exec(run.output.stderr)?.[0] ?? "none").toMatch(warning ?? /^none$/);
+  });
+
   it("warns at once of a move that looks like a split, with no action", async () => {
     const venue = await alpaca();
     const run = await paperOn(venue, "--period 1d");

@@ -2,36 +2,50 @@
 import { ActionCalendar, type PendingAction } from "../../market/actions.js";
 import type { DenseBar } from "../../market/bar.js";
 import { describeSplit } from "../../market/splits.js";
-import { formatTime } from "../../support/time.js";
+import { DAY_MS, formatTime } from "../../support/time.js";
+import { checkActions, type KnownAction } from "./action-check.js";
 import type { Position } from "./bar-events.js";
 
 export class ActionTracker {
-  private calendar: ActionCalendar;
+  private calendar = new ActionCalendar();
+  /** Removals of worthless assets. Unlike the other actions, they wait for a bar without a price. */
+  private removals: KnownAction[] = [];
   private readonly prices: Float64Array;
   private readonly priceTimes: Float64Array;
 
   constructor(
     private readonly symbols: readonly string[],
     { prices, priceTimes, cursor }: Pick<Position, "prices" | "priceTimes" | "cursor">,
+    private readonly warn: (text: string) => void = () => {},
   ) {
-    this.calendar = new ActionCalendar(cursor.pending);
+    this.hold(cursor.pending ?? []);
     this.prices = prices.slice();
     this.priceTimes = priceTimes.slice();
   }
 
-  get pending(): PendingAction[] {
-    return this.calendar.pending;
+  get pending(): KnownAction[] {
+    return [...this.calendar.pending, ...this.removals];
   }
 
+  /** A feed that starts over may announce the same action again. */
   add(action: PendingAction): void {
-    this.calendar.add(action);
+    const keys = ["asset", "time", "split", "dividend"] as const;
+    if (!this.pending.some((known) => keys.every((key) => known[key] === action[key])))
+      this.calendar.add(action);
   }
 
   /** Takes a venue's whole list. What is dated up to an asset's last price has been dealt with. */
-  replace(actions: readonly PendingAction[]): void {
-    this.calendar = new ActionCalendar(
-      actions.filter(({ asset, time }) => !(time <= this.priceTimes[asset])),
+  replace(actions: readonly KnownAction[]): void {
+    this.hold(
+      actions.filter(({ asset, time, worthless }) =>
+        worthless ? !(time + DAY_MS <= this.priceTimes[asset]) : !(time <= this.priceTimes[asset]),
+      ),
     );
+  }
+
+  private hold(actions: readonly KnownAction[]): void {
+    this.calendar = new ActionCalendar(actions.filter(({ worthless }) => !worthless));
+    this.removals = actions.filter(({ worthless }) => worthless);
   }
 
   /** The assets whose move looks like a split that is not known, each with a warning. */
@@ -41,27 +55,59 @@ export class ActionTracker {
       const kind = describeSplit(prices[i] / this.prices[i]);
       if (
         !kind ||
-        this.pending.some((known) => known.asset === i && known.split !== 1 && !(known.time > time))
+        this.pending.some(
+          (known) =>
+            known.asset === i && (known.split !== 1 || known.spinOff) && !(known.time > time),
+        )
       )
         continue;
-      const when = Number.isNaN(time) ? "" : ` on ${formatTime(time)}`;
-      found.set(
-        i,
-        `${this.symbols[i]} went from ${this.prices[i]} to ${prices[i]}${when}, which looks like a ${kind}`,
-      );
+      found.set(i, `${this.moveOf(i, { time, prices })}, which looks like a ${kind}`);
     }
     return found;
   }
 
-  /** The bar with its actions. `tickTimes` say when within it each price was made. */
-  attach(bar: DenseBar, tickTimes?: Float64Array): DenseBar {
+  /** The bar with the actions that its prices bear out. `tickTimes` say when each price was made. */
+  attach(given: DenseBar, tickTimes?: Float64Array): DenseBar {
+    const bar = this.removals.length > 0 ? this.writeOff(given) : given;
     const { time, prices } = bar;
-    const actions = this.calendar.due(time, prices, 0, tickTimes);
+    const known = this.calendar.pending;
+    const actions = this.calendar.due(time, prices, 0, tickTimes)?.flatMap(({ asset }) => {
+      const waiting = this.calendar.pending;
+      const due = known.filter((action) => action.asset === asset && !waiting.includes(action));
+      const kept =
+        this.prices[asset] > 0
+          ? checkActions(
+              due,
+              [this.prices[asset], prices[asset]],
+              (symbol) => prices[this.symbols.indexOf(symbol)],
+              (text) => this.warn(`${this.moveOf(asset, bar)}, ${text}.`),
+            )
+          : due;
+      return new ActionCalendar(kept).due(time, prices) ?? [];
+    });
     for (let i = 0; i < prices.length; i++) {
-      if (!(prices[i] > 0)) continue;
+      if (!(prices[i] >= 0)) continue;
       this.prices[i] = prices[i];
       this.priceTimes[i] = time;
     }
-    return actions ? { ...bar, actions } : bar;
+    return actions?.length ? { ...bar, actions } : bar;
+  }
+
+  /** A price of 0 writes a holding off. An asset may still trade on the day of its removal. */
+  private writeOff(bar: DenseBar): DenseBar {
+    const prices = bar.prices.slice();
+    this.removals = this.removals.filter(({ asset, time }) => {
+      if (bar.time < (prices[asset] > 0 ? time + DAY_MS : time)) return true;
+      const news = `${this.symbols[asset]} was removed as worthless on ${formatTime(time).slice(0, 10)}`;
+      if (prices[asset] > 0) this.warn(`${news}, but still has a price. It is not written off.`);
+      else if (this.prices[asset] > 0) prices[asset] = 0;
+      return false;
+    });
+    return { ...bar, prices };
+  }
+
+  private moveOf(asset: number, { time, prices }: DenseBar): string {
+    const when = Number.isNaN(time) ? "" : ` on ${formatTime(time)}`;
+    return `${this.symbols[asset]} went from ${this.prices[asset]} to ${prices[asset]}${when}`;
   }
 }

@@ -82,9 +82,9 @@ export class Reference {
         Math.max(now, today) + ACTIONS_AHEAD_MS,
         patience,
       );
-      this.actions = found.actions.flatMap(({ symbol, time, split, dividend }) => {
+      this.actions = found.actions.flatMap(({ symbol, time, ...action }) => {
         const asset = this.symbols.indexOf(symbol);
-        return asset < 0 ? [] : { asset, time: grid.startOfDate(time), split, dividend };
+        return asset < 0 ? [] : { ...action, asset, time: grid.startOfDate(time), listed: true };
       });
       this.events = found.events;
       [this.coveredFrom, this.fetchedAt] = [from, now];

@@ -119,7 +119,7 @@ class Stages {
       priceTimes.slice(),
       new Map(cursor.suspects),
     );
-    const actions = new ActionTracker(symbols, position);
+    const actions = new ActionTracker(symbols, position, options.warn);
     const noticeStall = () => {
       if (!replays && !this.signal.aborted) this.noticeStall();
     };
