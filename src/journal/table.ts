@@ -24,10 +24,15 @@ export type TableName = keyof typeof KEYS;
 export const damaged = (path: string, detail: string) =>
   new InputError(`${path} is damaged (${detail}). Restore it from a copy.`);
 
+/** By the number of cells. Allocating one for each row took longer than its checksum. */
+const shapes: Float64Array[] = [];
+const seeds = Object.fromEntries(Object.keys(KEYS).map((name) => [name, crc32(name)]));
+
 /** A CRC-32 of the table's name and the cells, with their types. */
-function checksumOf(table: string, cells: readonly Cell[]): number {
-  const shape = new Float64Array(2 * cells.length);
-  let sum = crc32(table);
+function checksumOf(table: TableName, cells: readonly Cell[]): number {
+  shapes[cells.length] ??= new Float64Array(2 * cells.length);
+  const shape = shapes[cells.length].fill(0);
+  let sum = seeds[table];
   for (let k = 0; k < cells.length; k++) {
     const cell = cells[k];
     // SQLite keeps NaN as null, and may drop the sign of a zero.
@@ -41,7 +46,9 @@ function checksumOf(table: string, cells: readonly Cell[]): number {
 
 /** Half of a surrogate pair would not come back from SQLite as it went in. */
 const storable = (cell: Cell) =>
-  typeof cell === "string" ? cell.replace(/\p{Surrogate}/gu, "\ufffd") : cell;
+  typeof cell === "string" && /[\ud800-\udfff]/.test(cell)
+    ? cell.replace(/\p{Surrogate}/gu, "\ufffd")
+    : cell;
 
 const isAfter = (row: readonly Cell[], key: readonly number[]) =>
   (key.map((part, k) => Number(row[k]) - part).find((gap) => gap !== 0) ?? 0) > 0;
@@ -51,6 +58,9 @@ export class Table<Row extends readonly (Cell | undefined)[]> {
   private readonly statements = new Map<string, Statement<Cell[], Cell[]>>();
   private readonly key: string;
   private readonly slots: string;
+  private readonly writes: Partial<Record<"INSERT" | "UPDATE", Statement<Cell[], Cell[]>>> = {};
+  /** The size as this table last wrote it, which spares each commit some reads. */
+  private written: number | undefined;
 
   constructor(
     private readonly db: Database,
@@ -100,15 +110,21 @@ export class Table<Row extends readonly (Cell | undefined)[]> {
   /** Like every change, this belongs in a transaction. */
   append(rows: readonly Row[]): void {
     if (rows.length === 0) return;
-    let serial = this.size;
+    let serial = this.written ?? this.size;
     for (const row of rows) this.put("INSERT", row, ++serial);
     this.resize(serial);
   }
 
   /** Sets the row of a table that has only one. */
   set(row: Row): void {
-    this.put("REPLACE", row, 1);
-    if (this.size === 0) this.resize(1);
+    this.written ??= this.size;
+    if (this.written === 0) this.append([row]);
+    else if (this.put("UPDATE", row, 1) === 0) this.put("INSERT", row, 1);
+  }
+
+  /** To be called when a transaction is rolled back. */
+  forget(): void {
+    this.written = undefined;
   }
 
   /** Keeps the first so many rows. */
@@ -168,17 +184,35 @@ export class Table<Row extends readonly (Cell | undefined)[]> {
     return damaged(this.path, `${place} ${row ? "is not as it was written" : "is missing"}`);
   }
 
-  private put(verb: string, row: Row, serial: number): void {
-    const cells = [...row.map((cell) => storable(cell ?? null)), serial];
-    this.sql(`${verb} INTO ${this.name} VALUES (${"?,".repeat(cells.length)}?)`).run(
-      ...cells,
-      checksumOf(this.name, cells),
+  /** Returns the number of rows that it wrote. */
+  private put(verb: "INSERT" | "UPDATE", row: Row, serial: number): number {
+    const cells: Cell[] = [];
+    for (const cell of row) cells.push(storable(cell ?? null));
+    cells.push(serial);
+    cells.push(checksumOf(this.name, cells));
+    this.writes[verb] ??= this.prepareWrite(verb);
+    // An update leaves the key alone, so that SQLite can overwrite the row where it is.
+    return this.writes[verb].run(...(verb === "UPDATE" ? cells.slice(1) : cells)).changes;
+  }
+
+  private prepareWrite(verb: "INSERT" | "UPDATE") {
+    const { name } = this;
+    const columns = this.sql(`SELECT * FROM ${name}`).columns();
+    return this.sql(
+      verb === "INSERT"
+        ? `INSERT INTO ${name} VALUES (${columns.map(() => "?")})`
+        : `UPDATE ${name} SET ${columns.slice(1).map((column) => `${column.name} = ?`)} WHERE id = 1`,
     );
   }
 
   private resize(rows: number): void {
     const { name } = this;
-    this.sql("REPLACE INTO sizes VALUES (?, ?, ?)").run(name, rows, checksumOf(name, [rows]));
+    const cells = [rows, checksumOf(name, [rows]), name];
+    if (
+      this.sql("UPDATE sizes SET size = ?, checksum = ? WHERE name = ?").run(...cells).changes === 0
+    )
+      this.sql("INSERT INTO sizes (size, checksum, name) VALUES (?, ?, ?)").run(...cells);
+    this.written = rows;
   }
 
   private scan(text: string, values: readonly Cell[] = []): Iterable<Cell[]> {

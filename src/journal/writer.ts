@@ -130,7 +130,12 @@ export class Journal extends JournalReader {
   atomically<Result>(work: () => Result): Result {
     if (this.db.inTransaction) return work();
     this.flusher.beforeCommit();
-    return this.transaction.immediate(work) as Result;
+    try {
+      return this.transaction.immediate(work) as Result;
+    } catch (error) {
+      for (const table of Object.values(this.tables)) table.forget();
+      throw error;
+    }
   }
 
   /** One transaction for a bar, its orders and fills, the equity, and the feed's position. */
