@@ -209,6 +209,8 @@ describe("the connection", () => {
     const run = () => cliJson(`paper --feed ${feed.url} --db p.db -s ucrp`, { cwd });
     await run();
     expect((await run()).feed.duplicates).toBe(1);
+    await run();
+    expect(feed.received.map(({ after }) => after)).toEqual([undefined, 2, 1]);
     expect((await exported(cwd, "bars")).map(({ A }) => A)).toEqual([1, 2, 3, 4]);
   });
 
