@@ -200,6 +200,14 @@ describe("the connection", () => {
     expect(JSON.stringify(summary.alerts)).toMatch(/went back from seq 2 to 0/);
   });
 
+  it("follows a new numbering across a reconnection", async () => {
+    const hangUp = { type: "error", message: "restarting" };
+    const { received } = await paper((_, count) =>
+      count ? [END] : [...dated([1, 2, 3]), ...dated([4]), hangUp],
+    );
+    expect(received[1].after).toBe(0);
+  });
+
   it("follows a numbering that began again while the run was down", async () => {
     const feed = await scriptedFeed(["A", "B"], (_, count) => [
       ...dated(count ? [3, 4] : [1, 2, 3]),
