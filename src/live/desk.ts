@@ -129,6 +129,8 @@ export class Desk {
 
   /** Fails each run whose mistakes show only when the bars have run out. */
   end(): void {
+    // A stream that was only stopped may yet bring the symbols that the options name.
+    if (this.options.signal.aborted && this.runs[0]?.setup.feed === "stream") return;
     this.each((run) => run.account?.run.finish());
   }
 

@@ -2,6 +2,7 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import {
+  asapScheduler,
   catchError,
   concat,
   defer,
@@ -12,6 +13,7 @@ import {
   merge,
   mergeMap,
   Observable,
+  observeOn,
   tap,
   throwError,
 } from "rxjs";
@@ -134,6 +136,8 @@ function deskEvents({ options, feed, trade }: Plan): Observable<RunEvent> {
     return trade(desk);
   }).pipe(
     ignoreElements(),
+    // A stop can come in the middle of a bar, which every strategy must finish first.
+    observeOn(asapScheduler),
     tap({ complete: () => desk.end() }),
     catchError((error) =>
       concat(

@@ -131,6 +131,15 @@ it("trades a source's messages, and a replay with its volumes, as a backtest doe
   }
 });
 
+it("does not miss a named symbol at a stop, but does at the end", async () => {
+  const options = { ...fresh(), lot: "C=1", feed: from(bars) };
+  await all(paper(options).pipe(take(2)));
+  const signal = AbortSignal.abort();
+  expect(await all(paper({ ...options, signal }))).toEqual([]);
+  expect((await readJournal(options.db)).alerts).toEqual([]);
+  await expect(all(paper(options))).rejects.toThrow(/\bC\b/);
+});
+
 it("gives the orders after an id or a key", async () => {
   const db = join(scratch(), "desk");
   const heard = [];
