@@ -3,10 +3,10 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { loadMarket } from "trimtab";
 import { download } from "trimtab/feeds";
-import { expect, it } from "vitest";
+import { expect, it, onTestFinished, vi } from "vitest";
 import { exchangeOf } from "../../src/feeds/venues/ccxt/exchange.js";
 import { wholeTable } from "../../src/market/market.js";
-import { cli } from "../support/cli.js";
+import { cli, start } from "../support/cli.js";
 import { exported, mockServer } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
 import { slow } from "../support/needs.js";
@@ -80,6 +80,17 @@ slow("ccxt", () => {
     expect(requests.filter(({ url }) => !url.pathname.startsWith("/0/public/"))).toEqual([]);
   }, 30_000);
 
+  it("asks through the proxy", async () => {
+    const [venue, proxy] = [await kraken(), await kraken()];
+    onTestFinished(() => void vi.unstubAllEnvs());
+    vi.stubEnv("http_proxy", proxy.restUrl);
+    vi.stubEnv("no_proxy", "<-loopback>");
+    const { restUrl } = venue;
+    await download({ source: "ccxt:kraken", restUrl, from: "2026-03", symbols: ["ETH/USD"] });
+    expect(new Set(proxy.requests.map(({ url }) => url.origin))).toEqual(new Set([restUrl]));
+    expect(venue.requests).toEqual([]);
+  }, 30_000);
+
   it("refuses a symbol that the exchange does not have", async () => {
     const { flags } = await kraken();
     const command = "paper --feed ccxt:kraken --symbols BTCUSD --period 1s --db p.db";
@@ -105,8 +116,11 @@ slow("ccxt", () => {
     });
     const cwd = scratch();
     const command = "paper --feed ccxt:kraken --symbols BTC/USD,ETH/USD --period 1s";
-    const run = await cli([...`${command} --db p.db --periods 8`.split(" "), ...flags], { cwd });
-    expect(run.status, run.stderr).toBe(0);
+    const run = start([...`${command} --db p.db --follow`.split(" "), ...flags], { cwd });
+    await run.seen(/"ETH\/USD":3001/);
+    run.child.kill("SIGINT");
+    const { status, stderr } = await run.done;
+    expect(status, stderr).toBe(0);
     const bars = JSON.stringify(await exported(cwd, "bars"));
     for (const price of [60_000, 3000, 60_001, 3001]) expect(bars).toContain(`"${price}"`);
     expect(received.filter(({ method }) => method === "subscribe")).toHaveLength(4);

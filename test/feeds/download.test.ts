@@ -65,6 +65,7 @@ describe("Yahoo", () => {
     expect([...times]).toEqual([2, 3, 5, 6].map((day) => Date.UTC(2026, 2, day)));
     const closes = chart().chart.result[0].indicators.adjclose[0].adjclose.filter(Boolean);
     expect([...prices]).toEqual(closes.flatMap((close) => [close, close]));
+    expect([...market.volumes()]).toEqual(result.rows.map(({ volume }) => volume));
     const { pathname, searchParams } = requests[1].url;
     expect(pathname).toBe("/v8/finance/chart/%5EGSPC");
     expect(["period1", "period2"].map((key) => 1000 * searchParams.get(key))).toEqual([
@@ -107,6 +108,18 @@ describe("Yahoo", () => {
     const factor = 49.853928 / 50.1;
     for (const [name, price] of Object.entries({ open: 49.9, high: 50.35, low: 49.7 }))
       expect(first[name]).toBeCloseTo(price * factor, 4);
+  });
+
+  it("writes a file that is read back where the source has only closes", async () => {
+    const out = join(scratch(), "p.csv");
+    const { rows } = await yahoo(
+      ({ result, quote }) => {
+        result.indicators.quote = [{ close: quote.close }];
+      },
+      { out },
+    );
+    expect(rows[0]).toMatchObject({ open: null, high: null, low: null, volume: null });
+    expect([...wholeTable(await loadMarket(out)).prices]).toEqual(rows.map(({ close }) => close));
   });
 
   it("asks for no other symbol once a 429 persists", async () => {

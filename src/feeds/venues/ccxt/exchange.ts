@@ -3,6 +3,7 @@ import type { EventEmitter } from "node:events";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { InputError } from "../../../support/errors.js";
+import { proxiedFetch } from "../../../support/proxy.node.js";
 import { suggest } from "../../../support/suggest.js";
 import { isFields } from "../../connection/wire.js";
 import type { VenueOptions } from "../../feed.js";
@@ -21,7 +22,9 @@ export interface Exchange {
   readonly timeframes?: Readonly<Record<string, unknown>>;
   readonly features?: { readonly spot?: { readonly fetchOHLCV?: { readonly limit?: number } } };
   readonly markets?: Readonly<Record<string, { readonly active?: boolean }>>;
+  /** For wss:// and ws:// addresses. */
   agent?: unknown;
+  httpAgent?: unknown;
   fetchImplementation?: unknown;
   parseTimeframe(timeframe: string): number;
   loadMarkets(reload?: boolean): Promise<unknown>;
@@ -67,6 +70,8 @@ export function exchangeOf(feed: string, addresses: Addresses): Exchange {
   }
   const exchange = new (ccxt.pro[name] ?? ccxt[name])();
   exchange.urls.api = redirected(exchange.urls.api, addresses);
+  exchange.fetchImplementation = (url: string, init: object) =>
+    proxiedFetch(url, { ...init, redirect: "error" });
   return exchange;
 }
 

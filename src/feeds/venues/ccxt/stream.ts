@@ -1,6 +1,7 @@
 // The public trades of any exchange that ccxt streams, named as in ccxt:kraken.
 import { Observable } from "rxjs";
 import { InputError } from "../../../support/errors.js";
+import { proxyFor } from "../../../support/proxy.node.js";
 import { Subscription } from "../../connection/subscription.js";
 import * as wire from "../../connection/wire.js";
 import type { ClientFeed, FeedEvent, Link, Patience, VenueOptions } from "../../feed.js";
@@ -61,6 +62,7 @@ export function ccxt(options: VenueOptions & { readonly feed: string }): ClientF
       const ended = new AbortController();
       const { signal } = ended;
       let subscribed = false;
+      let tunnel: (proxy: string) => unknown;
       const emit = (event?: FeedEvent) => {
         if (!subscribed) subscriber.next({ kind: "subscribed", symbols });
         subscribed = true;
@@ -74,11 +76,11 @@ export function ccxt(options: VenueOptions & { readonly feed: string }): ClientF
       exchange.client = (url) => {
         // A request that was waiting its turn would otherwise open a socket after the end.
         signal.throwIfAborted();
+        const proxy = proxyFor(url);
+        if (proxy) exchange[url.startsWith("wss:") ? "agent" : "httpAgent"] = tunnel(proxy);
         return client.call(exchange, url);
       };
       exchange.handleMessage = (...details) => {
-        link.health.frames++;
-        link.health.lastFrameAt = options.environment.clock.now();
         try {
           handleMessage.apply(exchange, details);
         } catch (error) {
@@ -100,6 +102,8 @@ export function ccxt(options: VenueOptions & { readonly feed: string }): ClientF
         if (markets.size === 0 || !link.established)
           await verify(link.established, { signal, maxWaitMs: 0 });
         exchange.setMarketsFromExchange(catalogue);
+        const { HttpsProxyAgent } = await import("https-proxy-agent");
+        tunnel = (proxy) => new HttpsProxyAgent(proxy);
         // Without an agent of its own, ccxt refuses a plain ws:// address.
         await exchange.loadHttpProxyAgent();
         await Promise.all(Array.from(markets, ([symbol, market]) => watch(symbol, market)));
