@@ -8,6 +8,7 @@ export {
   type AlpacaOptions,
   alpaca,
   binance,
+  ccxt,
   coinbase,
   type FeedMessage,
   type SocketOptions,

@@ -79,6 +79,10 @@ export const coinbase = (options: VenueOptions) => source("coinbase", options);
 /** US shares from Alpaca. `toBars` follows the exchange's sessions, splits and dividends. */
 export const alpaca = (options: AlpacaOptions) => source("alpaca", options);
 
+/** The trades of one of ccxt's exchanges, such as "kraken". The package ccxt must be installed. */
+export const ccxt = (exchange: string, options: VenueOptions) =>
+  source(`ccxt:${exchange}`, options);
+
 function source(name: string, options: SocketOptions | undefined): Observable<FeedMessage> {
   if (!name.includes(":") && !(Array.isArray(options?.symbols) && options.symbols.length > 0))
     throw new InputError(`${name} needs a list of symbols: ${name}({ symbols: [...] }).`);

@@ -1,8 +1,9 @@
 // ccxt's own Kraken client, against a server on loopback.
 import { createRequire } from "node:module";
 import { join } from "node:path";
+import { filter, firstValueFrom, take, toArray } from "rxjs";
 import { loadMarket } from "trimtab";
-import { download } from "trimtab/feeds";
+import { ccxt, download } from "trimtab/feeds";
 import { expect, it, onTestFinished, vi } from "vitest";
 import { exchangeOf } from "../../src/feeds/venues/ccxt/exchange.js";
 import { wholeTable } from "../../src/market/market.js";
@@ -98,6 +99,24 @@ slow("ccxt", () => {
     expect([status, stderr]).toEqual([2, expect.stringMatching(/BTCUSD.*like BTC\/USD/)]);
   }, 30_000);
 
+  it("hands on each trade of a burst once", async () => {
+    const { url, restUrl } = await kraken(async ({ next, send }) => {
+      await next();
+      const timestamp = new Date().toISOString();
+      for (const id of [1, 2, 2, 3, 4]) {
+        const data = [{ symbol: "BTC/USD", price: id, qty: id / 2, trade_id: id, timestamp }];
+        send({ channel: "trade", type: "update", data });
+      }
+    });
+    const messages = ccxt("kraken", { symbols: ["BTC/USD"], wsUrl: url, restUrl });
+    const ticks = messages.pipe(
+      filter(({ type }) => type === "tick"),
+      take(4),
+      toArray(),
+    );
+    expect((await firstValueFrom(ticks)).map(({ price }) => price)).toEqual([1, 2, 3, 4]);
+  }, 15_000);
+
   it("drives a paper run, across a lost connection", async () => {
     const { flags, received } = await kraken(({ socket, send }, connection) => {
       const symbols = [];
@@ -122,7 +141,7 @@ slow("ccxt", () => {
     const { status, stderr } = await run.done;
     expect(status, stderr).toBe(0);
     const bars = JSON.stringify(await exported(cwd, "bars"));
-    for (const price of [60_000, 3000, 60_001, 3001]) expect(bars).toContain(`"${price}"`);
+    for (const price of [60_000, 3000, 60_001, 3001]) expect(bars).toContain(`:${price}`);
     expect(received.filter(({ method }) => method === "subscribe")).toHaveLength(4);
   }, 40_000);
 });
