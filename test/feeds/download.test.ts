@@ -241,7 +241,7 @@ describe("venues", () => {
     const length = { "1h": HOUR, "1d": DAY }[query.get("interval")];
     return starts(+query.get("startTime"), Math.min(NOW, query.get("endTime")), length)
       .slice(0, 1000)
-      .map((time) => [time, "1", "1", "1", `${closeAt(time + length)}`, "2.5", 0, "9", 7]);
+      .map((time) => [time, "2", "90000", "1", `${closeAt(time + length)}`, "2.5", 0, "9", 7]);
   }
 
   function coinbase({ pathname, searchParams: query }) {
@@ -249,7 +249,7 @@ describe("venues", () => {
     if (pathname.includes("NOPE")) return { status: 404, body: { message: "NotFound" } };
     const length = 1000 * query.get("granularity");
     return starts(Date.parse(query.get("start")), Date.parse(query.get("end")), length)
-      .map((time) => [time / 1000, 1, 1, 1, closeAt(time + length), 2.5])
+      .map((time) => [time / 1000, 1, 90_000, 2, closeAt(time + length), 2.5])
       .reverse();
   }
 
@@ -269,6 +269,7 @@ describe("venues", () => {
       const { get } = await sourceOf(answer);
       const { rows } = await get(coin, { source, from: "2025", period: "5h", out });
       const ends = starts(at("2025-01-01T05:00"), NOW, 5 * HOUR);
+      expect(rows[0]).toMatchObject({ open: 2, high: 90_000, low: 1 });
       expect(rows.map(({ volume }) => volume)).toEqual(ends.map(() => 12.5));
       const { times, prices } = wholeTable(await loadMarket(out));
       expect([[...times], [...prices]]).toEqual([ends, ends.map(closeAt)]);
@@ -288,7 +289,7 @@ describe("venues", () => {
 
   describe("alpaca", () => {
     const options = { source: "alpaca", keys: { key: "PKEXAMPLE", secret: "HIDDEN" } };
-    const bar = (time, c, v) => ({ t: iso(time), c, v });
+    const bar = (time, c, v) => ({ t: iso(time), o: c / 2, h: 2 * c, l: c / 4, c, v });
 
     it("adjusts closes, keeps the value traded, and leaves out the open session", async () => {
       const { get, requests } = await sourceOf(({ pathname, searchParams: query }) => {
@@ -297,7 +298,10 @@ describe("venues", () => {
         const [c, v] = query.get("adjustment") === "all" ? [40, 2000] : [100, 1000];
         return { bars: { SPY: [5, 6].map((day) => bar(at(`2026-03-0${day}T05:00`), c, v)) } };
       }, at("2026-03-06T21:10"));
-      expect(lines(await get("SPY", options))).toEqual(["2026-03-05,SPY,40,2500"]);
+      const { rows } = await get("SPY", options);
+      expect(rows.map((row) => Object.values(row).join())).toEqual([
+        "2026-03-05,SPY,40,2500,20,80,10",
+      ]);
       const query = requests.at(-1).url.searchParams;
       expect([query.get("feed"), query.get("end")]).toEqual(["sip", "2026-03-06T20:54:59.999Z"]);
     });
