@@ -16,13 +16,23 @@ export interface Tick {
   readonly price: number;
   readonly bid?: number;
   readonly ask?: number;
+  /** In shares or coins. Where every tick of a bar has one, their sum is its volume. */
+  readonly size?: number;
+  /** The closing auction's print, or a trade that the venue marks as outside regular hours. */
+  readonly condition?: "auction" | "extended";
 }
 
 /** What a source emits. `toBars` makes bars of them. */
 export type FeedMessage =
   | ({ readonly type: "tick" } & Tick)
   | ({ readonly type: "bar" } & Bar)
-  | { readonly type: "quote"; readonly symbol: string; readonly bid: number; readonly ask: number }
+  | {
+      readonly type: "quote";
+      readonly symbol: string;
+      readonly bid: number;
+      readonly ask: number;
+      readonly time?: number;
+    }
   | {
       readonly type: "action";
       readonly time: number;
@@ -58,10 +68,8 @@ export interface Origin {
   warn(text: string): void;
 }
 
-// Beside the messages, so that they stay plain and survive `share`, `filter` and `tap`.
-const origins = new WeakMap<object, { origin: Origin; event: FeedEvent }>();
-
-export const originOf = (message: object) => origins.get(message);
+/** The key under which a message names its source. A copy of the message has it, and JSON does not. */
+export const ORIGIN = Symbol("origin");
 
 /** A server on Trimtab's feed protocol. After a reconnection it is asked for what was missed. */
 export function socket(url: string, options: SocketOptions = {}): Observable<FeedMessage> {
@@ -99,6 +107,7 @@ function source(name: string, options: SocketOptions | undefined): Observable<Fe
       symbols: [],
       warn,
     };
+    const tell = () => origin;
     const { signal } = ended;
     const checked = verifySymbols({ feed, warn, signal, established: false }).catch((error) =>
       signal.aborted ? undefined : Promise.reject(error),
@@ -112,9 +121,7 @@ function source(name: string, options: SocketOptions | undefined): Observable<Fe
         filter((event) => event.kind !== "ended"),
         map((event) => {
           if (event.kind === "subscribed") origin.symbols = event.symbols;
-          const message = messageOf(event, origin.symbols);
-          origins.set(message, { origin, event });
-          return message;
+          return Object.assign(messageOf(event, origin.symbols), { [ORIGIN]: tell });
         }),
       )
       .subscribe(subscriber);
@@ -127,12 +134,21 @@ function messageOf(
 ): FeedMessage {
   switch (event.kind) {
     case "tick": {
-      const { time, asset, price, bid = 0, ask = 0 } = event;
+      const { time, asset, price, bid = 0, ask = 0, size = Number.NaN, condition } = event;
       const quote = { ...(bid > 0 && { bid }), ...(ask > 0 && { ask }) };
-      return { type: "tick", time, symbol: symbols[asset], price, ...quote };
+      const trade = { ...(size >= 0 && { size }), ...(condition && { condition }) };
+      return { type: "tick", time, symbol: symbols[asset], price, ...quote, ...trade };
     }
-    case "quote":
-      return { type: "quote", symbol: symbols[event.asset], bid: event.bid, ask: event.ask };
+    case "quote": {
+      const { asset, bid, ask, time } = event;
+      return {
+        type: "quote",
+        symbol: symbols[asset],
+        bid,
+        ask,
+        ...(time !== undefined && { time }),
+      };
+    }
     case "bar":
       return { type: "bar", ...sparseBar(symbols, event) };
     case "action": {

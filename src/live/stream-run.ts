@@ -1,4 +1,5 @@
 // A desk on a live feed: its events become bars, and each bar a committed step for every run.
+
 import {
   catchError,
   defer,
@@ -14,6 +15,7 @@ import {
   tap,
   throwError,
 } from "rxjs";
+import { columnsReadBy } from "../engine/run-checks.js";
 import {
   type BarEvent,
   type LiveEvent,
@@ -155,6 +157,7 @@ export class StreamRun {
         ...prepared,
         maxJump: setup.maxJump,
         maxSpread: setup.maxSpread ?? DEFAULT_MAX_SPREAD,
+        columns: desk.active.some((run) => columnsReadBy(run.setup.settings).length > 0),
         pulseMs: options.timing?.pulseMs,
         start: (symbols) => this.open(symbols),
         probe: () => probes.next(),

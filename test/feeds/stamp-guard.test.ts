@@ -1,7 +1,8 @@
 import { expect, it } from "vitest";
-import { FeedClock } from "../../src/feeds/bars/feed-clock.js";
+import { freshPosition } from "../../src/feeds/bars/bar-events.js";
 import { clockGrid } from "../../src/feeds/bars/grid.js";
-import { StampGuard } from "../../src/feeds/bars/stamp-guard.js";
+import { reviewStamps, screenStamp } from "../../src/feeds/bars/stamp-guard.js";
+import { initialState } from "../../src/feeds/bars/state.js";
 import { freshHealth } from "../../src/feeds/feed.js";
 
 const DAY = 86_400_000;
@@ -11,27 +12,18 @@ const honest = (elapsed) => [elapsed, START + elapsed];
 
 /** Shows a guard ticks, each as [the elapsed time, its stamp]. */
 function guarded(replays, arrivals) {
-  let elapsed = 0;
-  const clock = { elapsed: () => elapsed, now: () => START + elapsed };
-  const time = new FeedClock(clock, 10_000);
+  const rules = { feed: { replays }, grid: clockGrid(DAY), health: freshHealth(), maxJump: 1 };
+  const state = initialState(rules, freshPosition([]), { elapsed: 0, date: START });
+  const { time } = state;
   const passed = [];
-  const pass = (tick) => {
+  const pass = (_, tick) => {
     time.hear(tick.time, passed.length === 0);
     passed.push(tick.time);
   };
-  const guard = new StampGuard(
-    time,
-    clock,
-    clockGrid(DAY),
-    freshHealth(),
-    replays,
-    -Infinity,
-    pass,
-  );
-  for (const [asset, [at, stamp]] of arrivals.entries()) {
-    elapsed = at;
-    guard.review();
-    guard.take({ kind: "tick", asset, time: stamp });
+  for (const [asset, [elapsed, stamp]] of arrivals.entries()) {
+    time.moveTo({ elapsed, date: START + elapsed });
+    reviewStamps(state, pass);
+    screenStamp(state, { kind: "tick", asset, time: stamp }, pass);
   }
   return { passed, now: time.best };
 }

@@ -3,6 +3,7 @@ import { backtest, createMarket, defineStrategy, forecasts, replay, sma, trade }
 import { binance, socket, toBars } from "trimtab/feeds";
 import { aolnpm, ucrp } from "trimtab/strategies";
 import { expect, it } from "vitest";
+import { diceOf } from "../live/month/dice.js";
 import { start, until } from "../support/cli.js";
 import { served } from "../support/feeds.js";
 import { inRepo } from "../support/files.js";
@@ -58,8 +59,13 @@ it("makes bars of anyone's ticks, by event time, and closes the last", async () 
     { time: 59_000, symbol: "A", price: 9 },
   ];
   expect(await all(from(ticks).pipe(toBars("1m")))).toEqual([
-    { time: 60_000, prices: { A: 3 }, quotes: { A: { bid: 2.9, ask: 3.1 } } },
-    { time: 120_000, prices: { B: 5 } },
+    {
+      time: 60_000,
+      prices: { A: 3 },
+      columns: { open: { A: 1 }, high: { A: 3 }, low: { A: 1 } },
+      quotes: { A: { bid: 2.9, ask: 3.1 } },
+    },
+    { time: 120_000, prices: { B: 5 }, columns: { open: { B: 5 }, high: { B: 5 }, low: { B: 5 } } },
   ]);
 });
 
@@ -70,7 +76,12 @@ it("makes bars of a venue's trades, alone and merged with another's", async () =
   );
   const [alone, both, heard] = [[], [], []];
   const running = [
-    btc.pipe(toBars("1m")).subscribe((bar) => alone.push(bar)),
+    btc
+      .pipe(
+        map((message) => ({ ...message })),
+        toBars("1m"),
+      )
+      .subscribe((bar) => alone.push(bar)),
     merge(btc, eth)
       .pipe(toBars("1m"))
       .subscribe((bar) => both.push(bar)),
@@ -83,8 +94,72 @@ it("makes bars of a venue's trades, alone and merged with another's", async () =
   venues[0].trade(times[0] + 61_000, [101]);
   await until(() => alone.length + both.length === 2);
   for (const subscription of running) subscription.unsubscribe();
-  expect(alone).toEqual([{ time: times[0] + 60_000, prices: { BTCUSDT: 100 } }]);
-  expect(both).toEqual([{ time: times[0] + 60_000, prices: { BTCUSDT: 100, ETHUSDT: 20 } }]);
+  expect(alone).toMatchObject([{ time: times[0] + 60_000, prices: { BTCUSDT: 100 } }]);
+  expect(both).toMatchObject([{ time: times[0] + 60_000, prices: { BTCUSDT: 100, ETHUSDT: 20 } }]);
+});
+
+const MINUTE = 60_000;
+const closes = async (ticks, ...args) =>
+  (await all(from(ticks).pipe(toBars(...args)))).map(({ time, prices }) => ({ time, prices }));
+const minutely = (count) =>
+  Array.from({ length: count }, (_, k) => ({
+    time: times[0] + k * MINUTE,
+    symbol: "A",
+    price: 100 + k,
+  }));
+
+it("loses no bar to one stamp a day ahead", async () => {
+  const ticks = minutely(100);
+  const spoilt = ticks.toSpliced(5, 0, { ...ticks[5], time: ticks[5].time + DAY });
+  const bars = await closes(spoilt, "1m");
+  expect(bars).toEqual(
+    ticks.map(({ time, price }) => ({ time: time + MINUTE, prices: { A: price } })),
+  );
+});
+
+it("holds back a jump in anyone's ticks, if asked to", async () => {
+  const ticks = minutely(3).toSpliced(2, 0, {
+    time: times[0] + MINUTE + 1,
+    symbol: "A",
+    price: 130,
+  });
+  const pricesOf = async (options) =>
+    (await closes(ticks, "1m", options)).map(({ prices }) => prices.A);
+  expect(await pricesOf({ maxJump: 0.1 })).toEqual([100, 101, 102]);
+  expect(await pricesOf({})).toEqual([100, 130, 102]);
+});
+
+it.each([1, 2, 3, 4])("groups a history with nights, jumps and listings: seed %i", async (seed) => {
+  const random = diceOf(seed);
+  const [ticks, expected] = [[], new Map()];
+  for (let k = 0, time = times[0]; k < 3000; k++) {
+    time += random.chance(0.01) ? random.span(MINUTE, 100 * DAY) % (9 * DAY) : random.int(0, 2000);
+    const symbol = `S${random.int(0, 1 + Math.floor(k / 500))}`;
+    const [price, size] = [random.pick([1, 2, 50]), random.int(0, 9)];
+    ticks.push({ time, symbol, price, size });
+    const end = (Math.floor(time / MINUTE) + 1) * MINUTE;
+    if (!expected.has(end))
+      expected.set(end, {
+        time: end,
+        prices: {},
+        columns: { open: {}, high: {}, low: {}, volume: {} },
+      });
+    const { prices, columns } = expected.get(end);
+    prices[symbol] = price;
+    columns.open[symbol] ??= price;
+    columns.high[symbol] = Math.max(price, columns.high[symbol] ?? 0);
+    columns.low[symbol] = Math.min(price, columns.low[symbol] ?? price);
+    columns.volume[symbol] = size + (columns.volume[symbol] ?? 0);
+  }
+  expect(await all(from(ticks).pipe(toBars("1m")))).toEqual([...expected.values()]);
+});
+
+it("hands ready-made bars on as they are", async () => {
+  const bars = [
+    { time: 2, prices: { A: 1 }, columns: { vix: { A: 9 } }, missed: true },
+    { prices: { B: 2 }, quotes: { B: { bid: 1 } } },
+  ];
+  expect(await all(from(bars).pipe(toBars("1m")))).toEqual(bars);
 });
 
 it("forecasts each listed symbol beside the bars", async () => {
@@ -120,6 +195,7 @@ it("names the mistake", async () => {
   await expect(all(from([tick]).pipe(trade(ucrp())))).rejects.toThrow(/not a bar. Put toBars/);
   await expect(all(from([{ ...tick, time: "noon" }]).pipe(toBars("1m")))).rejects.toThrow(/epoch/);
   await expect(all(from([{ ...tick, price: -1 }]).pipe(toBars("1m")))).rejects.toThrow(/-1/);
+  await expect(all(from([{ ...tick, size: "5" }]).pipe(toBars("1m")))).rejects.toThrow(/size/);
   expect(() => toBars()).toThrow(/needs a period/);
   expect(() => binance({})).toThrow(/needs a list of symbols/);
   expect(() => socket("localhost:1")).toThrow(/ws:\/\//);

@@ -5,16 +5,17 @@ import { describeSplit } from "../../market/splits.js";
 import { DAY_MS, formatTime } from "../../support/time.js";
 import { checkActions, type KnownAction } from "./action-check.js";
 import type { Position } from "./bar-events.js";
+import { widened } from "./open-bar.js";
 
 export class ActionTracker {
   private calendar = new ActionCalendar();
   /** Removals of worthless assets. Unlike the other actions, they wait for a bar without a price. */
   private removals: KnownAction[] = [];
-  private readonly prices: Float64Array;
-  private readonly priceTimes: Float64Array;
+  private prices: Float64Array;
+  private priceTimes: Float64Array;
 
   constructor(
-    private readonly symbols: readonly string[],
+    private symbols: readonly string[],
     { prices, priceTimes, cursor }: Pick<Position, "prices" | "priceTimes" | "cursor">,
     private readonly warn: (text: string) => void = () => {},
   ) {
@@ -25,6 +26,13 @@ export class ActionTracker {
 
   get pending(): KnownAction[] {
     return [...this.calendar.pending, ...this.removals];
+  }
+
+  /** The list has grown at its end. */
+  widen(symbols: readonly string[]): void {
+    this.symbols = symbols;
+    this.prices = widened(this.prices, symbols.length);
+    this.priceTimes = widened(this.priceTimes, symbols.length);
   }
 
   /** A feed that starts over may announce the same action again. */

@@ -2,7 +2,7 @@
 import type { PendingAction } from "../../market/actions.js";
 import type { DenseBar } from "../../market/bar.js";
 import type { FeedEvent } from "../feed.js";
-import type { ClockMemo } from "./feed-clock.js";
+import type { ClockMemo, Reading } from "./feed-clock.js";
 import type { OpenBar } from "./open-bar.js";
 import type { QuoteBook } from "./quote-book.js";
 import type { CalendarMemo } from "./sessions.js";
@@ -46,18 +46,35 @@ export interface Closed {
   readonly cursor: Cursor;
   /** The feed's time at which its prices are too old to trade at. */
   readonly expires: number;
-  /** The feed's time when it was closed, and whether a step of the date put that in doubt. */
-  readonly closedAt: number;
-  readonly doubted: boolean;
+  /** The feed's time when it was closed. */
+  readonly closed: Reading;
+  readonly sized: boolean;
 }
 
-/** From the ticks alone. */
-export type RawEvent =
+/** What the reducer is told. */
+export type Input =
+  | FeedEvent
+  /** "look" only brings the time up to date. "merged" says that other ticks have joined the feed's. */
+  | { readonly kind: "pulse" }
+  | { readonly kind: "look" }
+  | { readonly kind: "stop" }
+  | { readonly kind: "merged" }
+  | { readonly kind: "deadline"; readonly at: number }
+  /** The venue's time, and how many stalls there had been when it was asked. */
+  | { readonly kind: "told"; readonly time: number; readonly stalls: number }
+  | { readonly kind: "listed"; readonly actions: readonly PendingAction[] };
+
+/** What it makes of that. */
+export type Output =
   | Passed
   | Closed
   | { readonly kind: "ready"; readonly bar: DenseBar; readonly cursor: Cursor }
+  | { readonly kind: "action"; readonly action: PendingAction; readonly repeated: boolean }
   /** Bars that closed up to `until` may have been missed. */
-  | { readonly kind: "gap"; readonly until: number };
+  | { readonly kind: "gap"; readonly until: number }
+  /** It wants a ping, or the venue's time. */
+  | { readonly kind: "probe" }
+  | { readonly kind: "ask"; readonly urgent: boolean };
 
 export interface BarEvent {
   readonly kind: "bar";
@@ -72,6 +89,12 @@ export type LiveEvent = Passed | BarEvent;
 
 /** A bar is traded only if it is handled within this time of its end. */
 export const lagLimitMs = (periodMs: number) => Math.min(60_000, Math.max(5000, periodMs));
+
+/** Where a new run stands. */
+export function freshPosition(symbols: readonly string[]): Position {
+  const none = new Float64Array(symbols.length).fill(Number.NaN);
+  return { time: Number.NaN, shownTime: Number.NaN, prices: none, priceTimes: none, cursor: {} };
+}
 
 /** The time of the oldest last price; Infinity if there is none. */
 export const oldestPrice = (position: Position | undefined) =>

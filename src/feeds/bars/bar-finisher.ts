@@ -1,238 +1,325 @@
 // What the ticks alone cannot say: the rest of an interrupted bar, the bars of a gap, and actions.
-import { defer, EMPTY, from, mergeMap, type Observable, of } from "rxjs";
+import {
+  BehaviorSubject,
+  concatMap,
+  defaultIfEmpty,
+  defer,
+  EMPTY,
+  filter,
+  finalize,
+  from,
+  fromEvent,
+  merge,
+  type Observable,
+  of,
+  switchMap,
+  take,
+  takeUntil,
+  timer,
+} from "rxjs";
 import { type DenseBar, hasPrice } from "../../market/bar.js";
 import { messageOf } from "../../support/errors.js";
 import { DAY_MS } from "../../support/time.js";
-import { sleep, within } from "../connection/environment.js";
-import type { FeedContext, FeedHealth, Patience } from "../feed.js";
-import type { ActionTracker } from "./action-tracker.js";
+import { schedulerOf } from "../connection/scheduler.js";
+import type { Patience } from "../feed.js";
+import { ActionTracker } from "./action-tracker.js";
 import {
   type BarEvent,
   type Closed,
   type Cursor,
+  type Input,
   type LiveEvent,
   lagLimitMs,
-  type RawEvent,
+  type Output,
+  oldestPrice,
+  type Position,
 } from "./bar-events.js";
-import type { CandleHistory } from "./candles.js";
-import type { FeedClock } from "./feed-clock.js";
-import type { Grid } from "./grid.js";
+import { CandleHistory } from "./candles.js";
 import { screenQuotes } from "./quote-book.js";
-import type { Reference } from "./reference.js";
+import { type BarState, cursorOf } from "./state.js";
+import type { BarOptions } from "./ticks-to-bars.js";
 
 // Beyond this the candles would take hours to fetch, while the live market moved on.
 const MAX_PERIODS = 50_000;
 // Actions are announced days ahead, so a list of this age is good for any bar.
 const ACTIONS_AGE_MS = DAY_MS / 2;
+const REFRESH_MS = DAY_MS / 4;
+const RETRY_MS = 600_000;
+const ASK_MS = 20_000;
 const DOUBT_WAIT_MS = 1500;
 const OVERSLEPT_MS = 2000;
 
-export interface FinisherParts extends FeedContext {
-  readonly symbols: readonly string[];
-  readonly grid: Grid;
-  readonly time: FeedClock;
-  readonly health: FeedHealth;
-  readonly actions: ActionTracker;
-  readonly reference: Reference;
-  readonly candles: CandleHistory | undefined;
-  readonly replays: boolean;
-  /** Whether an earlier process of this run had the venue's actions. */
-  readonly hadActions: boolean;
-  readonly maxSpread: number;
-  readonly signal: AbortSignal;
-  /** Fetches the venue's actions anew, as of this time. */
-  refresh(now: number, patience: Patience): Promise<boolean>;
-  cursor(): Cursor;
-  /** Looks whether the machine has slept, as it may have while the venue was being asked. */
-  noticeStall(): void;
-  /** Puts `time` right by the venue's clock, if it needs that and can be. */
-  askTime(patience: Patience): Promise<void>;
-}
-
 export class BarFinisher {
-  /** Gives up the back-fill under way. */
-  private backFill: AbortController | undefined;
-  /** The elapsed time at which each live bar in the queue arrived. */
-  private readonly waiting: number[] = [];
+  private readonly actions: ActionTracker;
+  private readonly candles: CandleHistory | undefined;
+  /** The elapsed times at which the live bars in the queue were closed. */
+  private readonly waiting = new BehaviorSubject<readonly number[]>([]);
   private readonly patienceMs: number;
+  /** The time of the last bar of any kind. */
+  private lastTime: number;
+  private refreshAt: number;
+  private askAt = 0;
 
-  /** `lastTime` is that of the last bar of any kind. */
+  /** `send` gives the reducer an event, and returns its state after that. */
   constructor(
-    private readonly parts: FinisherParts,
-    private lastTime: number,
+    private readonly options: BarOptions,
+    private symbols: readonly string[],
+    private readonly start: Position,
+    private readonly send: (event: Input) => Readonly<BarState>,
   ) {
-    this.patienceMs = lagLimitMs(parts.grid.periodMs) / 3;
+    const { feed, grid, reference, environment } = options;
+    this.actions = new ActionTracker(symbols, start);
+    this.candles = CandleHistory.of(feed, symbols, grid);
+    this.patienceMs = lagLimitMs(grid.periodMs) / 3;
+    this.lastTime = start.shownTime;
+    this.refreshAt = environment.clock.elapsed() + (reference.actions ? REFRESH_MS : RETRY_MS);
+    this.adoptActions();
+    reference.announce(Number.isNaN(this.lastTime) ? environment.clock.now() : this.lastTime);
   }
 
-  /** Hears of an event as it joins the queue: a live bar waits only so long for a back-fill. */
-  expect(event: RawEvent): void {
-    if (event.kind !== "closed") return;
-    this.waiting.push(this.parts.environment.clock.elapsed());
-    if (this.backFill && this.waiting.length === 1) this.limitBackFill(this.backFill);
+  /** Hears of an output as it joins the queue. */
+  expect(output: Output): void {
+    if (output.kind === "closed") this.waiting.next([...this.waiting.value, output.closed.now]);
+    else if (output.kind === "ask" && (output.urgent || this.time.now >= this.askAt))
+      this.inBackground((patience) => this.askTime(patience));
+  }
+
+  /** Fetches the calendar and the actions anew, when that is due. */
+  keepFresh(): void {
+    const { feed, reference, environment } = this.options;
+    const { clock } = environment;
+    if (clock.elapsed() < this.refreshAt || !feed.announcements) return;
+    this.refreshAt = clock.elapsed() + RETRY_MS;
+    this.inBackground(async (patience) => {
+      await reference.loadCalendar(patience);
+      const { known, recent } = this.time;
+      if (await this.refresh(known ? recent : clock.now(), patience))
+        this.refreshAt = clock.elapsed() + REFRESH_MS;
+    });
   }
 
   /** Synchronous, unless the venue has to be asked. */
-  finish(event: RawEvent): Observable<LiveEvent> {
-    const { time, reference, actions } = this.parts;
-    if (event.kind === "gap") return from(this.fillGap(event.until));
-    if (event.kind === "ready") return of(this.issue(event.bar, false, event.cursor));
-    if (event.kind === "memo") return of({ ...event, cursor: this.withReference(event.cursor) });
-    if (event.kind !== "closed") return of(event);
+  finish(output: Output): Observable<LiveEvent> {
+    const { actions } = this;
+    switch (output.kind) {
+      case "closed":
+        return this.finishBar(output);
+      case "ready":
+        return of(this.issue(output.bar, false, output.cursor));
+      case "gap":
+        return this.fillGap(output.until);
+      case "memo":
+        return of({ ...output, cursor: this.withReference(output.cursor) });
+      case "action": {
+        const { asset, time } = output.action;
+        const known = actions.pending.some((other) => other.asset === asset && other.time === time);
+        if (!(known && output.repeated)) actions.add(output.action);
+        return EMPTY;
+      }
+      case "subscribed":
+        if (output.symbols.length > this.symbols.length) actions.widen(output.symbols);
+        this.symbols = output.symbols;
+        return of(output);
+      default:
+        return output.kind === "probe" || output.kind === "ask" ? EMPTY : of(output);
+    }
+  }
+
+  /** Reading it also notices a sleep, which may have come while the venue was being asked. */
+  private get time() {
+    return this.send({ kind: "look" }).time.reading;
+  }
+
+  private finishBar(event: Closed): Observable<LiveEvent> {
+    const { reference, signal, columns = true } = this.options;
     const { slot, unsure, prices } = event.bar;
+    // An asset that has traded since an interruption has its last price, but not its other figures.
+    const fetches = unsure !== undefined && (unsure.size > 0 || (columns && !!this.candles));
     const plain =
-      !unsure?.size &&
-      !time.doubtful &&
+      !fetches &&
+      !this.time.doubtful &&
       reference.covers(slot.close, ACTIONS_AGE_MS) &&
       (reference.covers(slot.close, 0) ||
-        actions.unexplained({ time: slot.time, prices }).size === 0);
-    return plain
-      ? this.live(event)
-      : defer(() => this.complete(event)).pipe(mergeMap(() => this.live(event)));
+        this.actions.unexplained({ time: slot.time, prices }).size === 0);
+    if (plain) return this.live(event);
+    const check = (patience: Patience) =>
+      this.checkActions({ time: slot.time, prices }, slot.close, patience);
+    return defer(async () => {
+      if (fetches) await this.completeFromCandle(event);
+      await this.briefly(check).catch(() => {});
+    }).pipe(
+      concatMap(() =>
+        this.time.doubtful && !signal.aborted
+          ? this.after(DOUBT_WAIT_MS).pipe(takeUntil(fromEvent(signal, "abort")), defaultIfEmpty(0))
+          : of(0),
+      ),
+      concatMap(() => this.live(event)),
+    );
   }
 
-  private live({
-    bar: open,
-    quotes,
-    cursor,
-    expires,
-    closedAt,
-    doubted,
-  }: Closed): Observable<LiveEvent> {
-    const { time, health, maxSpread, replays, environment } = this.parts;
+  private live({ bar: open, quotes, cursor, expires, closed, sized }: Closed) {
+    const { health, maxSpread, feed } = this.options;
     const { slot, prices, times } = open;
-    const queuedAt = this.waiting.shift() ?? 0;
-    if (!hasPrice(prices) || (!replays && slot.time === this.lastTime)) return EMPTY;
+    this.waiting.next(this.waiting.value.slice(1));
+    if (!hasPrice(prices) || (!feed.replays && slot.time === this.lastTime)) return EMPTY;
+    const { time } = this;
     // A feed that outruns the clock has moved on meanwhile, and that is no delay of this run's.
     const now =
-      time.paced || time.doubtful || doubted
+      time.paced || time.doubtful || closed.doubtful
         ? time.best
-        : closedAt + environment.clock.elapsed() - queuedAt;
+        : closed.best + time.now - closed.now;
     const usable = screenQuotes(quotes, prices, maxSpread, health);
-    const bar = { time: slot.time, prices, ...(usable && { quotes: usable }) };
-    return of(this.issue(bar, now > expires, cursor, replays ? times : undefined));
+    const bar = { ...open.toBar(sized), ...(usable && { quotes: usable }) };
+    return of(this.issue(bar, now > expires, cursor, feed.replays ? times : undefined));
   }
 
-  private issue(
-    bar: DenseBar,
-    missed: boolean,
-    cursor: Cursor,
-    tickTimes?: Float64Array,
-  ): BarEvent {
-    const { actions, reference, warn } = this.parts;
-    for (const text of actions.unexplained(bar).values())
+  private issue(bar: DenseBar, missed: boolean, cursor: Cursor, times?: Float64Array): BarEvent {
+    const { reference, warn } = this.options;
+    for (const text of this.actions.unexplained(bar).values())
       warn(`${text}. The feed gave no such action, so nothing was corrected.`);
     reference.announce(Number.isNaN(this.lastTime) ? bar.time : this.lastTime);
     this.lastTime = bar.time;
-    const full = actions.attach(bar, tickTimes);
+    const full = this.actions.attach(bar, times);
     return { kind: "bar", bar: full, missed, cursor: this.withReference(cursor) };
   }
 
+  /** Whether the venue has ever listed its actions, to this process or an earlier one. */
+  private get listed(): boolean {
+    return this.start.cursor.listed || this.options.reference.actions !== undefined;
+  }
+
   private withReference(cursor: Cursor): Cursor {
-    const { actions, reference, hadActions } = this.parts;
-    const listed = hadActions || reference.actions !== undefined;
-    const { calendar } = reference;
-    return {
-      ...cursor,
-      pending: actions.pending,
-      ...(listed && { listed }),
-      ...(calendar && { calendar }),
-    };
+    const { listed, actions } = this;
+    const { calendar } = this.options.reference;
+    const { pending } = actions;
+    return { ...cursor, pending, ...(listed && { listed }), ...(calendar && { calendar }) };
   }
 
-  private async briefly<Result>(work: (patience: Patience) => Promise<Result>): Promise<Result> {
-    const { environment, signal } = this.parts;
-    const deadline = environment.clock.elapsed() + this.patienceMs;
-    try {
-      return await within(environment.clock, this.patienceMs, signal, (timed) =>
-        work({ signal: timed, maxWaitMs: 0 }),
-      );
-    } catch (error) {
-      // So long after the deadline, it was the machine that slept and not the venue that failed.
-      if (environment.clock.elapsed() > deadline + OVERSLEPT_MS) return this.briefly(work);
-      throw error;
-    }
-  }
-
-  private async complete({ bar }: Closed): Promise<void> {
-    const { time, environment, signal, candles, symbols, grid, warn } = this.parts;
+  private async completeFromCandle({ bar }: Closed): Promise<void> {
+    const { signal, grid, warn, columns = true } = this.options;
     const { slot, prices, unsure = new Set() } = bar;
-    if (unsure.size > 0) {
-      const wanted = [...unsure].map((asset) => symbols[asset]);
-      const [found] =
-        (await this.briefly(async (patience) => {
-          if (time.provisional) await this.parts.askTime(patience);
-          // A wrong date closed it, and its candle is not finished. It is opened again.
-          if (time.provisional && time.recent < slot.close) return [];
-          return candles?.batch(slot.open, slot.close, wanted, patience);
-        }).catch((error) => {
-          if (!signal.aborted)
-            warn(`An interrupted bar could not be completed: ${messageOf(error)}.`);
-        })) ?? [];
-      // A price from before a long interruption is probably not the bar's last.
-      for (const asset of unsure) {
-        const stale = bar.blindMs[asset] > lagLimitMs(grid.periodMs);
-        prices[asset] = found?.prices[asset] || (stale ? Number.NaN : prices[asset]);
-      }
+    const wanted = this.symbols.filter((_, i) => unsure.has(i) || (columns && prices[i] > 0));
+    const [found] =
+      (await this.briefly(async (patience) => {
+        if (this.time.provisional) await this.askTime(patience);
+        // A wrong date closed it, and its candle is not finished. It is opened again.
+        if (this.time.provisional && this.time.recent < slot.close) return [];
+        return this.candles?.batch(slot.open, slot.close, wanted, patience);
+      }).catch((error) => {
+        if (!signal.aborted)
+          warn(`An interrupted bar could not be completed: ${messageOf(error)}.`);
+      })) ?? [];
+    // A price from before a long interruption is probably not the bar's last.
+    for (const asset of unsure) {
+      const stale = bar.blindMs[asset] > lagLimitMs(grid.periodMs);
+      prices[asset] = found?.prices[asset] || (stale ? Number.NaN : prices[asset]);
     }
-    await this.briefly((patience) =>
-      this.checkActions({ time: slot.time, prices }, slot.close, patience),
-    ).catch(() => {});
-    this.parts.noticeStall();
-    if (!time.doubtful) return;
-    await sleep(environment.clock, DOUBT_WAIT_MS, signal).catch(() => {});
-    this.parts.noticeStall();
+    if (found) bar.complete(found);
+  }
+
+  /** Without the venue's candles, the next bar spans the gap. */
+  private fillGap(until: number): Observable<LiveEvent> {
+    const { grid, signal, environment } = this.options;
+    if (!this.candles || Number.isNaN(this.lastTime) || signal.aborted) return EMPTY;
+    const start = Math.max(grid.endOfBar(this.lastTime), until - MAX_PERIODS * grid.periodMs);
+    const overdue = this.waiting.pipe(
+      filter((times) => times.length > 0),
+      take(1),
+      switchMap(([first]) => this.after(first + this.patienceMs - environment.clock.elapsed())),
+    );
+    const [patience, release] = this.limit(overdue, "a live bar is waiting");
+    return from(this.backFill(this.candles, start, until, patience)).pipe(finalize(release));
+  }
+
+  private async *backFill(candles: CandleHistory, start: number, until: number, limit: Patience) {
+    const { grid, signal, warn } = this.options;
+    try {
+      // If the gap's end was only inferred, it may be in the future.
+      if (this.time.provisional) await this.askTime(limit);
+      const now = this.time.provisional ? this.time.recent : until;
+      const end = now < until ? Math.min(now, grid.slotFrom(now).open) : until;
+      for await (const bar of candles.between(start, end, limit)) {
+        await this.checkActions(bar, grid.endOfBar(bar.time), limit);
+        if (hasPrice(bar.prices))
+          yield this.issue(bar, true, cursorOf(this.send({ kind: "look" })));
+      }
+    } catch (error) {
+      // A refused back-fill must not end a run whose stream is healthy.
+      if (!signal.aborted)
+        warn(`The gap could not be back-filled, and was given up: ${messageOf(error)}.`);
+    }
   }
 
   /** Brings the actions up to date. If it cannot, what looks like a split stays closed until it can. */
   private async checkActions(bar: DenseBar, close: number, patience: Patience): Promise<void> {
-    const { reference, actions, refresh, time, warn } = this.parts;
+    const { reference, warn } = this.options;
+    const { actions } = this;
     if (reference.covers(close, actions.unexplained(bar).size > 0 ? 0 : ACTIONS_AGE_MS)) return;
-    if (await refresh(Math.max(close, time.recent), patience)) return;
     // A venue that has never answered may never do so, and the asset must trade again some day.
-    if (!reference.actions && !this.parts.hadActions) return;
+    if ((await this.refresh(Math.max(close, this.time.recent), patience)) || !this.listed) return;
     for (const [asset, text] of actions.unexplained(bar)) {
       warn(`${text}. It counts as closed until the venue says whether it is one.`);
       bar.prices[asset] = Number.NaN;
     }
   }
 
-  private limitBackFill(backFill: AbortController): void {
-    const { clock } = this.parts.environment;
-    const left = this.waiting[0] + this.patienceMs - clock.elapsed();
-    const cancel = clock.after(Math.max(0, left), () =>
-      backFill.abort(new Error("a live bar is waiting")),
-    );
-    backFill.signal.addEventListener("abort", cancel);
+  private async refresh(now: number, patience: Patience): Promise<boolean> {
+    const since = Math.min(oldestPrice(this.start), now);
+    const fetched = await this.options.reference.loadActions(since, now, patience);
+    if (fetched) this.adoptActions();
+    return fetched;
   }
 
-  /** Without the venue's candles, the next bar spans the gap. */
-  private async *fillGap(until: number): AsyncGenerator<LiveEvent> {
-    const { candles, grid, signal, warn, cursor, time, askTime } = this.parts;
-    if (!candles || Number.isNaN(this.lastTime) || signal.aborted) return;
-    const start = Math.max(grid.endOfBar(this.lastTime), until - MAX_PERIODS * grid.periodMs);
-    const backFill = new AbortController();
-    const giveUp = () => backFill.abort();
-    const patience = { signal: backFill.signal, maxWaitMs: 0 };
-    this.backFill = backFill;
-    signal.addEventListener("abort", giveUp);
-    if (this.waiting.length > 0) this.limitBackFill(backFill);
+  private adoptActions(): void {
+    const { actions } = this.options.reference;
+    if (!actions) return;
+    this.actions.replace(actions);
+    this.send({ kind: "listed", actions });
+  }
+
+  private async askTime(patience: Patience): Promise<void> {
+    const { feed } = this.options;
+    const { time, stalls } = this.send({ kind: "look" });
+    if (!time.unsettled || !feed.now) return;
+    this.askAt = time.now + ASK_MS;
+    const told = await feed.now(patience).catch(() => undefined);
+    if (told !== undefined) this.send({ kind: "told", time: told - (feed.delayMs ?? 0), stalls });
+  }
+
+  private after(ms: number): Observable<unknown> {
+    return timer(Math.max(0, ms), schedulerOf(this.options.environment.clock));
+  }
+
+  /** The limits of a request that is given up at `end` or with the run, and what releases them. */
+  private limit(end: Observable<unknown>, reason: string): [Patience, () => void] {
+    const { signal } = this.options;
+    const request = new AbortController();
+    const stopped = signal.aborted ? of(0) : fromEvent(signal, "abort");
+    const watch = merge(end, stopped).subscribe(() => request.abort(new Error(reason)));
+    return [{ signal: request.signal, maxWaitMs: 0 }, () => watch.unsubscribe()];
+  }
+
+  private async briefly<Result>(
+    work: (patience: Patience) => Promise<Result>,
+    ms = this.patienceMs,
+  ): Promise<Result> {
+    const { environment, signal } = this.options;
+    signal.throwIfAborted();
+    const deadline = environment.clock.elapsed() + ms;
+    const [patience, release] = this.limit(this.after(ms), "no answer in time");
     try {
-      // If the gap's end was only inferred, it may be in the future.
-      if (time.provisional) await askTime(patience);
-      const now = time.provisional ? time.recent : until;
-      const end = now < until ? Math.min(now, grid.slotFrom(now).open) : until;
-      for await (const bar of candles.between(start, end, patience)) {
-        await this.checkActions(bar, grid.endOfBar(bar.time), patience);
-        if (hasPrice(bar.prices)) yield this.issue(bar, true, cursor());
-      }
+      return await work(patience);
     } catch (error) {
-      // A refused back-fill must not end a run whose stream is healthy.
-      if (!signal.aborted)
-        warn(`The gap could not be back-filled, and was given up: ${messageOf(error)}.`);
+      // So long after the deadline, it was the machine that slept and not the venue that failed.
+      if (environment.clock.elapsed() > deadline + OVERSLEPT_MS) return this.briefly(work, ms);
+      throw error;
     } finally {
-      signal.removeEventListener("abort", giveUp);
-      this.backFill = undefined;
-      giveUp();
+      release();
     }
+  }
+
+  private inBackground(work: (patience: Patience) => Promise<void>): void {
+    // Whatever fails here is tried again, or has a slower way round.
+    this.briefly(work, ASK_MS).catch(() => {});
   }
 }

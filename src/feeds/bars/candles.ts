@@ -5,6 +5,7 @@ import { DAY_MS } from "../../support/time.js";
 import { MalformedError } from "../connection/wire.js";
 import type { CandleSource, Feed, Patience } from "../feed.js";
 import type { Grid } from "./grid.js";
+import { OpenBar } from "./open-bar.js";
 import { dateOf } from "./sessions.js";
 
 // Candles for each symbol in one batch, which bounds the memory that a long gap takes.
@@ -82,20 +83,26 @@ export class CandleHistory {
         : error;
     });
     const columns = new Map(this.symbols.map((symbol, i) => [symbol, i]));
-    const bars = new Map<number, DenseBar>();
-    for (const { symbol, time, price } of candles.sort((a, b) => a.time - b.time)) {
+    const bars = new Map<number, OpenBar>();
+    // Pages may overlap, and a candle that came twice must not double the volume.
+    const distinct = new Map(candles.map((candle) => [`${candle.time} ${candle.symbol}`, candle]));
+    for (const candle of [...distinct.values()].sort((a, b) => a.time - b.time)) {
+      const { symbol, time, price, volume } = candle;
       const column = columns.get(symbol);
       const slot = grid.slotFrom(time);
       const inside = grid.bySession ? dateOf(time) === dateOf(slot.open) : time >= slot.open;
       if (column === undefined || !inside || slot.close <= from || slot.close > to) continue;
-      const bar = bars.get(slot.time) ?? {
-        time: slot.time,
-        prices: new Float64Array(columns.size).fill(Number.NaN),
-      };
+      const bar = bars.get(slot.time) ?? new OpenBar(slot, columns.size);
+      const first = Number.isNaN(bar.prices[column]);
+      const { open = Number.NaN, high = Number.NaN, low = Number.NaN } = candle;
+      if (first) bar.open[column] = open;
+      bar.high[column] = first ? high : Math.max(high, bar.high[column]);
+      bar.low[column] = first ? low : Math.min(low, bar.low[column]);
+      bar.volume[column] = (first ? 0 : bar.volume[column]) + (volume ?? Number.NaN);
       bar.prices[column] = price;
       bars.set(slot.time, bar);
     }
-    return [...bars.values()];
+    return [...bars.values()].map((bar) => bar.toBar(true));
   }
 
   private intervalFor(from: number, to: number): number {

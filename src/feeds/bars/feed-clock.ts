@@ -1,4 +1,4 @@
-import type { Clock } from "../connection/environment.js";
+import { DAY_MS } from "../../support/time.js";
 
 // A feed whose stamps have kept step with this machine for so long is live, not a replay.
 const PACED_MS = 30_000;
@@ -11,6 +11,14 @@ const BACKLOG_MS = 1000;
 // By then a connection that died in a sleep has been found out.
 const DOUBT_MS = 25_000;
 
+/** Both of the machine's clocks: one that never steps, and the date. */
+export interface Moment {
+  readonly elapsed: number;
+  readonly date: number;
+}
+
+export type Reading = FeedClock["reading"];
+
 /** What a journal remembers of it. */
 export interface ClockMemo {
   /** The feed's clock less the machine's date. */
@@ -20,6 +28,9 @@ export interface ClockMemo {
 
 /** The feed's own time, carried on between its stamps by a clock that nobody sets. */
 export class FeedClock {
+  /** The machine's clocks at the event in hand. */
+  now = 0;
+  date = 0;
   latest = -Infinity;
   /** Whether it is only inferred from the machine's date, with no stamp since the restart. */
   provisional = false;
@@ -29,6 +40,7 @@ export class FeedClock {
   /** The most that a stamp has been ahead of the elapsed time: the reading with the least delay. */
   private lead = -Infinity;
   private pacedFrom = Number.NaN;
+  private pacedLead = 0;
   private wasPaced = false;
   /** A step of the machine's date, which may be a sleep that the elapsed time did not count. */
   private step = 0;
@@ -36,9 +48,27 @@ export class FeedClock {
   private wokeAt = -Infinity;
 
   constructor(
-    private readonly clock: Clock,
+    start: Moment,
     private readonly toleranceMs: number,
-  ) {}
+    private readonly replays: boolean,
+  ) {
+    this.moveTo(start);
+  }
+
+  moveTo({ elapsed, date }: Moment): void {
+    this.now = elapsed;
+    this.date = date;
+  }
+
+  get reading() {
+    const { now, known, recent, best, paced, doubtful, provisional, unsettled } = this;
+    return { now, known, recent, best, paced, doubtful, provisional, unsettled };
+  }
+
+  /** Whether what waited in the socket during a sleep may still be coming. */
+  get draining(): boolean {
+    return this.now - this.wokeAt <= BACKLOG_MS;
+  }
 
   get known(): boolean {
     return this.latest > -Infinity;
@@ -50,12 +80,12 @@ export class FeedClock {
 
   /** By the latest stamp, so that it waits for a backlog. */
   get recent(): number {
-    return this.latest + this.clock.elapsed() - this.heardAt;
+    return this.latest + this.now - this.heardAt;
   }
 
   /** The latest that it could be. */
   get best(): number {
-    return this.lead + this.clock.elapsed() + this.step;
+    return this.lead + this.now + this.step;
   }
 
   get doubtful(): boolean {
@@ -68,12 +98,12 @@ export class FeedClock {
   }
 
   get memo(): ClockMemo | undefined {
-    return this.known ? { offset: this.recent - this.clock.now(), paced: this.paced } : undefined;
+    return this.known ? { offset: this.recent - this.date, paced: this.paced } : undefined;
   }
 
   /** Whether a stamp is further ahead than a live feed's can be. */
   isAhead(time: number): boolean {
-    const now = this.clock.elapsed();
+    const { now } = this;
     return time > this.lead + now + this.step + this.toleranceMs + DRIFT * (now - this.heardAt);
   }
 
@@ -87,7 +117,7 @@ export class FeedClock {
 
   /** `afresh` is for the first stamp on a connection, which no backlog has delayed. */
   hear(time: number, afresh: boolean): void {
-    const now = this.clock.elapsed();
+    const { now } = this;
     const gain = time - now - this.lead;
     if (this.provisional) {
       this.pacedFrom = this.wasPaced ? time - PACED_MS : time;
@@ -100,8 +130,13 @@ export class FeedClock {
     if (time < this.latest) return;
     const stray =
       gain > this.toleranceMs + this.step + DRIFT * (now - this.heardAt) ||
-      (afresh && gain < -PACED_MS);
-    if (stray) this.pacedFrom = time;
+      (afresh && gain < -PACED_MS) ||
+      // A dense history outruns the clock in steps that are each too small to notice.
+      (this.replays && time - now > this.pacedLead + this.toleranceMs);
+    if (stray) {
+      this.pacedFrom = time;
+      this.pacedLead = time - now;
+    }
     const worn = this.lead - DECAY * Math.min(1000, now - this.heardAt);
     this.lead = afresh ? time - now : Math.max(time - now, worn);
     if (this.step > 0)
@@ -121,7 +156,7 @@ export class FeedClock {
   }
 
   noteWaking(): void {
-    this.wokeAt = this.clock.elapsed();
+    this.wokeAt = this.now;
   }
 
   /** The socket has been read out, so a stamp that waited there for a sleep no longer holds time back. */
@@ -133,31 +168,34 @@ export class FeedClock {
   /** The machine's date has leapt ahead of the elapsed time. */
   noteStep(ms: number): void {
     this.step += ms;
-    this.steppedAt = this.clock.elapsed();
+    this.steppedAt = this.now;
   }
 
-  /** Replaces a guess by the venue's clock, or settles a step if that agrees with either reading. */
-  consult(venueTime: number): void {
+  /** Settles a guess or a step by the venue's clock. Returns how much of a sleep the date had hidden. */
+  consult(venueTime: number): number {
     if (this.provisional && this.unconfirmed) {
       this.unconfirmed = false;
       this.set(venueTime);
     }
-    const stepped = this.best;
-    const [ifSet, ifSlept] = [stepped - this.step, stepped].map((time) =>
-      Math.abs(venueTime - time),
-    );
-    if (!this.doubtful || Math.min(ifSet, ifSlept) > PACED_MS + DRIFT * this.step) return;
-    if (ifSlept < ifSet) this.set(Math.min(stepped, venueTime));
+    if (!this.doubtful) return 0;
+    const [sinceSet, hidden] = [venueTime - this.best + this.step, venueTime - this.best];
+    const slack = PACED_MS + DRIFT * this.step;
+    // A date that was also set makes the sleep seem longer or shorter than it was.
+    const credible = this.paced && sinceSet > -slack && hidden < DAY_MS;
+    if (!credible && Math.min(Math.abs(sinceSet), Math.abs(hidden)) > slack) return 0;
+    const slept = credible ? sinceSet > BACKLOG_MS : Math.abs(hidden) < Math.abs(sinceSet);
+    if (slept) this.set(credible ? venueTime : Math.min(this.best, venueTime));
     this.step = 0;
+    return credible ? Math.max(0, hidden) : 0;
   }
 
   /** A connection that has outlived a step shows that it was no long sleep. */
   noteUnbroken(since: number): void {
-    if (since <= this.steppedAt && this.clock.elapsed() - this.steppedAt > DOUBT_MS) this.step = 0;
+    if (since <= this.steppedAt && this.now - this.steppedAt > DOUBT_MS) this.step = 0;
   }
 
   private set(time: number): void {
-    this.heardAt = this.clock.elapsed();
+    this.heardAt = this.now;
     this.latest = time;
     this.lead = time - this.heardAt;
     this.step = 0;

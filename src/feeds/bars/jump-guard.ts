@@ -1,4 +1,5 @@
 import type { PendingAction } from "../../market/actions.js";
+import { widened } from "./open-bar.js";
 
 export const DEFAULT_MAX_JUMP = 0.5;
 
@@ -16,10 +17,17 @@ export class JumpGuard {
    */
   constructor(
     private readonly maxJump: number,
-    private readonly trusted: Float64Array,
-    private readonly times: Float64Array,
+    private trusted: Float64Array,
+    private times: Float64Array,
     readonly suspects = new Map<number, number>(),
-  ) {}
+  ) {
+    this.widen(trusted.length);
+  }
+
+  widen(assets: number): void {
+    this.trusted = widened(this.trusted, assets);
+    this.times = widened(this.times, assets);
+  }
 
   /** A known split is no jump. With `only`, these replace what was expected, if they are still to come. */
   expect(actions: readonly PendingAction[], only = false): void {
@@ -29,20 +37,21 @@ export class JumpGuard {
     this.nextExpected = this.expected.reduce((next, { time }) => Math.min(next, time), Infinity);
   }
 
-  accepts(asset: number, price: number, time: number): boolean {
+  judge(asset: number, price: number, time: number): "taken" | "held" | "confirmed" {
     const { maxJump, trusted, suspects } = this;
     if (time >= this.nextExpected) this.applySplits(time);
-    if (trusted[asset] > 0 && isJump(trusted[asset], price, maxJump)) {
+    const jumped = trusted[asset] > 0 && isJump(trusted[asset], price, maxJump);
+    if (jumped) {
       const suspect = suspects.get(asset);
       if (suspect === undefined || isJump(suspect, price, maxJump)) {
         suspects.set(asset, price);
-        return false;
+        return "held";
       }
     }
     if (suspects.size > 0) suspects.delete(asset);
     trusted[asset] = price;
     this.times[asset] = time;
-    return true;
+    return jumped ? "confirmed" : "taken";
   }
 
   private applySplits(now: number): void {

@@ -6,6 +6,7 @@ import { within } from "../connection/environment.js";
 import { BannedError, RefusedError } from "../connection/rest.js";
 import type { Feed, FeedContext, Patience } from "../feed.js";
 import { ActionTracker } from "./action-tracker.js";
+import { freshPosition } from "./bar-events.js";
 import { CandleHistory } from "./candles.js";
 import type { Grid } from "./grid.js";
 import { Reference } from "./reference.js";
@@ -76,8 +77,7 @@ export async function prepare(options: PrepareOptions): Promise<Prepared> {
   if (established) await ask((patience) => verifySymbols(options, patience));
   signal.throwIfAborted();
 
-  const none = new Float64Array(symbols.length).fill(Number.NaN);
-  const actions = new ActionTracker(symbols, { prices: none, priceTimes: none, cursor: {} });
+  const actions = new ActionTracker(symbols, freshPosition(symbols));
   actions.replace(reference.actions ?? []);
   return { reference, venueOffset, warmup: bars.map((bar) => actions.attach(bar)) };
 }

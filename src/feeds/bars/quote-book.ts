@@ -1,7 +1,7 @@
 import type { Quotes } from "../../market/bar.js";
-import type { Clock } from "../connection/environment.js";
-import type { FeedHealth } from "../feed.js";
+import type { FeedHealth, Tick } from "../feed.js";
 import type { Slot } from "./grid.js";
+import { widened } from "./open-bar.js";
 
 export const DEFAULT_MAX_SPREAD = 0.05;
 const FRESH_MS = 60_000;
@@ -10,33 +10,35 @@ const BURST_MS = 1000;
 
 /** The latest quotes, three numbers for each asset: the bid, the ask and the time. */
 export class QuoteBook {
-  private readonly current: Float64Array;
+  private current: Float64Array = new Float64Array(0);
   /** Those stamped after the open bar's close, which belong to the next. */
-  private readonly next: Float64Array;
+  private next = this.current;
   /** The elapsed time at which each quote without a time came. */
   private readonly unstamped = new Map<number, number>();
 
-  constructor(
-    private readonly assets: number,
-    private readonly clock: Clock,
-  ) {
-    this.current = new Float64Array(3 * assets).fill(Number.NaN);
-    this.next = this.current.slice();
+  constructor(assets: number) {
+    this.widen(assets);
+  }
+
+  widen(assets: number): void {
+    this.current = widened(this.current, 3 * assets);
+    this.next = widened(this.next, 3 * assets);
   }
 
   /** A time of Infinity is worked out from the first stamp to come. */
-  put(asset: number, bid: number, ask: number, time: number, closesAt: number): void {
+  put(quote: Pick<Tick, "asset" | "bid" | "ask">, time: number, closesAt: number, now: number) {
+    const { asset, bid = Number.NaN, ask = Number.NaN } = quote;
     const book = time >= closesAt ? this.next : this.current;
-    if (time === Infinity) this.unstamped.set(asset, this.clock.elapsed());
+    if (time === Infinity) this.unstamped.set(asset, now);
     book[3 * asset] = bid;
     book[3 * asset + 1] = ask;
     book[3 * asset + 2] = time;
   }
 
-  stamp(time: number): void {
+  stamp(time: number, now: number): void {
     if (this.unstamped.size === 0) return;
     for (const [asset, cameAt] of this.unstamped) {
-      const age = this.clock.elapsed() - cameAt;
+      const age = now - cameAt;
       for (const book of [this.current, this.next])
         if (book[3 * asset + 2] === Infinity)
           book[3 * asset + 2] = age > BURST_MS ? time - age : time;
@@ -51,7 +53,8 @@ export class QuoteBook {
 
   /** The quotes from a bar's last minute, by asset. Each is used, or counted as ignored, only once. */
   take({ open, close }: Slot): { quotes: Quotes; stale: number[] } {
-    const { current, next, assets } = this;
+    const { current, next } = this;
+    const assets = current.length / 3;
     const [bids, asks] = [0, 1].map(() => new Float64Array(assets).fill(Number.NaN));
     const stale: number[] = [];
     for (let i = 0, at = 0; i < assets; i++, at += 3) {

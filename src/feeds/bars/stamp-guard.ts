@@ -1,165 +1,138 @@
-// One stamp in the future would close a bar early and make all that follows late.
+// One stamp in the future would close a bar early and make all that follows late. So what is
+// stamped far ahead is held back, until later stamps bear it out or refute it.
 import { DAY_MS } from "../../support/time.js";
-import type { Clock } from "../connection/environment.js";
-import type { FeedEvent, FeedHealth } from "../feed.js";
-import type { FeedClock } from "./feed-clock.js";
-import type { Grid } from "./grid.js";
+import type { FeedEvent } from "../feed.js";
+import type { BarState } from "./state.js";
 
 // A replay may leap over this many bars, and its heartbeat this far, without being doubted.
 const FREE_SLOTS = 3;
-const FREE_HEARTBEAT_MS = 10 * 60_000;
+const FREE_LEAP_MS = 10 * 60_000;
 // How long a live feed must stay ahead, to be believed.
 const PATIENCE_MS = 5000;
 const LONG_PATIENCE_MS = 30_000;
 const LONGEST_GAP_MS = 40 * DAY_MS;
 
 type Stamped = Extract<FeedEvent, { kind: "tick" | "heartbeat" | "bar" }>;
+type Pass = (state: BarState, event: FeedEvent) => void;
 
-/** Holds back what is stamped far ahead, until later stamps bear it out or refute it. */
-export class StampGuard {
-  /** The doubted event, and all that has come since. */
-  private held: FeedEvent[] = [];
-  private heldAt = 0;
-  private witnesses = 0;
-  private witnessedAt = 0;
-  /** For ready-made bars: the last one's time, and the longest step between two. */
-  private lastBar: number;
-  private longestStep = Number.NaN;
+export interface Doubt {
+  readonly event: Stamped;
+  readonly heldAt: number;
+  /** It is not in the future, but leaps ahead within what waited in the socket during a sleep. */
+  readonly inBacklog: boolean;
+  /** What has come since, and when the last stamp that agrees with it did. */
+  readonly rest: FeedEvent[];
+  witnessedAt?: number;
+}
 
-  constructor(
-    private readonly time: FeedClock,
-    private readonly clock: Clock,
-    private readonly grid: Grid,
-    private readonly health: FeedHealth,
-    private readonly replays: boolean,
-    /** The end of the journal's last bar. */
-    private readonly resumedAt: number,
-    private readonly pass: (event: FeedEvent) => void,
-  ) {
-    this.lastBar = resumedAt > -Infinity ? resumedAt : Number.NaN;
+export function screenStamp(state: BarState, event: FeedEvent, pass: Pass): void {
+  const { kind } = event;
+  const { doubt, time } = state;
+  if (kind !== "tick" && kind !== "heartbeat" && (kind !== "bar" || !state.timed)) {
+    if (doubt?.inBacklog && (kind === "alive" || kind === "disconnected"))
+      settle(state, true, pass);
+    if (doubt && (kind === "action" || (doubt.inBacklog && (kind === "halt" || kind === "quote"))))
+      doubt.rest.push(event);
+    else pass(state, event);
+    return;
   }
+  const far = isFar(state, event);
+  const near =
+    doubt && Math.abs(event.time - doubt.event.time) <= Math.min(60_000, state.grid.periodMs);
+  // Such a heartbeat tells the server's own clock beside a replay of the past.
+  if (far && kind === "heartbeat" && state.replays && !near && event.time >= time.latest + DAY_MS)
+    return;
+  if (doubt && far && (near || event.time >= doubt.event.time)) {
+    doubt.rest.push(event);
+    doubt.witnessedAt = time.now;
+    reviewStamps(state, pass);
+  } else if (doubt && !state.timed && event.time < time.latest) pass(state, event);
+  else if (doubt) {
+    // A stamp that is in order bears out one that is no later, unless time has only caught up with it.
+    settle(state, time.now - doubt.heldAt < PATIENCE_MS && event.time >= doubt.event.time, pass);
+    screenStamp(state, event, pass);
+  } else if (far) {
+    const inBacklog = time.draining && !time.isAhead(event.time);
+    state.doubt = { event, heldAt: time.now, inBacklog, rest: [] };
+    state.health.heldBack++;
+  } else accept(state, event, pass);
+}
 
-  take(event: FeedEvent): void {
-    const { kind } = event;
-    if (kind === "tick" || kind === "heartbeat" || kind === "bar") this.stamped(event);
-    else if (kind === "action" && this.held.length > 0) this.held.push(event);
-    else {
-      if (kind === "ended" && this.held.length > 0)
-        this.settle(this.witnesses > 0 || this.isPlausibleEnd());
-      this.pass(event);
-    }
-  }
-
-  /** Lets through what has been ahead for long enough. */
-  review(): void {
-    if (this.witnesses === 0) return;
-    const { time, clock, doubted } = this;
-    const lead = doubted.time - time.best;
-    const patience = lead > DAY_MS ? LONG_PATIENCE_MS : PATIENCE_MS;
+/** Lets through what has been ahead for long enough. */
+export function reviewStamps(state: BarState, pass: Pass): void {
+  const { doubt, time } = state;
+  if (doubt?.inBacklog && (doubt.witnessedAt !== undefined || !time.draining))
+    settle(state, true, pass);
+  else if (doubt?.witnessedAt !== undefined) {
+    const { kind, time: stamp } = doubt.event;
+    const lead = stamp - time.best;
     // Against the machine's date as well, silence is no evidence: the feed must keep saying so.
     const wild =
-      doubted.kind !== "bar" &&
-      doubted.time > clock.now() + DAY_MS &&
+      kind !== "bar" &&
+      stamp > time.date + DAY_MS &&
       time.known &&
       (time.paced || lead > LONGEST_GAP_MS);
-    const waited = (wild ? this.witnessedAt : clock.elapsed()) - this.heldAt;
-    if ((!time.paced && !wild) || time.provisional || waited >= patience) this.settle(true);
+    const waited = (wild ? doubt.witnessedAt : time.now) - doubt.heldAt;
+    const patience = lead > DAY_MS ? LONG_PATIENCE_MS : PATIENCE_MS;
+    if ((!time.paced && !wild) || time.provisional || waited >= patience) settle(state, true, pass);
   }
+}
 
-  private get doubted(): Stamped {
-    return this.held[0] as Stamped;
+/** At the end of a replay, whose last row has nothing after it to bear it out. */
+export function releaseStamps(state: BarState, pass: Pass): void {
+  const { date } = state.time;
+  while (state.doubt) {
+    const { event, witnessedAt } = state.doubt;
+    const { latest, known } = state.time;
+    const plausible = state.timed
+      ? event.time <= date && (event.kind === "bar" || event.time - latest <= LONGEST_GAP_MS)
+      : event.time <= date || latest > date + DAY_MS || !known;
+    settle(state, witnessedAt !== undefined || plausible, pass);
   }
+}
 
-  private stamped(event: Stamped): void {
-    const far = this.isFar(event);
-    if (far && event.kind === "heartbeat" && this.replays && !this.isNearHeld(event.time)) {
-      // It tells the server's own clock beside a replay of the past.
-      if (!(event.time < this.time.latest + DAY_MS)) return;
-    }
-    if (this.held.length > 0) {
-      if (far && (event.time >= this.doubted.time || this.isNearHeld(event.time))) {
-        this.held.push(event);
-        this.witnesses++;
-        this.witnessedAt = this.clock.elapsed();
-        this.review();
-        return;
-      }
-      // A stamp that is in order bears out one that is no later, unless time has only caught up with it.
-      const soon = this.clock.elapsed() - this.heldAt < PATIENCE_MS;
-      this.settle(soon && event.time >= this.doubted.time);
-      if (this.held.length > 0) {
-        this.stamped(event);
-        return;
-      }
-    }
-    if (!far) this.accept(event);
-    else {
-      this.held.push(event);
-      this.heldAt = this.clock.elapsed();
-      this.health.heldBack++;
-    }
+function settle(state: BarState, believed: boolean, pass: Pass): void {
+  const { event, heldAt, rest } = state.doubt as Doubt;
+  state.doubt = undefined;
+  if (believed) {
+    state.health.heldBack--;
+    accept(state, event, pass);
+    // Read as if it came only now, it would leave the clock slow and the next stamp in doubt too.
+    if (event.kind !== "bar") state.time.backdate(event.time, heldAt);
   }
+  for (const later of rest) {
+    if (believed || !["tick", "heartbeat", "bar"].includes(later.kind))
+      screenStamp(state, later, pass);
+    else state.health.heldBack++;
+  }
+}
 
-  private isNearHeld(time: number): boolean {
-    return (
-      this.held.length > 0 &&
-      Math.abs(time - this.doubted.time) <= Math.min(60_000, this.grid.periodMs)
-    );
+function accept(state: BarState, event: Stamped, pass: Pass): void {
+  if (event.kind === "bar" && !(event.time < state.lastBar)) {
+    const step = event.time - state.lastBar;
+    if (!(step <= state.longestStep)) state.longestStep = step;
+    state.lastBar = event.time;
   }
+  pass(state, event);
+}
 
-  private settle(believed: boolean): void {
-    const [first, ...rest] = this.held;
-    this.held = [];
-    this.witnesses = 0;
-    if (believed) {
-      this.health.heldBack--;
-      this.accept(first as Stamped);
-      // Read as if it came only now, it would leave the clock slow and the next stamp in doubt too.
-      if (first.kind !== "bar") this.time.backdate((first as Stamped).time, this.heldAt);
-      for (const event of rest) this.take(event);
-      return;
-    }
-    for (const event of rest) {
-      if (event.kind === "action") this.pass(event);
-      else this.health.heldBack++;
-    }
+function isFar(state: BarState, { kind, time: stamp }: Stamped): boolean {
+  const { time, grid, replays, resumedAt } = state;
+  if (kind === "bar") {
+    const step = stamp - state.lastBar;
+    const unusual = !(step <= 5 * state.longestStep);
+    return unusual && (stamp > time.date + DAY_MS || step > LONGEST_GAP_MS);
   }
-
-  private accept(event: Stamped): void {
-    if (event.kind === "bar" && !(event.time < this.lastBar)) {
-      const step = event.time - this.lastBar;
-      if (!(step <= this.longestStep)) this.longestStep = step;
-      this.lastBar = event.time;
-    }
-    this.pass(event);
-  }
-
-  /** A replay's last row has nothing after it to bear it out. */
-  private isPlausibleEnd(): boolean {
-    const { kind, time } = this.doubted;
-    return (
-      time <= this.clock.now() && (kind === "bar" || time - this.time.latest <= LONGEST_GAP_MS)
-    );
-  }
-
-  private isFar({ kind, time }: Stamped): boolean {
-    if (kind === "bar") {
-      const step = time - this.lastBar;
-      const unusual = (times: number) => !(step <= times * this.longestStep);
-      return (
-        (time > this.clock.now() + DAY_MS && unusual(5)) || (step > LONGEST_GAP_MS && unusual(5))
-      );
-    }
-    const { known, paced } = this.time;
-    if (time <= this.time.latest || (known && !this.time.isAhead(time))) return false;
-    if (known && paced) return true;
-    const resumed = this.replays && this.resumedAt > -Infinity;
-    // What a replay's stamps mean must not hang on how fast they are read.
-    const heard = this.replays ? this.time.latest : this.time.best;
-    let limit = known ? heard : resumed ? this.resumedAt : this.clock.now();
-    if (time <= limit + this.grid.periodMs) return false;
-    if (kind === "heartbeat" && time <= limit + FREE_HEARTBEAT_MS) return false;
-    for (let k = 0; k < FREE_SLOTS; k++) limit = this.grid.slotFrom(limit).until;
-    return time >= limit;
-  }
+  const { known, latest } = time;
+  if (stamp <= latest) return false;
+  if (known && !time.isAhead(stamp))
+    return time.draining && !state.afresh && stamp > latest + DAY_MS / 2;
+  if (known && time.paced) return true;
+  // What a replay's stamps mean must not hang on how fast they are read.
+  let limit = replays ? latest : time.best;
+  if (!known) limit = replays && resumedAt > -Infinity ? resumedAt : time.date;
+  if (stamp <= limit + grid.periodMs) return false;
+  if (kind === "heartbeat" && stamp <= limit + FREE_LEAP_MS) return false;
+  for (let k = 0; k < FREE_SLOTS; k++) limit = grid.slotFrom(limit).until;
+  return stamp >= limit;
 }

@@ -1,26 +1,32 @@
-// The public operator from ticks to bars. A source's own go through the stages of a paper run.
+// The public operator from ticks to bars. Anyone's go through the reducer of a paper run.
 import {
   concat,
+  connect,
+  EMPTY,
+  filter,
   from,
+  map,
   mergeMap,
   Observable,
+  type ObservedValueOf,
   type OperatorFunction,
-  Subject,
-  type Subscription,
+  of,
+  take,
 } from "rxjs";
 import { type Bar, sparseBar } from "../../market/bar.js";
 import { duration } from "../../support/duration.js";
 import { InputError } from "../../support/errors.js";
 import { param, parseParam } from "../../support/param.js";
 import { SYSTEM } from "../connection/system.js";
-import type { FeedEvent } from "../feed.js";
-import { type Origin, originOf } from "../sources.js";
-import type { LiveEvent } from "./bar-events.js";
+import { type Feed, freshHealth } from "../feed.js";
+import type { Origin } from "../sources.js";
+import { type BarEvent, freshPosition } from "./bar-events.js";
 import { clockGrid } from "./grid.js";
 import { DEFAULT_MAX_JUMP } from "./jump-guard.js";
-import { type BarInput, PlainBars } from "./plain-bars.js";
+import { type BarInput, type GivenBar, MessageReader, originOf } from "./messages.js";
 import { prepare } from "./prepare.js";
 import { DEFAULT_MAX_SPREAD } from "./quote-book.js";
+import { Reference } from "./reference.js";
 import { SessionGrid } from "./sessions.js";
 import { ticksToBars } from "./ticks-to-bars.js";
 
@@ -37,7 +43,7 @@ export const GUARD_OPTIONS = {
   }),
 };
 
-/** The guards on a source's ticks, as fractions of the price. Other ticks are taken as they are. */
+/** Guards, as fractions of the price. A program's own ticks get only those that are given. */
 export interface BarOptions {
   readonly maxJump?: number;
   readonly maxSpread?: number;
@@ -51,123 +57,103 @@ export interface BarOptions {
 export function toBars(period: string, options: BarOptions = {}): OperatorFunction<BarInput, Bar> {
   const periodMs = parseParam(duration(""), period, "period");
   if (periodMs === null) throw new InputError('toBars needs a period, as in toBars("1m").');
-  const guards = {
-    maxJump: parseParam(GUARD_OPTIONS.maxJump, options.maxJump, "maxJump"),
-    maxSpread: parseParam(GUARD_OPTIONS.maxSpread, options.maxSpread, "maxSpread"),
-  };
+  const guard = (name: keyof BarOptions, own: boolean) =>
+    own && options[name] === undefined
+      ? Infinity
+      : parseParam(GUARD_OPTIONS[name], options[name], name);
+  const guardsFor = (own: boolean) => ({
+    maxJump: guard("maxJump", own),
+    maxSpread: guard("maxSpread", own),
+  });
+  const [ownGuards, sourceGuards] = [guardsFor(true), guardsFor(false)];
   return (messages) =>
-    new Observable<Bar>((out) => {
-      let piped: { origin: Origin; events: Subject<FeedEvent>; bars: Subscription } | undefined;
-      let mixed = false;
-      let lastTime = -Infinity;
-      const emit = (bar: Bar) => {
-        if (mixed && piped && (bar.time ?? Infinity) <= lastTime) return;
-        lastTime = bar.time ?? lastTime;
-        out.next(bar);
-      };
-      // It always follows along, so that it has the open bar if a second source turns up.
-      const plain = new PlainBars(periodMs, (bar) => mixed && emit(bar));
-
-      function take(message: BarInput): void {
-        const known = originOf(message);
-        if (known && !piped && !mixed) {
-          if (known.origin.symbols.length === 0) return;
-          const events = new Subject<FeedEvent>();
-          const bars = sourceBars(known.origin, events, periodMs as number, guards).subscribe({
-            next: emit,
-            error: (error) => out.error(error),
-            complete: () => out.complete(),
-          });
-          out.add(bars);
-          piped = { origin: known.origin, events, bars };
-          if (known.event.kind !== "subscribed")
-            events.next({ kind: "subscribed", symbols: known.origin.symbols });
-        }
-        mixed ||= !known || known.origin !== piped?.origin;
-        if (mixed) piped?.bars.unsubscribe();
-        else if (known) piped?.events.next(known.event);
-        plain.take(message);
-      }
-
-      return messages.subscribe({
-        next(message) {
-          try {
-            take(message);
-          } catch (error) {
-            out.error(error);
-          }
-        },
-        error: (error) => out.error(error),
-        complete() {
-          if (piped && !mixed) {
-            piped.events.next({ kind: "ended" });
-            piped.events.complete();
-          } else {
-            plain.flush();
-            out.complete();
-          }
-        },
-      });
-    });
+    messages.pipe(
+      // Until a source has connected, it has nothing to make bars of.
+      filter((message) => originOf(message)?.symbols.length !== 0),
+      connect((shared) =>
+        shared.pipe(
+          take(1),
+          mergeMap((first) => {
+            const origin = originOf(first);
+            const all = concat(of(first), shared);
+            return barsOf(all, origin, periodMs, origin ? sourceGuards : ownGuards);
+          }),
+        ),
+      ),
+    );
 }
 
-function sourceBars(
-  { feed, hours, health, probes, symbols, warn }: Origin,
-  events: Observable<FeedEvent>,
+/** Of a program's own ticks nothing is known but their stamps, as with a replay. */
+const OWN_FEED: Feed = { label: "toBars", replays: true, silenceMs: Infinity, events: () => EMPTY };
+
+function barsOf(
+  messages: Observable<BarInput>,
+  origin: Origin | undefined,
   periodMs: number,
   guards: Required<BarOptions>,
 ): Observable<Bar> {
   return new Observable((subscriber) => {
+    const { feed = OWN_FEED, hours, health = freshHealth(), warn = () => {} } = origin ?? {};
     const ended = new AbortController();
     const grid = hours ? new SessionGrid(periodMs, hours) : clockGrid(periodMs);
     const context = { feed, grid, warn, health, environment: SYSTEM, signal: ended.signal };
-    const none = new Float64Array(symbols.length).fill(Number.NaN);
-    const position = {
-      time: Number.NaN,
-      shownTime: Number.NaN,
-      prices: none,
-      priceTimes: none,
-      cursor: {},
-    };
-    // Events wait while the venue is asked for its calendar.
-    const early: FeedEvent[] = [];
-    const waiting = events.subscribe((event) => early.push(event));
+    const reader = new MessageReader(origin);
+    const { symbols } = reader;
+    const prepared: Observable<{ reference: Reference }> = origin
+      ? from(prepare({ ...context, symbols, established: false, verified: true, since: Infinity }))
+      : of({ reference: new Reference(feed, symbols, grid, context) });
     subscriber.add(() => ended.abort());
-    return from(
-      prepare({ ...context, symbols, established: false, verified: true, since: Infinity }),
+    return concat(
+      messages.pipe(mergeMap((message) => reader.read(message))),
+      of({ kind: "ended" } as const),
     )
       .pipe(
-        mergeMap(({ reference }) => {
-          waiting.unsubscribe();
-          return concat(from(early.splice(0)), events).pipe(
-            ticksToBars({
-              ...context,
-              ...guards,
-              reference,
-              start: () => position,
-              probe: () => probes.next(),
+        connect((events) => {
+          // Events wait while the venue is asked for its calendar.
+          const early: ObservedValueOf<typeof events>[] = [];
+          const waiting = events.subscribe({
+            next: (event) => early.push(event),
+            error: (error) => subscriber.error(error),
+          });
+          return prepared.pipe(
+            mergeMap(({ reference }) => {
+              waiting.unsubscribe();
+              return concat(from(early.splice(0)), events).pipe(
+                ticksToBars({
+                  ...context,
+                  ...guards,
+                  reference,
+                  timed: origin !== undefined,
+                  start: freshPosition,
+                  probe: () => origin?.probes.next(),
+                }),
+              );
             }),
           );
         }),
-        mergeMap((event) => barOf(event, symbols)),
+        filter((event) => event.kind === "bar"),
+        map((event) => barOf(event, reader.symbols)),
       )
       .subscribe(subscriber);
   });
 }
 
-function barOf(event: LiveEvent, symbols: readonly string[]): Bar[] {
-  if (event.kind !== "bar") return [];
-  const { quotes } = event.bar;
+function barOf({ bar, missed }: BarEvent, known: readonly string[]): Bar {
+  const { quotes, given } = bar as GivenBar;
+  const symbols = known.slice(0, bar.prices.length);
+  const made = sparseBar(symbols, bar);
+  if (given)
+    return made.actions
+      ? { ...given, actions: [...(given.actions ?? []), ...made.actions] }
+      : given;
   const quoted = symbols.flatMap((symbol, i) => {
     const [bid, ask] = [quotes?.bids[i] ?? 0, quotes?.asks[i] ?? 0];
     const sides = { ...(bid > 0 && { bid }), ...(ask > 0 && { ask }) };
     return bid > 0 || ask > 0 ? [[symbol, sides] as const] : [];
   });
-  return [
-    {
-      ...sparseBar(symbols, event.bar),
-      ...(quotes && { quotes: Object.fromEntries(quoted) }),
-      ...(event.missed && { missed: true }),
-    },
-  ];
+  return {
+    ...made,
+    ...(quotes && { quotes: Object.fromEntries(quoted) }),
+    ...(missed && { missed }),
+  };
 }

@@ -35,10 +35,10 @@ export function checkBars(month) {
       ({ how, at, ms }) =>
         (how === "restBan" || how === "outage") && at <= to && at + ms + SLACK >= from,
     );
-  // A date that is set forward cannot be told from a sleep, and is noticed at the next pulse.
+  // A date that is set may be a sleep or hide one, and is noticed at the next pulse.
   const unbroken = (from, to) =>
     heardAll(from, to) &&
-    !troubles.some(({ by, at }) => by > 0 && at >= from - TIMING.pulseMs && at <= to);
+    !troubles.some(({ by, at }) => by && at >= from - TIMING.pulseMs && at <= to);
   const settled = (bar) => bar.end + (bar.auction ? MINUTE : 0);
 
   /** Whether the candles were refused at a return between this bar and the next one journalled. */

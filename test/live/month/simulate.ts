@@ -21,7 +21,7 @@ export async function simulate(seed, folder) {
   const network = new Network(world, VENUES[scenario.feed](scenario, truth), scenario.latency);
   // Its own dice, so that a change in the product's jitter leaves the troubles as they were.
   const runner = new Runner(scenario, world, network, folder, diceOf(-seed).random);
-  const troubles = scheduleTroubles({ scenario, world, network, runner }, truth.bars, dice);
+  const troubles = scheduleTroubles({ scenario, world, network, runner }, truth, dice);
 
   network.play(truth.tape);
   runner.start();

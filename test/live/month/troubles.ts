@@ -1,12 +1,8 @@
 // What goes wrong with the machine and its connection.
-import { TIMING } from "./runner.js";
 import { DAY, HOUR, MINUTE, SECOND } from "./time.js";
 
 /** Each starts now and says how long it lasts, or returns nothing if it cannot happen now. */
-function troublesOf({ scenario, world, network, runner }, dice) {
-  // Within one pulse, a date that is set back would hide a sleep from any program.
-  let [setBackAt, wokeAt] = [0, 0];
-  const justNow = (time) => world.now - time <= TIMING.pulseMs;
+function troublesOf({ scenario, world, network, runner }, dice, later) {
   const running = () => runner.current && !world.asleep;
   const span = (from, to) => Math.min(dice.span(from, to), scenario.troubledTo - world.now);
   const refuse = (trouble, longest, silent = false) => {
@@ -21,6 +17,16 @@ function troublesOf({ scenario, world, network, runner }, dice) {
     runner[how]();
     world.at(world.now + ms, () => runner.start());
     return { ms };
+  };
+  const sleep = (ms, socket) => {
+    if (!running()) return undefined;
+    const kind = { counted: dice.chance(0.5), timersFirst: dice.chance(0.5) };
+    // A machine often corrects its date as it wakes.
+    if (dice.chance(0.3)) later("steps", world.now + ms + dice.span(1, 2 * SECOND));
+    world.sleep(ms, kind, () => network.noteHearing());
+    network.noteHearing();
+    if (socket !== "backlog") network.cut({ silent: socket === "dead" });
+    return { ms, ...kind, socket };
   };
   return {
     kills: () => down("kill"),
@@ -38,24 +44,16 @@ function troublesOf({ scenario, world, network, runner }, dice) {
       network.impose("restBan", ms);
       return { ms, how: "restBan" };
     },
-    sleeps() {
-      if (!running() || justNow(setBackAt)) return undefined;
-      const ms = span(2 * SECOND, dice.pick([10 * MINUTE, 2 * DAY]));
-      const kind = { counted: dice.chance(0.5), timersFirst: dice.chance(0.5) };
-      // No venue keeps a connection for a day without an answer.
-      const socket = dice.pick([ms < DAY ? "backlog" : "closed", "closed", "dead"]);
-      wokeAt = world.now + ms;
-      world.sleep(ms, kind, () => network.noteHearing());
-      network.noteHearing();
-      if (socket !== "backlog") network.cut({ silent: socket === "dead" });
-      return { ms, ...kind, socket };
-    },
+    sleeps: () =>
+      sleep(
+        span(2 * SECOND, dice.pick([10 * MINUTE, 2 * DAY])),
+        dice.pick(["backlog", "closed", "dead"]),
+      ),
+    "long sleeps": () => sleep(span(DAY + HOUR, 2 * DAY), "backlog"),
     steps() {
       const before = world.clockError;
       const after =
         before !== 0 && dice.chance(0.5) ? 0 : dice.pick([1, -1]) * dice.span(SECOND, 3 * HOUR);
-      if (after < before && justNow(wokeAt)) return undefined;
-      if (after < before) setBackAt = world.now;
       world.clockError = after;
       return { ms: 0, by: after - before };
     },
@@ -65,9 +63,8 @@ function troublesOf({ scenario, world, network, runner }, dice) {
 const MIX = { kills: 6, stops: 2, cuts: 10, refusals: 3, bans: 4, sleeps: 5, steps: 4 };
 
 /** Returns the list to which each trouble is added as it happens. */
-export function scheduleTroubles(parts, bars, dice) {
+export function scheduleTroubles(parts, truth, dice) {
   const { troubledFrom, troubledTo } = parts.scenario;
-  const troubles = troublesOf(parts, dice);
   const happened = [];
   const schedule = (kind, at) => {
     if (at < troubledFrom || at > troubledTo - MINUTE) return;
@@ -76,10 +73,11 @@ export function scheduleTroubles(parts, bars, dice) {
       if (details) happened.push({ kind, at, ...details });
     });
   };
+  const troubles = troublesOf(parts, dice, schedule);
   for (const [kind, count] of Object.entries(MIX)) {
     for (let i = 0; i < count; i++) {
       const at = dice.chance(0.6)
-        ? dice.pick(bars).end + dice.pick([-1, -1, 1]) * dice.span(100, 20 * MINUTE)
+        ? dice.pick(truth.bars).end + dice.pick([-1, -1, 1]) * dice.span(100, 20 * MINUTE)
         : dice.int(troubledFrom, troubledTo);
       schedule(kind, at);
       // Troubles come in pairs, and a ban matters only to a run that needs candles.
@@ -87,5 +85,8 @@ export function scheduleTroubles(parts, bars, dice) {
         schedule(dice.pick(["kills", "cuts", "sleeps"]), at + dice.span(100, 5 * MINUTE));
     }
   }
+  // A false stamp that waits out a sleep in the socket is no longer ahead when it is read.
+  for (const { at } of truth.tape.filter(({ ahead }) => ahead === DAY))
+    if (dice.chance(0.3)) schedule("long sleeps", at - dice.span(SECOND, HOUR));
   return happened;
 }
