@@ -61,7 +61,7 @@ export function ticksToBars(
 
       function dispatch(current: BarState, event: Input): BarState {
         const produced = reduce(current, event, readClock());
-        if (current.wakeAt !== wakeAt) {
+        if (current.wakeAt !== wakeAt || event.kind === "deadline") {
           wakeAt = current.wakeAt;
           deadlines.next(wakeAt);
         }
