@@ -69,7 +69,7 @@ export type Output =
   | Passed
   | Closed
   | { readonly kind: "ready"; readonly bar: DenseBar; readonly cursor: Cursor }
-  | { readonly kind: "action"; readonly action: PendingAction; readonly repeated: boolean }
+  | { readonly kind: "action"; readonly action: PendingAction }
   /** Bars that closed up to `until` may have been missed. */
   | { readonly kind: "gap"; readonly until: number }
   /** It wants a ping, or the venue's time. */

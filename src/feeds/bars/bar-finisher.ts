@@ -68,7 +68,7 @@ export class BarFinisher {
     private readonly send: (event: Input) => Readonly<BarState>,
   ) {
     const { feed, grid, reference, environment } = options;
-    this.actions = new ActionTracker(symbols, start);
+    this.actions = new ActionTracker(symbols, start, options.warn);
     this.candles = CandleHistory.of(feed, symbols, grid);
     this.patienceMs = lagLimitMs(grid.periodMs) / 3;
     this.lastTime = start.shownTime;
@@ -110,12 +110,9 @@ export class BarFinisher {
         return this.fillGap(output.until);
       case "memo":
         return of({ ...output, cursor: this.withReference(output.cursor) });
-      case "action": {
-        const { asset, time } = output.action;
-        const known = actions.pending.some((other) => other.asset === asset && other.time === time);
-        if (!(known && output.repeated)) actions.add(output.action);
+      case "action":
+        actions.add(output.action);
         return EMPTY;
-      }
       case "subscribed":
         if (output.symbols.length > this.symbols.length) actions.widen(output.symbols);
         this.symbols = output.symbols;

@@ -10,6 +10,8 @@ const isJump = (from: number, to: number, maxJump: number) =>
 export class JumpGuard {
   private expected: PendingAction[] = [];
   private nextExpected = Infinity;
+  /** Prices from before an action that no trade has borne out yet. It may be false. */
+  private readonly unadjusted = new Map<number, number>();
 
   /**
    * `trusted` is each asset's last accepted price, or 0, and `times` when it was; `suspects` are the
@@ -38,9 +40,12 @@ export class JumpGuard {
   }
 
   judge(asset: number, price: number, time: number): "taken" | "held" | "confirmed" {
-    const { maxJump, trusted, suspects } = this;
+    const { maxJump, trusted, suspects, unadjusted } = this;
     if (time >= this.nextExpected) this.applySplits(time);
-    const jumped = trusted[asset] > 0 && isJump(trusted[asset], price, maxJump);
+    const jumped =
+      trusted[asset] > 0 &&
+      isJump(trusted[asset], price, maxJump) &&
+      isJump(unadjusted.get(asset) ?? trusted[asset], price, maxJump);
     if (jumped) {
       const suspect = suspects.get(asset);
       if (suspect === undefined || isJump(suspect, price, maxJump)) {
@@ -49,6 +54,7 @@ export class JumpGuard {
       }
     }
     if (suspects.size > 0) suspects.delete(asset);
+    if (unadjusted.size > 0) unadjusted.delete(asset);
     trusted[asset] = price;
     this.times[asset] = time;
     return jumped ? "confirmed" : "taken";
@@ -57,6 +63,7 @@ export class JumpGuard {
   private applySplits(now: number): void {
     const due = this.expected.filter(({ time }) => time <= now);
     for (const { asset, split, dividend } of due) {
+      if (!this.unadjusted.has(asset)) this.unadjusted.set(asset, this.trusted[asset]);
       this.trusted[asset] = Math.max(0, this.trusted[asset] / split - dividend);
       this.times[asset] = now;
     }

@@ -72,7 +72,7 @@ function take(state: BarState, event: FeedEvent): void {
     else {
       const { kind, seq: _, ...action } = event;
       state.jumps.expect([action]);
-      out.push({ kind, action, repeated: state.repeating });
+      out.push({ kind, action });
     }
     state.seq = event.seq;
   } else if (event.kind === "quote") {

@@ -50,14 +50,16 @@ export function alpaca({ calendar, history, end }, truth) {
 
   function corporateActions(query, now) {
     const { start = dateOf(now), end = dateOf(now) } = query;
+    const listed = ({ actions, falseActions }) => [...actions, ...falseActions];
     const rows = query.symbols.split(",").flatMap((symbol) =>
-      truth.listing(symbol).actions.flatMap(({ day, announced, split, dividend }) => {
+      listed(truth.listing(symbol)).flatMap(({ day, announced, split, dividend, undated }, i) => {
         // The window filters on the day of processing: for a dividend, that of payment.
         const processed = dateOf(split ? day : day + 14 * DAY);
         if (announced > now || processed < start || processed > end) return [];
-        const id = `${symbol}-${split ? "split" : "dividend"}`;
-        const row = { id, symbol, ex_date: dateOf(day), process_date: processed };
+        const id = `${symbol}-${i}`;
+        const row = { id, symbol, ...(!undated && { ex_date: dateOf(day) }), process_date: processed };
         if (!split) return [["cash_dividends", { ...row, rate: dividend, special: false }]];
+        if (split === 1.0625) return [["stock_dividends", { ...row, rate: split }]];
         return split > 1
           ? [["forward_splits", { ...row, old_rate: 2, new_rate: 2 * split }]]
           : [["reverse_splits", { ...row, old_rate: 1 / split, new_rate: 1 }]];

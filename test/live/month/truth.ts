@@ -28,7 +28,8 @@ export function drawTruth(scenario, dice) {
     ]);
     const events = [...prints, ...quotes, ...statuses];
     for (const event of events) event.symbol = symbol;
-    return { symbol, actions, halts, trades, prints, quotes, events };
+    const falseActions = days ? drawFalseActions(days, actions, dice) : [];
+    return { symbol, actions, falseActions, halts, trades, prints, quotes, events };
   });
   return {
     listings,
@@ -52,9 +53,20 @@ function drawActions({ history }, days, dice) {
     const { day } = dice.pick(days.filter(({ day }) => day > history + 5 * DAY));
     return { day, announced: day - dice.int(2, 20) * DAY, ...fields };
   };
-  const split = action({ split: dice.pick([10, 4, 2, 1.5, 0.1]) });
+  const split = action({ split: dice.pick([10, 4, 2, 1.5, 0.1, 1.0625]) });
   const dividend = action({ yield: 0.002 + 0.02 * dice.random() });
   return [split, dividend].filter(() => dice.chance(0.6)).sort((a, b) => a.day - b.day);
+}
+
+/** What the venue lists but never happened: a split, and a row without its ex-date. */
+function drawFalseActions(days, actions, dice) {
+  // Well apart from a true split, which a price could not tell it from.
+  const free = days.filter(({ day }) =>
+    actions.every((other) => !other.split || Math.abs(other.day - day) > 7 * DAY),
+  );
+  return [{ split: dice.pick([1.5, 2, 10]) }, { split: 4, undated: true }]
+    .map((fields) => ({ day: dice.pick(free).day, announced: 0, ...fields }))
+    .filter(() => dice.chance(0.4));
 }
 
 function drawHalts(days, spans, dice) {
