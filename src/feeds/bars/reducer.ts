@@ -32,12 +32,14 @@ export function reduce(state: BarState, event: Input, now: Moment): readonly Out
     case "deadline":
       if (event.at === state.wakeAt) timeUp(state);
       break;
-    case "told":
+    case "told": {
       // An answer that has waited out a sleep is old.
       if (!time.unsettled || event.stalls !== state.stalls) break;
-      state.bar?.addBlindness(time.consult(event.time));
+      const hiddenMs = time.consult(event.time);
+      state.bar?.addBlindness(hiddenMs);
       resync(state);
       break;
+    }
     case "listed":
       state.jumps.expect(event.actions, true);
       break;

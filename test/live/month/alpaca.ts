@@ -57,7 +57,12 @@ export function alpaca({ calendar, history, end }, truth) {
         const processed = dateOf(split ? day : day + 14 * DAY);
         if (announced > now || processed < start || processed > end) return [];
         const id = `${symbol}-${i}`;
-        const row = { id, symbol, ...(!undated && { ex_date: dateOf(day) }), process_date: processed };
+        const row = {
+          id,
+          symbol,
+          ...(!undated && { ex_date: dateOf(day) }),
+          process_date: processed,
+        };
         if (!split) return [["cash_dividends", { ...row, rate: dividend, special: false }]];
         if (split === 1.0625) return [["stock_dividends", { ...row, rate: split }]];
         return split > 1
