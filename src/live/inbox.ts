@@ -16,8 +16,13 @@ export const isStream = (feed: unknown): feed is Subscribable<FeedInput> =>
 
 /** A source may fill one object again and again. */
 function snapshot(input: FeedInput): FeedInput {
-  if (typeof input !== "object" || input === null || "type" in input) return input;
-  return "prices" in input ? structuredClone(input) : { ...input };
+  if (typeof input !== "object" || input === null) return input;
+  if (!("prices" in input)) return { ...input };
+  const { prices, columns, quotes } = input;
+  return {
+    ...input,
+    ...structuredClone({ prices, ...(columns && { columns }), ...(quotes && { quotes }) }),
+  };
 }
 
 export class Inbox {

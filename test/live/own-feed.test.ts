@@ -82,6 +82,23 @@ it("commits no half bar at a stop, and closes the last bar at the end", async ()
   expect([...journal.orders, ...journal.openOrders]).toEqual(ordersOf(await traded(bars)));
 });
 
+it("guards ticks, and takes their sizes for volumes, from a source that reuses its object", async () => {
+  const options = { ...fresh(), impact: 1 };
+  const source = new Subject();
+  const run = all(paper({ ...options, feed: source }));
+  const tick = { type: "tick", symbol: "A", size: 7 };
+  for (let k = 0; k < 40; k++) {
+    const time = T0 + 15_000 * k;
+    if (k === 9) source.next(Object.assign(tick, { time: time + 1440 * MINUTE }));
+    source.next(Object.assign(tick, { time, price: k === 19 ? 1000 : 100 }));
+  }
+  source.complete();
+  await run;
+  const { bars } = await readJournal(options.db);
+  expect(bars.map(({ prices }) => prices.A)).toEqual(Array(10).fill(100));
+  expect(bars[0].columns).toEqual({ volume: { A: 28 } });
+});
+
 it("shares one run of a hot source, and loses nothing while the journal opens", async () => {
   const source = new Subject();
   let subscriptions = 0;
