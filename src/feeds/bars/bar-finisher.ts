@@ -21,7 +21,7 @@ import { type DenseBar, hasPrice } from "../../market/bar.js";
 import { messageOf } from "../../support/errors.js";
 import { DAY_MS } from "../../support/time.js";
 import { schedulerOf } from "../connection/scheduler.js";
-import type { Patience } from "../feed.js";
+import type { Feed, FeedContext, Patience } from "../feed.js";
 import { ActionTracker } from "./action-tracker.js";
 import {
   type BarEvent,
@@ -36,8 +36,8 @@ import {
 } from "./bar-events.js";
 import { CandleHistory } from "./candles.js";
 import { screenQuotes } from "./quote-book.js";
-import { type BarState, cursorOf } from "./state.js";
-import type { BarOptions } from "./ticks-to-bars.js";
+import type { Reference } from "./reference.js";
+import { type BarState, cursorOf, type Rules } from "./state.js";
 
 // Beyond this the candles would take hours to fetch, while the live market moved on.
 const MAX_PERIODS = 50_000;
@@ -48,6 +48,20 @@ const RETRY_MS = 600_000;
 const ASK_MS = 20_000;
 const DOUBT_WAIT_MS = 1500;
 const OVERSLEPT_MS = 2000;
+
+export interface BarOptions extends FeedContext, Rules {
+  readonly feed: Feed;
+  readonly reference: Reference;
+  readonly maxSpread: number;
+  /** False if nobody reads the columns, so that no candle is fetched for their sake. */
+  readonly columns?: boolean;
+  /** Where the run stands, asked for once the symbols are known. */
+  start(symbols: readonly string[]): Position;
+  /** Asks the connection for a ping. */
+  probe(): void;
+  /** Once it aborts, nothing more is asked of the venue. */
+  readonly signal: AbortSignal;
+}
 
 export class BarFinisher {
   private readonly actions: ActionTracker;

@@ -2,7 +2,7 @@
 // stamped far ahead is held back, until later stamps bear it out or refute it.
 import { DAY_MS } from "../../support/time.js";
 import type { FeedEvent } from "../feed.js";
-import type { BarState } from "./state.js";
+import type { BarState, Doubt, Stamped } from "./state.js";
 
 // A replay may leap over this many bars, and its heartbeat this far, without being doubted.
 const FREE_SLOTS = 3;
@@ -12,18 +12,7 @@ const PATIENCE_MS = 5000;
 const LONG_PATIENCE_MS = 30_000;
 const LONGEST_GAP_MS = 40 * DAY_MS;
 
-type Stamped = Extract<FeedEvent, { kind: "tick" | "heartbeat" | "bar" }>;
 type Pass = (state: BarState, event: FeedEvent) => void;
-
-export interface Doubt {
-  readonly event: Stamped;
-  readonly heldAt: number;
-  /** It is not in the future, but leaps ahead within what waited in the socket during a sleep. */
-  readonly inBacklog: boolean;
-  /** What has come since, and when the last stamp that agrees with it did. */
-  readonly rest: FeedEvent[];
-  witnessedAt?: number;
-}
 
 export function screenStamp(state: BarState, event: FeedEvent, pass: Pass): void {
   const { kind } = event;

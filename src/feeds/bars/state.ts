@@ -1,13 +1,12 @@
 // All that the reducer remembers between two events.
 import { DAY_MS } from "../../support/time.js";
-import type { Feed, FeedHealth } from "../feed.js";
+import type { Feed, FeedEvent, FeedHealth } from "../feed.js";
 import type { Cursor, Output, Position } from "./bar-events.js";
 import { FeedClock, type Moment } from "./feed-clock.js";
 import type { Grid } from "./grid.js";
 import { JumpGuard } from "./jump-guard.js";
 import type { OpenBar } from "./open-bar.js";
 import { QuoteBook } from "./quote-book.js";
-import type { Doubt } from "./stamp-guard.js";
 
 export interface Rules {
   readonly feed: Pick<Feed, "replays" | "now">;
@@ -19,6 +18,19 @@ export interface Rules {
   readonly pulseMs?: number;
   /** The venue's clock less the machine's date, if it told at the start. */
   readonly venueOffset?: number;
+}
+
+export type Stamped = Extract<FeedEvent, { kind: "tick" | "heartbeat" | "bar" }>;
+
+/** An event that the stamp guard holds back. */
+export interface Doubt {
+  readonly event: Stamped;
+  readonly heldAt: number;
+  /** It is not in the future, but leaps ahead within what waited in the socket during a sleep. */
+  readonly inBacklog: boolean;
+  /** What has come since, and when the last stamp that agrees with it did. */
+  readonly rest: FeedEvent[];
+  witnessedAt?: number;
 }
 
 export type BarState = ReturnType<typeof initialState>;

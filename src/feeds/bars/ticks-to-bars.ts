@@ -13,26 +13,11 @@ import {
   timer,
 } from "rxjs";
 import { schedulerOf } from "../connection/scheduler.js";
-import type { Feed, FeedContext, FeedEvent } from "../feed.js";
-import type { Input, LiveEvent, Output, Position } from "./bar-events.js";
-import { BarFinisher } from "./bar-finisher.js";
+import type { FeedEvent } from "../feed.js";
+import type { Input, LiveEvent, Output } from "./bar-events.js";
+import { BarFinisher, type BarOptions } from "./bar-finisher.js";
 import { reduce } from "./reducer.js";
-import type { Reference } from "./reference.js";
-import { type BarState, initialState, type Rules } from "./state.js";
-
-export interface BarOptions extends FeedContext, Rules {
-  readonly feed: Feed;
-  readonly reference: Reference;
-  readonly maxSpread: number;
-  /** False if nobody reads the columns, so that no candle is fetched for their sake. */
-  readonly columns?: boolean;
-  /** Where the run stands, asked for once the symbols are known. */
-  start(symbols: readonly string[]): Position;
-  /** Asks the connection for a ping. */
-  probe(): void;
-  /** Once it aborts, nothing more is asked of the venue. */
-  readonly signal: AbortSignal;
-}
+import { type BarState, initialState } from "./state.js";
 
 /** When the events end, a bar that only waits for its closing auction is closed. */
 export function ticksToBars(
