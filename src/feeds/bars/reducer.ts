@@ -37,6 +37,8 @@ export function reduce(state: BarState, event: Input, now: Moment): readonly Out
       if (!time.unsettled || event.stalls !== state.stalls) break;
       const hiddenMs = time.consult(event.time);
       state.bar?.addBlindness(hiddenMs);
+      // The journal must know of a new date, in case the venue cannot be asked after a restart.
+      if (!time.unsettled && !time.provisional) out.push({ kind: "memo", cursor: cursorOf(state) });
       resync(state);
       break;
     }

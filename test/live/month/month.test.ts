@@ -14,6 +14,8 @@ const seeds = Array.from(
 );
 // In these a bad stamp is the last word before a weekend.
 if (!TRIMTAB_MONTHS) seeds.push(966, 985);
+// In this the date is set back, and the run is then killed while the venue refuses requests.
+if (!TRIMTAB_MONTHS) seeds.push(100);
 
 const totals = {};
 const excepted = {};
