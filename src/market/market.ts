@@ -22,6 +22,8 @@ export interface Market extends Noted {
   /** N rows make N − 1 periods. */
   readonly rows: number;
   readonly dated: boolean;
+  /** Whether each row stands for a month. Its time is then the month's start. */
+  readonly labelledByMonth?: boolean;
   readonly synthetic: boolean;
   /** One line on what was read. */
   readonly description: string;
@@ -147,6 +149,7 @@ export type MarketFacts = Pick<Market, "name" | "symbols"> &
       | "description"
       | "actions"
       | "chosen"
+      | "labelledByMonth"
       | "benchmark"
       | "columns"
       | "volumes"

@@ -19,6 +19,7 @@ export interface Reading {
   readonly volumes?: RowStore;
   /** Where rows name their symbols, their order must not depend on the order of the rows. */
   readonly sorted?: boolean;
+  readonly labelledByMonth?: boolean;
   readonly how?: string;
   readonly warnings?: readonly string[];
   readonly input?: RoleOptions["input"];
@@ -26,7 +27,10 @@ export interface Reading {
   readonly actions?: ActionsFile;
 }
 
-function view({ name, store, selection }: Reading, columns: readonly number[]): Market {
+function view(
+  { name, store, selection, labelledByMonth }: Reading,
+  columns: readonly number[],
+): Market {
   const { dated } = selection;
   return {
     name,
@@ -35,6 +39,7 @@ function view({ name, store, selection }: Reading, columns: readonly number[]): 
     dated,
     synthetic: false,
     ...(selection.choosesAssets && { chosen: true }),
+    ...(labelledByMonth && { labelledByMonth }),
     description: "",
     warnings: [],
     *blocks() {

@@ -104,6 +104,7 @@ export class Ingest {
       layout.partial ||
       layout.time?.date !== 0 ||
       layout.time.clock !== undefined ||
+      layout.time.parts ||
       layout.symbolColumn !== undefined ||
       decimal !== "."
     )

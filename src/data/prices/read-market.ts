@@ -79,7 +79,8 @@ export async function readSources(
   const how = describeRoles(dialects);
   const sorted =
     !options.assets && dialects.some(({ layout }) => layout.symbolColumn !== undefined);
-  return assemble({ name, ...read, how, sorted, input, periodMs, actions });
+  const labelledByMonth = !periodMs && dialects.every(({ layout }) => layout.time?.monthly);
+  return assemble({ name, ...read, how, labelledByMonth, sorted, input, periodMs, actions });
 }
 
 /** Which column is the price, and every column that is not read. */
@@ -209,7 +210,12 @@ export function selectFrom(market: Market, options: SelectOptions): Market {
     for (const [i, asset] of assets.entries()) if (asset >= 0) grid.put(asset, prices[i]);
   }
   return {
-    ...assemble({ name: market.name, selection, store: grid.finish() }),
+    ...assemble({
+      name: market.name,
+      selection,
+      store: grid.finish(),
+      labelledByMonth: market.labelledByMonth,
+    }),
     synthetic: market.synthetic,
     ...noted(noticesOf(market)),
   };

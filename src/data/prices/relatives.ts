@@ -10,6 +10,11 @@ export function accumulate(relatives: Market): RowStore {
   const levels = new Float64Array(relatives.symbols.length);
   const row = levels.map(() => Number.NaN);
   let rowTime = first - (second === undefined ? DAY_MS : second - first);
+  if (relatives.labelledByMonth) {
+    // Months differ in length, so the row before is found by the calendar.
+    const months = Math.max(1, Math.round((first - rowTime) / (30.44 * DAY_MS)));
+    rowTime = new Date(first).setUTCMonth(new Date(first).getUTCMonth() - months);
+  }
   for (const { time, prices } of rowsOf(relatives)) {
     for (let i = 0; i < row.length; i++)
       if (levels[i] === 0 && prices[i] >= 0 && row[i] !== 0) row[i] = levels[i] = 1;

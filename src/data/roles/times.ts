@@ -1,7 +1,13 @@
 // Which columns say when a row is.
-import { isDate, readStamp } from "../rows/dates.js";
+import { isDate, isMonth, joinDate, readMonthNumber, readStamp } from "../rows/dates.js";
 import { isNumber } from "../rows/numbers.js";
-import { dateRank, isCounterWord, isDateWord, isTickerLike } from "../rows/vocabulary.js";
+import {
+  datePartColumns,
+  dateRank,
+  isCounterWord,
+  isDateWord,
+  isTickerLike,
+} from "../rows/vocabulary.js";
 import { type Column, unsettled } from "./columns.js";
 import { median, numbersOf } from "./motion.js";
 
@@ -10,10 +16,15 @@ export interface TimeColumns {
   /** A time of day in a column of its own. */
   readonly clock?: number;
   /** What bare numbers count, where their size does not say; or that they only order the rows. */
-  readonly counts?: "excel" | "epoch-s" | "epoch-ms" | "order";
+  readonly counts?: "excel" | "epoch-s" | "epoch-ms" | "months" | "order";
+  /** Where `date` has only the year: the columns of the month, and of the day if there is one. */
+  readonly parts?: readonly number[];
+  /** Whether the rows are labelled by month. */
+  readonly monthly?: boolean;
 }
 
-export const CLOCK = /^\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([ap]m)?$/i;
+export const CLOCK = /^\d\d?(:\d\d(:\d\d([.,]\d+)?)?|\.[0-5]\d\.[0-5]\d)\s*([ap]m)?$/i;
+const MONTH_MS = 30.44 * 86_400_000;
 const NUMBER_DATE = /^((19|20)\d{6}(\d{4}|\d{6})?|1\d{9}(\d{3}){0,3}(\.0+)?)$/;
 
 const risesOf = (column: Column) =>
@@ -49,6 +60,44 @@ export const holdsSerials = (column: Column) =>
   !isTickerLike(column.heading.replace(/^DATE$/, "")) &&
   column.mostly((cell) => /^[2-5]\d{4}$/.test(cell), 1) &&
   [1, -1].some((sign) => risesOf(column).every((rise) => sign * rise > 0 && sign * rise < 35));
+
+/** Numbers such as 202310 or 1931.01, under any heading, that step as months or quarters do. */
+function holdsMonths(column: Column): boolean {
+  if (Number.isNaN(readMonthNumber(column.cells[0]))) return false;
+  const times = column.filled.map(readMonthNumber);
+  if (times.some(Number.isNaN)) return false;
+  const rises = times.flatMap((time, k) => Math.round((time - times[k - 1]) / MONTH_MS) || []);
+  const regular = rises.filter((rise) => [1, 3, 6, 12].includes(Math.abs(rise)));
+  return isDateWord(column.heading) || (rises.length > 1 && regular.length >= 0.8 * rises.length);
+}
+
+/** A year, a month and perhaps a day, each in a column of its own. */
+function dateParts(columns: readonly Column[], chosen?: readonly Column[]): Column[] | undefined {
+  const isYears = (column: Column) =>
+    column.mostly((cell) => /^(1[6-9]|20)\d\d(\.0)?$/.test(cell), 1);
+  const headed = datePartColumns(columns.map(({ heading }) => heading)).map((k) => columns[k]);
+  // Under unknown headings, months give themselves away: they count up to 12 and start again.
+  const [first, second, third] = columns;
+  const cycles = (column: Column, lengths: number[]) =>
+    risesOf(column).some(Boolean) &&
+    risesOf(column).every((rise) => lengths.includes(Math.abs(rise)));
+  const isDays = (column?: Column) =>
+    column?.mostly((cell) => /^(0?[1-9]|[12]\d|3[01])$/.test(cell), 1);
+  const found =
+    chosen ??
+    (headed[0] && headed[1]
+      ? headed
+      : third && isYears(first) && cycles(second, [0, 1, 11])
+        ? [first, second, ...(isDays(third) && columns.length > 3 ? [third] : [])]
+        : []);
+  const parts = found.filter(Boolean);
+  const isSound = (_: string, r: number) => isDate(joinDate(parts.map(({ cells }) => cells[r])));
+  return parts.length > 1 &&
+    isYears(parts[0]) &&
+    parts[0].cells.filter(isSound).length >= 0.9 * parts[0].cells.length
+    ? parts
+    : undefined;
+}
 
 /** Near 1970 an epoch is a small or negative number, but it still steps by whole hours. */
 function smallEpoch(column: Column): "epoch-s" | "epoch-ms" | undefined {
@@ -112,6 +161,21 @@ export function settleTimes(
   const dated = columns
     .filter((column) => holdsDates(column, headed))
     .sort((a, b) => dateRank(a.heading) - dateRank(b.heading));
+  const sought = chosen !== null && (chosen !== undefined || dated.length === 0);
+  const parts = sought ? dateParts(columns, chosen) : undefined;
+  if (parts) {
+    const [date, ...rest] = parts.map(
+      (part) => part.assign("date", "it is part of the date").index,
+    );
+    const clock = unsettled(columns).find((column) => column.mostly((cell) => CLOCK.test(cell)));
+    clock?.assign("date", "it holds the time of day");
+    return { date, parts: rest, clock: clock?.index, monthly: parts.length === 2 };
+  }
+  const months = sought ? (chosen ?? columns).find(holdsMonths) : undefined;
+  if (months) {
+    months.assign("date", "it holds months");
+    return { date: months.index, counts: "months", monthly: true };
+  }
   const date = chosen === null ? undefined : (chosen?.[0] ?? likeliest(columns, dated, headed));
   for (const column of dated) column.assign("field", "it holds other dates");
   if (!date) return chosen === null ? undefined : periodColumn(columns);
@@ -129,10 +193,15 @@ export function settleTimes(
         CLOCK.test(cell) ||
         (isDateWord(column.heading) && column.heading !== "TS" && /^\d{6}$/.test(cell)),
     );
+  // 04.03.24 is a time of day only under a heading that says so.
+  const isOtherDate = (column: Column) =>
+    !isDateWord(column.heading) && column.mostly((cell) => cell.includes(".") && isDate(cell), 1);
   const timed = date.mostly((cell) => cell.includes(":") && !cell.endsWith("T00:00:00.000Z"));
   const clock =
     chosen?.[1] ??
-    (timed ? undefined : columns.find((column) => column !== date && isClock(column)));
+    (timed
+      ? undefined
+      : columns.find((column) => column !== date && isClock(column) && !isOtherDate(column)));
   clock?.assign("date", "it holds the time of day");
   for (const column of unsettled(columns))
     if (
@@ -140,7 +209,11 @@ export function settleTimes(
       !/^[A-Z]{1,4}$/.test(column.heading.replace(/^(DATE|TIME)$/, ""))
     )
       column.assign("field", "it is headed as a time");
-  const time = { date: date.index, clock: clock?.index };
+  const time = {
+    date: date.index,
+    clock: clock?.index,
+    monthly: !clock && date.mostly(isMonth, 0.9),
+  };
   const epoch = smallEpoch(date);
   if (epoch) return { ...time, counts: epoch };
   if (dated.includes(date) || date.mostly(isDate) || !date.mostly(isNumber)) return time;
@@ -170,13 +243,16 @@ function periodColumn(columns: readonly Column[]): TimeColumns | undefined {
 /** The sample's times, well enough to put its rows in order. */
 export function sampleTimes(
   columns: readonly Column[],
-  { date, clock, counts }: TimeColumns,
+  { date, clock, counts, parts }: TimeColumns,
 ): number[] {
-  const [days, clocks] = [date, clock].map((at) => columns.find(({ index }) => index === at));
-  if (counts) return [...(days as Column).values];
-  const texts = (days as Column).cells.map((cell, r) =>
-    clocks?.cells[r] ? `${cell} ${clocks.cells[r]}` : cell,
+  const [days, clocks, ...rest] = [date, clock, ...(parts ?? [])].map((at) =>
+    columns.find(({ index }) => index === at),
   );
+  if (counts) return [...(days as Column).values];
+  const texts = (days as Column).cells.map((cell, r) => {
+    const day = parts ? joinDate([cell, ...rest.map((part) => part?.cells[r] ?? "")]) : cell;
+    return clocks?.cells[r] ? `${day} ${clocks.cells[r]}` : day;
+  });
   const readings = (["dmy", "mdy", "ymd"] as const).map((order) =>
     texts.map((text) => readStamp(text, order)?.wall ?? Number.NaN),
   );

@@ -7,7 +7,7 @@ import { clean } from "./cells.js";
 /** "plain" takes only dates that leave no doubt about their order. */
 export type DateOrder = "dmy" | "mdy" | "ymd" | "plain";
 /** An order of day, month and year, or what a bare number counts. */
-export type DateFormat = DateOrder | "epoch-s" | "epoch-ms" | "excel";
+export type DateFormat = DateOrder | "epoch-s" | "epoch-ms" | "excel" | "months";
 
 export interface Stamp {
   /** What the clock on the wall said, as if it were UTC. */
@@ -19,6 +19,7 @@ const ISO_DATE = /^(\d{4})-(\d\d)-(\d\d)(?:[T ](\d\d):(\d\d):(\d\d)(?:\.(\d{3}))
 const CLOCK =
   /^(.*?\d\.?)(?:T|,?\s+(?:at\s+)?)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s*(?:([ap])\.?m\b\.?)?\s*(.*)$/i;
 const COMPACT_CLOCK = /^(.{8,10}?)[T ]?(\d\d)(\d\d)(\d\d)?(?:\.(\d+))?()(Z|[-+][\d:]+|)$/;
+const DOTTED_CLOCK = /^(\S{8,11}[ T]|.{4,20}\d{4},? )(\d\d?\.\d\d(?:\.\d\d)?)(?![\d:])/;
 const OFFSET = /^(?:UTC|GMT|Z)?\s*(?:([-+])(\d\d?):?(\d\d)?)?(?:\s*[([].*[)\]]|\s[A-Z]{3,4})?$/i;
 const ZONE_HOURS = new Map(
   Object.entries({
@@ -101,7 +102,7 @@ function readDay(text: string, order: DateOrder): number {
   if (numbers.length === 1)
     return /^(19|20)\d{4}$/.test(a) ? dayOf(+a.slice(0, 4), +a.slice(4), 1) : Number.NaN;
   if (numbers.length === 2)
-    return /^\d{4}[-/]\d\d$/.test(text)
+    return /^\d{4}([-/]\d\d|\s?[年년]\s?\d\d?\s?[月월])$/.test(text)
       ? dayOf(+a, +b, 1)
       : /^\d\d?[-/]\d{4}$/.test(text)
         ? dayOf(+b, +a, 1)
@@ -156,6 +157,12 @@ function readCount(text: string, format: DateFormat): number {
   return Math.floor(format === "epoch-s" ? 1000 * count + 1e-3 : count);
 }
 
+/** 193101 or 1931.01. As a number, October loses its zero: 1931.1. NaN for anything else. */
+export function readMonthNumber(text: string): number {
+  const [, year, month = ""] = /^(1[6-9]\d\d|20\d\d)(\d\d|[.,]\d\d|[.,]1)$/.exec(text) ?? [];
+  return dayOf(+year, +month.replace(/\D/, "").padEnd(2, "0"), 1);
+}
+
 const at = (wall: number) =>
   Math.abs(wall) < 200_000 * DAY_MS ? { wall, offsetMs: 0 } : undefined;
 
@@ -168,8 +175,12 @@ export function readStamp(cell: string, format: DateFormat): Stamp | undefined {
   }
   if (/^1\d{12}$/.test(cell) && format !== "epoch-s") return at(+cell);
   // Some exports write the hour alone, as 08-AM.
-  const text = clean(cell).replace(/( \d\d?)[- ]?([ap]m)$/i, "$1:00 $2");
+  const text = clean(cell)
+    .replace(/( \d\d?)[- ]?([ap]m)$/i, "$1:00 $2")
+    .replace(/^(\d{4})M(\d\d?)$/i, (_, year, month) => `${year}-${month.padStart(2, "0")}`)
+    .replace(DOTTED_CLOCK, (_, day, clock) => day + clock.replace(".", ":").replace(".", ":"));
   if (text.length > 80) return undefined;
+  if (format === "months") return at(readMonthNumber(text));
   if (format === "excel" || format === "epoch-s" || format === "epoch-ms")
     return at(readCount(text, format));
   if (text.includes(":")) return readClock(CLOCK.exec(text), format);
@@ -182,6 +193,14 @@ export function readStamp(cell: string, format: DateFormat): Stamp | undefined {
 export const isDate = (cell: string) =>
   /\d/.test(cell) &&
   (readStamp(cell, "dmy") ?? readStamp(cell, "mdy") ?? readStamp(cell, "ymd")) !== undefined;
+
+/** A date without a day, such as 2024-03, 202403 or Mar 2024. */
+export const isMonth = (cell: string) =>
+  /^(\d{6}|\d{4}\D+\d\d?\D?|\d\d?\D\d{4}|\D+\d{4}|\d{4}\D+)$/.test(cell) && isDate(cell);
+
+/** One date from the cells of its year, its month (a number or a name) and perhaps its day. */
+export const joinDate = (parts: readonly string[]) =>
+  parts.map((part) => clean(part).replace(/\.0*$/, "").replace(/^\d$/, "0$&")).join("-");
 
 /** What `--date-format` names: one of the formats, or a pattern such as dd/MM/yyyy or %m/%d/%Y. */
 export function dateFormatOf(given: string): DateFormat | undefined {

@@ -6,7 +6,7 @@ import { isUniformText } from "../roles/symbols.js";
 import { clean, isBlank } from "./cells.js";
 import type { Row } from "./csv-rows.js";
 import { DateSurvey } from "./date-survey.js";
-import type { DateFormat } from "./dates.js";
+import { type DateFormat, joinDate } from "./dates.js";
 import { type DecimalMark, DecimalSurvey } from "./numbers.js";
 import type { Table } from "./table.js";
 
@@ -26,8 +26,8 @@ export interface Dialect {
 }
 
 /** A row's date, with its time of day where that has a column of its own. */
-export function stampText(row: Row, { date, clock }: NonNullable<Layout["time"]>): string {
-  const day = row[date] ?? "";
+export function stampText(row: Row, { date, clock, parts }: NonNullable<Layout["time"]>): string {
+  const day = parts ? joinDate([date, ...parts].map((c) => row[c] ?? "")) : (row[date] ?? "");
   return clock === undefined || !row[clock]?.trim()
     ? day
     : `${day.trim().replace("T00:00:00.000Z", "")} ${row[clock].trim()}`;

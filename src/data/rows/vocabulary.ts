@@ -44,6 +44,11 @@ const DATES =
   words(`date datetime tradedate datadate asofdate dlycaldt mthcaldt datum fecha data dates
   tarih 日付 日時 年月日 日期 交易日期 날짜 일자 дата timestamp opentime time zeit 時間 时间 время ts
   datetimeutc timeutc gmttime localtime observationdate unix epoch`);
+const DATE_PARTS = [
+  "year yr yyyy jahr annee ano anno jaar rok год 年 年份 년",
+  "month mon mo mm monat mois mes mese maand miesiac месяц 月 月份 월",
+  "day dd tag jour dia giorno dag dzien день 日 일",
+].map(words);
 const COUNTERS = words("index idx period day week month year t n no nr row step unnamed0");
 const SYMBOLS = words(`symbol ticker tic tscode sym asset instrument pair product productid security
   stock code isin permno gvkey wkn symbole simbolo 銘柄コード コード 銘柄 代码 股票代码 证券代码 종목코드
@@ -64,6 +69,9 @@ export const priceColumn = (headings: readonly string[]) => best(PRICES, heading
 export const symbolColumn = (headings: readonly string[]) => best(SYMBOLS, headings);
 export const volumeColumn = (headings: readonly string[]) => best(VOLUMES, headings);
 export const returnColumn = (headings: readonly string[]) => best(RETURNS, headings);
+/** The columns of the year, the month and the day, each −1 if there is none. */
+export const datePartColumns = (headings: readonly string[]) =>
+  DATE_PARTS.map((list) => best(list, headings));
 export const isDateWord = among(DATES);
 export const dateRank = (heading: string) =>
   isDateWord(heading) ? DATES.indexOf(wordOf(heading)) : DATES.length;
