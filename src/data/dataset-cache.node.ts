@@ -26,7 +26,6 @@ export async function loadDataset(dataset: Dataset): Promise<Market> {
   const text = (
     dataset.file.endsWith(".gz") ? (await import("node:zlib")).gunzipSync(bytes) : bytes
   ).toString("latin1");
-  const { inferSchema, initParser } = await import("udsv");
   const header = text.slice(0, text.indexOf("\n"));
   const body = text.slice(header.length + 1);
   const times = new Float64Array(periods + 1).fill(Number.NaN);
@@ -34,12 +33,12 @@ export async function loadDataset(dataset: Dataset): Promise<Market> {
   // A classic set leaves out its starting price of 1, and its header holds placeholders.
   let r = dated ? 0 : 1;
   const first = dated ? 1 : 0;
-  initParser(inferSchema(body, { header: () => [] }, 1)).stringArrs<string[]>(body, (row) => {
+  for (const line of body.trimEnd().split("\n")) {
+    const row = line.split(",");
     if (dated) times[r] = Date.parse(row[0]);
     for (let i = 0; i < assets; i++) prices[r * assets + i] = Number(row[first + i]) || Number.NaN;
     r++;
-    return true;
-  });
+  }
   const symbols = dated
     ? header.trim().split(",").slice(first)
     : Array.from({ length: assets }, (_, i) => numberedSymbol(i));

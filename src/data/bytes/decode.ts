@@ -44,6 +44,7 @@ function wideEncoding(head: Buffer): string | undefined {
   if (marked) return marked[1];
   // Without a mark, UTF-16 still shows as a zero beside every digit.
   const sample = head.subarray(0, 2000);
+  if (!sample.includes(0)) return undefined;
   const [even, odd] = [0, 1].map(
     (parity) => sample.filter((byte, at) => byte === 0 && at % 2 === parity).length,
   );

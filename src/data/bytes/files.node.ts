@@ -7,13 +7,14 @@ import {
   createWriteStream,
   openSync,
   readdirSync,
+  readFileSync,
   readSync,
   rmSync,
   statSync,
   unlinkSync,
   writeFileSync,
 } from "node:fs";
-import { open, readFile } from "node:fs/promises";
+import { readFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { basename, join } from "node:path";
 import { pipeline } from "node:stream/promises";
@@ -25,6 +26,7 @@ import {
   isGzip,
   isParquet,
   isZip,
+  memorySource,
   NOT_DATA,
   requireUnpackable,
   type Source,
@@ -89,17 +91,24 @@ async function folderSources(folder: string): Promise<Sources> {
 
 async function fileSources(path: string, name: string): Promise<Source[]> {
   const magic = Buffer.alloc(5);
-  const file = await open(path).catch((error) => {
-    throw fileError("read", name, error);
+  attempt(name, () => {
+    const file = openSync(path, "r");
+    try {
+      readSync(file, magic, 0, magic.length, 0);
+    } finally {
+      closeSync(file);
+    }
   });
-  await file.read(magic, 0, 5, 0).finally(() => file.close());
   if (isZip(magic)) {
     requireUnpackable(name, statSync(path).size);
     return sourcesIn(name, await readFile(path));
   }
   async function* raw(): AsyncGenerator<Buffer> {
     try {
-      yield* createReadStream(path, { highWaterMark: CHUNK_BYTES });
+      // For a small file, setting up a stream costs more than reading it.
+      yield* statSync(path).size < 16 * CHUNK_BYTES
+        ? memorySource(name, readFileSync(path)).bytes()
+        : createReadStream(path, { highWaterMark: CHUNK_BYTES });
     } catch (error) {
       throw fileError("read", name, error);
     }

@@ -8,18 +8,14 @@ import { pricesOf } from "../roles/layout.js";
 import { CLOCK } from "../roles/times.js";
 import { clean, isBlank, isComment } from "../rows/cells.js";
 import { type Batch, lineOf, type Row } from "../rows/csv-rows.js";
-import { readStamp } from "../rows/dates.js";
 import { type Dialect, stampText } from "../rows/dialect.js";
-import { CONFLICT, type Grid, REPEAT } from "../rows/grid.js";
+import { CONFLICT, type Grid, type Grids, REPEAT } from "../rows/grid.js";
+import { AS_NUMBER, AS_TEXT, LineReader } from "../rows/line-reader.js";
 import { isMissing, isNumber, readNumber } from "../rows/numbers.js";
-import { numericRows } from "../rows/numeric-rows.js";
 import type { Selection } from "./selection.js";
 import { fieldOf, meaningOf, type ValueOptions } from "./values.js";
 
 const shown = (cell: string) => JSON.stringify(cell.length > 40 ? `${cell.slice(0, 40)}…` : cell);
-
-/** Where the prices go, and the fields that are read beside them. */
-export type Grids = Readonly<Record<"price" | FieldUse, Grid>>;
 
 export class Ingest {
   private readonly assets: Int32Array;
@@ -36,7 +32,9 @@ export class Ingest {
   private footnote: InputError | undefined;
   private readonly grid: Grid;
   /** Each with the entry of `assets` that it belongs to. */
-  private readonly fields: { use: FieldUse; column: number; k: number }[];
+  private readonly fields: { use: FieldUse; grid: Grid; column: number; k: number }[];
+  /** For each column, what a LineReader is to make of it. */
+  private readonly wanted: Uint8Array;
   private readonly plain: boolean;
   private readonly warnings: string[] = [];
   private sawBlank = false;
@@ -45,7 +43,7 @@ export class Ingest {
   constructor(
     private readonly dialect: Dialect,
     private readonly selection: Selection,
-    private readonly grids: Grids,
+    grids: Grids,
     private readonly options: ValueOptions,
     rename: (symbol: string) => string,
   ) {
@@ -71,8 +69,15 @@ export class Ingest {
     const entries = new Map(prices.map(({ symbol }, k) => [symbol, k]));
     this.fields = layout.columns.flatMap(({ use, index, symbol = "" }) => {
       const k = entries.get(symbol);
-      return use && k !== undefined ? { use, column: index, k } : [];
+      return use && k !== undefined ? { use, grid: grids.field(use), column: index, k } : [];
     });
+    this.wanted = new Uint8Array(layout.width);
+    for (const { index, role, use } of layout.columns)
+      if (use || role === "date" || role === "symbol" || role === "price")
+        this.wanted[index] = AS_TEXT;
+    if (this.plain) for (const column of this.columns) this.wanted[column] = AS_NUMBER;
+    for (const { use, column } of this.fields)
+      if (use === "volume") this.wanted[column] = AS_NUMBER;
   }
 
   /** Returns the table's warnings. */
@@ -81,9 +86,10 @@ export class Ingest {
     this.index = layout.start;
     for await (const batch of this.columns.length > 0 ? table.batches() : []) {
       this.batch = batch;
-      if (this.index === 0 && this.takeNumeric(batch)) continue;
-      for (const { rows } = batch; this.index < rows.length && !this.finished; this.index++)
-        this.take(rows[this.index]);
+      if (batch.unquoted && layout.time) this.takeLines(batch.unquoted, batch.delimiter);
+      else
+        for (const { rows } = batch; this.index < rows.length && !this.finished; this.index++)
+          this.takeRow(rows[this.index]);
       if (this.finished) break;
       this.index = 0;
     }
@@ -95,61 +101,30 @@ export class Ingest {
     return `${this.dialect.table.name}, line ${lineOf(this.batch, this.index)}`;
   }
 
-  /** Takes the whole batch if it fits the fast lane, and otherwise none of it. */
-  private takeNumeric(batch: Batch): boolean {
-    const { layout, decimal } = this.dialect;
-    const { grid, assets, columns } = this;
-    if (
-      !this.plain ||
-      layout.partial ||
-      layout.time?.date !== 0 ||
-      layout.time.clock !== undefined ||
-      layout.time.parts ||
-      layout.symbolColumn !== undefined ||
-      decimal !== "."
-    )
-      return false;
-    const count = layout.width - 1;
-    const rows = numericRows(batch, count);
-    const times = rows?.stamps.map((stamp) => this.timeAt(stamp));
-    if (!rows || !times || times.some(Number.isNaN) || this.footnote) return false;
-    const { prices } = rows;
-    for (let r = 0; r < times.length; r++) {
-      if (!this.selection.covers(times[r])) continue;
-      grid.seek(times[r]);
-      let outcomes = 0;
-      for (let k = 0; k < columns.length; k++) {
-        const price = prices[r * count + columns[k] - 1];
-        if (Number.isNaN(price)) continue;
-        outcomes |= grid.put(assets[k], price);
-        if (outcomes < CONFLICT) continue;
-        this.index = r;
-        throw this.conflict(assets[k], times[r]);
-      }
-      if (outcomes === REPEAT) this.noteRepeat(times[r]);
-      for (const { use, column, k } of this.fields) {
-        const value = prices[r * count + column - 1];
-        this.putField(use, assets[k], times[r], use === "return" ? 1 + value : value);
-      }
+  private takeLines(text: string, delimiter: string): void {
+    const lines = new LineReader(text, delimiter, this.dialect.decimal, this.wanted);
+    for (let r = 0; r < this.index && !lines.done; r++) lines.next();
+    for (; !lines.done && !this.finished; this.index++) {
+      const time = lines.next() ? this.timeOf(lines.cells) : Number.NaN;
+      if (Number.isNaN(time)) this.takeRow(lines.whole());
+      else this.take(lines.cells, time, lines.numbers);
     }
-    return true;
-  }
-
-  private putField(use: FieldUse, asset: number, time: number, value: number): void {
-    if (!(value >= 0)) return;
-    this.grids[use].seek(time);
-    this.grids[use].put(asset, value);
   }
 
   private noteRepeat(time: number): void {
     if (this.repeats++ === 0) this.firstRepeat = this.when(time);
   }
 
-  private take(row: Row): void {
+  private takeRow(row: Row): void {
+    const time = this.timeOf(row);
+    const odd = Number.isNaN(time) || row.length !== this.dialect.layout.width;
+    if (!odd || !this.passesOver(row, time)) this.take(row, time);
+  }
+
+  /** A positive entry of `numbers` stands for the cell in that column. */
+  private take(row: Row, time: number, numbers?: Float64Array): void {
     const { layout, decimal } = this.dialect;
     const { grid, assets, columns } = this;
-    const time = this.timeOf(row);
-    if ((Number.isNaN(time) || row.length !== layout.width) && this.passesOver(row, time)) return;
     if (this.footnote) throw this.footnote;
     this.rows++;
     if (!this.selection.covers(time)) return;
@@ -160,9 +135,10 @@ export class Ingest {
     grid.seek(time);
     let repeated = false;
     for (let k = 0; k < columns.length; k++) {
-      const cell = row[columns[k]] ?? "";
-      let price = this.plain ? readNumber(cell, decimal) : Number.NaN;
+      let price = numbers ? numbers[columns[k]] : Number.NaN;
+      if (!(price > 0) && this.plain) price = readNumber(row[columns[k]] ?? "", decimal);
       if (!(price > 0 && price < Infinity)) {
+        const cell = row[columns[k]] ?? "";
         if (cell === "" || isMissing(cell)) continue;
         const value = meaningOf(
           cell,
@@ -182,8 +158,12 @@ export class Ingest {
       repeated ||= outcome === REPEAT;
     }
     if (repeated) this.noteRepeat(time);
-    for (const { use, column, k } of this.fields)
-      this.putField(use, assets[k], time, fieldOf(use, row[column] ?? "", decimal));
+    for (const { use, grid: beside, column, k } of this.fields) {
+      const value = numbers?.[column] || fieldOf(use, row[column] ?? "", decimal);
+      if (!(value >= 0)) continue;
+      beside.seek(time);
+      beside.put(assets[k], value);
+    }
   }
 
   /** NaN for a row without a readable time. An undated table counts its rows. */
@@ -195,11 +175,9 @@ export class Ingest {
   }
 
   private timeAt(text: string): number {
-    const { dateFormat, localDates } = this.dialect;
     if (text !== this.lastStamp) {
-      const stamp = readStamp(text, dateFormat);
       this.lastStamp = text;
-      this.lastTime = stamp ? stamp.wall - (localDates ? 0 : stamp.offsetMs) : Number.NaN;
+      this.lastTime = this.dialect.timeAt(text);
     }
     return this.lastTime;
   }

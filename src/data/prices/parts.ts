@@ -41,19 +41,22 @@ export function joinedParts(
     last: -Infinity,
   }));
   for (const { times, prices } of store.blocks([...all.keys()])) {
-    for (let at = 0; at < prices.length; at++) {
-      if (Number.isNaN(prices[at])) continue;
-      const span = all[at % all.length];
-      span.last = times[Math.floor(at / all.length)];
-      span.first = Math.min(span.first, span.last);
-    }
+    for (const [asset, span] of all.entries())
+      for (let r = 0; r < times.length; r++) {
+        if (Number.isNaN(prices[r * all.length + asset])) continue;
+        span.last = times[r];
+        span.first = Math.min(span.first, span.last);
+      }
   }
   const spans = all.filter(({ symbol }) => named.has(symbol));
   const joined = new Map<string, string>();
-  for (const stem of new Set(spans.map(({ symbol }) => stemOf(symbol)))) {
-    const parts = spans.filter(({ symbol }) => stemOf(symbol) === stem);
-    if (followOn(parts)) for (const { symbol } of parts) joined.set(symbol, stem);
+  const stems = new Map<string, Span[]>();
+  for (const span of spans) {
+    const stem = stemOf(span.symbol);
+    stems.set(stem, [...(stems.get(stem) ?? []), span]);
   }
+  for (const [stem, parts] of stems)
+    if (followOn(parts)) for (const { symbol } of parts) joined.set(symbol, stem);
   if (joined.size > 0) return joined;
   if (!followOn(spans.filter(({ last }) => last > -Infinity)) || spans.length < all.length)
     return undefined;

@@ -6,14 +6,16 @@ import { noted, noticesOf } from "../../support/notice.js";
 import { readActions } from "../actions-file.js";
 import { withSources } from "../bytes/files.node.js";
 import { type Sources, sourcesIn } from "../bytes/source.js";
+import { pricesOf } from "../roles/layout.js";
 import { type Dialect, type DialectOptions, settleDialects } from "../rows/dialect.js";
-import { OrderedGrid, OutOfOrder, UnorderedGrid } from "../rows/grid.js";
+import { Grids, OrderedGrid, OutOfOrder, UnorderedGrid } from "../rows/grid.js";
+import { stemOf } from "../rows/vocabulary.js";
 import { assemble, type Reading } from "./assemble.js";
-import { type Grids, Ingest } from "./ingest.js";
+import { Ingest } from "./ingest.js";
 import { joinedParts } from "./parts.js";
 import { priceTables } from "./price-tables.js";
 import { adjustAsCloses, adjustByReturns } from "./relatives.js";
-import { Selection, type SelectOptions } from "./selection.js";
+import { Selection, type SelectOptions, spanOf } from "./selection.js";
 import type { ValueOptions } from "./values.js";
 
 const NAMED = 40;
@@ -54,6 +56,7 @@ export async function readSources(
     );
   if (relatives && options.actions !== undefined)
     throw new InputError("--actions is for prices as traded, so it cannot be used with --input.");
+  spanOf(options);
   const actions =
     options.actions === undefined ? undefined : await readActions(options.actions, options);
   const { tables, notes } = await priceTables(files, options);
@@ -64,6 +67,8 @@ export async function readSources(
       `--period needs times, and ${name} has none. If its numbers are times, give --date-format epoch-s or epoch-ms.`,
     );
   if (actions && !dated) throw new InputError(`--actions needs dates, and ${name} has none.`);
+
+  requireNamed(name, dialects, dated, options);
 
   let read = await align(name, dialects, dated, options);
   const joined =
@@ -81,6 +86,23 @@ export async function readSources(
     !options.assets && dialects.some(({ layout }) => layout.symbolColumn !== undefined);
   const labelledByMonth = !periodMs && dialects.every(({ layout }) => layout.time?.monthly);
   return assemble({ name, ...read, how, labelledByMonth, sorted, input, periodMs, actions });
+}
+
+/** Where headings or file names give every symbol, a mistyped --assets is known before any row is read. */
+function requireNamed(
+  name: string,
+  dialects: readonly Dialect[],
+  dated: boolean,
+  options: ReadOptions,
+): void {
+  if (!options.assets || dialects.some(({ layout }) => layout.symbolColumn !== undefined)) return;
+  const selection = new Selection(name, dated, options);
+  for (const { layout } of dialects)
+    for (const { symbol = "" } of pricesOf(layout)) {
+      selection.assetOf(symbol);
+      if (layout.fromName) selection.assetOf(stemOf(symbol));
+    }
+  selection.requireAllFound();
 }
 
 /** Which column is the price, and every column that is not read. */
@@ -123,14 +145,9 @@ async function align(
 ) {
   for (let ordered = true, exactSymbols = false; ; ) {
     const { periodMs } = options;
-    const grid = () => (ordered ? new OrderedGrid(periodMs) : new UnorderedGrid(name, periodMs));
-    const grids: Grids = {
-      price: grid(),
-      volume: grid(),
-      return: grid(),
-      close: grid(),
-      adjustedClose: grid(),
-    };
+    const grids = new Grids(() =>
+      ordered ? new OrderedGrid(periodMs) : new UnorderedGrid(name, periodMs),
+    );
     const selection = new Selection(name, dated, options, exactSymbols);
     const warnings: string[] = [];
     try {
@@ -142,7 +159,7 @@ async function align(
           `${name}: symbols that differ only in spelling, such as ${respelled}, were taken to be the same.`,
         );
       const store = adjustedPrices(grids, selection.symbols.length);
-      return { selection, warnings, store, volumes: grids.volume.finish() };
+      return { selection, warnings, store, volumes: grids.field("volume").finish() };
     } catch (error) {
       if (error instanceof OutOfOrder) ordered = false;
       else if (error instanceof InputError && selection.respelled.length > 0) exactSymbols = true;
@@ -152,11 +169,11 @@ async function align(
 }
 
 function adjustedPrices(grids: Grids, width: number) {
-  const [prices, returns, closes] = [grids.price, grids.return, grids.close].map((grid) =>
-    grid.finish(),
+  const [prices, returns, closes] = [grids.price, grids.field("return"), grids.field("close")].map(
+    (grid) => grid.finish(),
   );
   if (closes.rows === 0) return returns.rows > 0 ? adjustByReturns(prices, returns, width) : prices;
-  const store = adjustAsCloses(prices, closes, grids.adjustedClose.finish(), width);
+  const store = adjustAsCloses(prices, closes, grids.field("adjustedClose").finish(), width);
   return returns.rows > 0
     ? adjustAsCloses(store, closes, adjustByReturns(closes, returns, width), width)
     : store;

@@ -33,6 +33,14 @@ function boundOf(text: string, flag: string, end: boolean): number {
   );
 }
 
+/** The first and the last time to keep. It throws if --from or --to is faulty. */
+export function spanOf({ from, to }: SelectOptions): [number, number] {
+  const first = from === undefined ? -Infinity : boundOf(from, "--from", false);
+  const last = to === undefined ? Infinity : boundOf(to, "--to", true);
+  if (first > last) throw new InputError(`--from ${from} is after --to ${to}.`);
+  return [first, last];
+}
+
 export class Selection {
   /** By asset number: those asked for, or else all in the order in which they were met. */
   readonly symbols: string[];
@@ -52,9 +60,7 @@ export class Selection {
     const { from, to, assets = [] } = options;
     if (!dated && (from ?? to) !== undefined)
       throw new InputError(`--from and --to need dates, and ${name} has none.`);
-    this.from = from === undefined ? -Infinity : boundOf(from, "--from", false);
-    this.to = to === undefined ? Infinity : boundOf(to, "--to", true);
-    if (this.from > this.to) throw new InputError(`--from ${from} is after --to ${to}.`);
+    [this.from, this.to] = spanOf(options);
     this.symbols = [...new Set(assets)];
   }
 

@@ -32,6 +32,7 @@ export class Column {
   field: string | undefined;
   /** A field that is read beside the price. */
   use: FieldUse | undefined;
+  private present: string[] | undefined;
   private parsed: Float64Array | undefined;
 
   constructor(
@@ -47,7 +48,8 @@ export class Column {
   }
 
   get filled(): string[] {
-    return this.cells.filter((cell) => !isMissing(cell));
+    this.present ??= this.cells.filter((cell) => !isMissing(cell));
+    return this.present;
   }
 
   /** NaN where a cell is no number. A percent sign is passed over. */
@@ -56,20 +58,26 @@ export class Column {
     const survey = new DecimalSurvey();
     const cells = this.cells.map((cell) => (cell.endsWith("%") ? cell.slice(0, -1) : cell));
     for (const cell of cells) survey.see(cell, "");
-    this.parsed = Float64Array.from(cells, (cell) => readNumber(cell, survey.mark ?? "."));
+    this.parsed = new Float64Array(cells.map((cell) => readNumber(cell, survey.mark ?? ".")));
     return this.parsed;
   }
 
   /** Whether most of what it holds is not numbers. One bad cell is a fault, to be named by its line. */
   get isText(): boolean {
-    const numbers = this.values.reduce((count, value) => count + Number(!Number.isNaN(value)), 0);
+    const { values } = this;
+    let numbers = 0;
+    for (let r = 0; r < values.length; r++) if (!Number.isNaN(values[r])) numbers++;
     return numbers < this.cells.length && numbers < this.filled.length / 2;
   }
 
   /** Whether at least this share of its filled cells pass. */
   mostly(test: (cell: string) => boolean, share = 0.5): boolean {
     const { filled } = this;
-    return filled.length > 0 && filled.filter(test).length >= share * filled.length;
+    const needed = share * filled.length;
+    let passed = 0;
+    for (let r = 0; passed < needed && passed + filled.length - r >= needed; r++)
+      if (test(filled[r])) passed++;
+    return filled.length > 0 && passed >= needed;
   }
 
   assign(role: Role, why: string, symbol?: string): this {

@@ -9,7 +9,7 @@ const JUMPY = 0.15;
 const ENOUGH_STEPS = 4;
 
 export function median(values: readonly number[]): number {
-  const sorted = Float64Array.from(values).filter(Number.isFinite).sort();
+  const sorted = new Float64Array(values.filter(Number.isFinite)).sort();
   return sorted.length === 0 ? Number.NaN : sorted[sorted.length >> 1];
 }
 
@@ -34,11 +34,13 @@ export function stepsOf(
   const order = [...Array(rows).keys()];
   if (times) order.sort((a, b) => times[a] - times[b] || 0);
   const last = new Map<string | undefined, number>();
-  return order.flatMap((row) => {
+  const steps: [number, number][] = [];
+  for (const row of order) {
     const before = last.get(groups?.[row]);
     last.set(groups?.[row], row);
-    return before === undefined ? [] : [[before, row] as const];
-  });
+    if (before !== undefined) steps.push([before, row]);
+  }
+  return steps;
 }
 
 export const logMoves = (values: ArrayLike<number>, steps: Steps) =>
@@ -48,8 +50,11 @@ export const logMoves = (values: ArrayLike<number>, steps: Steps) =>
 export const stride = ({ values }: Column, steps: Steps) =>
   median(logMoves(values, steps).map(Math.abs));
 
-export const numbersOf = ({ values }: Column) =>
-  [...values].filter((value) => !Number.isNaN(value));
+export const numbersOf = ({ values }: Column) => {
+  const numbers: number[] = [];
+  for (let r = 0; r < values.length; r++) if (!Number.isNaN(values[r])) numbers.push(values[r]);
+  return numbers;
+};
 
 export const isConstant = (column: Column, steps: Steps) =>
   steps.length > 0 && !logMoves(column.values, steps).some((move) => Math.abs(move) > 0);

@@ -28,7 +28,9 @@ const MONTH_MS = 30.44 * 86_400_000;
 const NUMBER_DATE = /^((19|20)\d{6}(\d{4}|\d{6})?|1\d{9}(\d{3}){0,3}(\.0+)?)$/;
 
 const risesOf = (column: Column) =>
-  numbersOf(column).flatMap((value, k, all) => (k > 0 ? value - all[k - 1] : []));
+  numbersOf(column)
+    .map((value, k, all) => value - all[k - 1])
+    .slice(1);
 
 /** Nearly always in one direction, allowing for a new start at each symbol. */
 function isOrdered(column: Column): boolean {

@@ -1,5 +1,4 @@
 // Text to rows of cells.
-import { initParser, type Parser, type SchemaColumn } from "udsv";
 import { InputError } from "../../support/errors.js";
 import { lazy } from "../../support/lazy.js";
 import { type Decoding, MAX_LINE_BYTES, textOf, tooLong } from "../bytes/decode.js";
@@ -42,8 +41,11 @@ const squeezeSpaces = (text: string) => text.replace(/^ +| +$/gm, "").replace(/ 
 function delimiterOf(sample: string): string {
   const declared = /^"?sep=(.)"?\n/i.exec(sample);
   if (declared) return declared[1];
-  const unquoted = sample
-    .replace(/"[^"]*"/g, (quoted) => (/\d/.test(quoted) ? "0" : "q"))
+  const unquoted = (
+    sample.includes('"')
+      ? sample.replace(/"[^"]*"/g, (quoted) => (/\d/.test(quoted) ? "0" : "q"))
+      : sample
+  )
     .split("\n", 60)
     .filter((line) => /\d/.test(line) && !line.startsWith("#"));
   // The top of a file may hold titles, so the lower lines say more.
@@ -55,45 +57,12 @@ function delimiterOf(sample: string): string {
     const counts = lines.map((line) =>
       countOf(delimiter, delimiter === " " ? squeezeSpaces(line) : line),
     );
-    const agreeing = Math.max(
-      0,
-      ...counts.map((count) => (count > 0 ? counts.filter((other) => other === count).length : 0)),
-    );
+    const tally = new Map<number, number>();
+    for (const count of counts) if (count > 0) tally.set(count, (tally.get(count) ?? 0) + 1);
+    const agreeing = Math.max(0, ...tally.values());
     if (agreeing > most) [best, most] = [delimiter, agreeing];
   }
   return best;
-}
-
-/** uDSV is the faster parser, but takes for granted that rows are all as wide. This checks. */
-function parseEven(
-  text: string,
-  delimiter: string,
-  parsers: Map<number, Parser>,
-): Row[] | undefined {
-  const width = countOf(delimiter, text.slice(0, text.indexOf("\n"))) + 1;
-  if (width === 1) return undefined;
-  const column: SchemaColumn = {
-    name: "",
-    type: "s",
-    repl: { empty: "", null: undefined, NaN: undefined },
-  };
-  const parser =
-    parsers.get(width) ??
-    initParser({
-      col: delimiter,
-      row: "\n",
-      encl: "",
-      esc: "",
-      trim: false,
-      cols: Array(width).fill(column),
-    });
-  parsers.set(width, parser);
-  // A full row at the end keeps a short last row from running off the text.
-  const rows = parser.stringArrs<Row>([text, delimiter.repeat(width - 1), "\n"].join(""));
-  const lines = countOf("\n", text);
-  if (rows.length !== lines + 1) return undefined;
-  rows.length = lines;
-  return rows.some((row) => row[width - 1].includes(delimiter)) ? undefined : rows;
 }
 
 interface Parsed {
@@ -103,22 +72,27 @@ interface Parsed {
 }
 
 /** This stops before a row whose quotes are still open. */
-const parseAny = (text: string, delimiter: string): Parsed =>
+const parseQuoted = (text: string, delimiter: string): Parsed =>
   new (papa().Parser)({ delimiter, newline: "\n" }).parse(text, 0, true);
 
-function unquotedBatch(
-  text: string,
-  line: number,
-  delimiter: string,
-  parsers: Map<number, Parser>,
-): Batch {
+const splitRows = (text: string, delimiter: string, count?: number): Row[] =>
+  text
+    .slice(0, -1)
+    .split("\n", count)
+    .map((line) => line.split(delimiter));
+
+/** A batch's first rows, without the cost of parsing the rest. */
+export const topRows = (batch: Batch, count: number): readonly Row[] =>
+  batch.unquoted ? splitRows(batch.unquoted, batch.delimiter, count) : batch.rows.slice(0, count);
+
+function unquotedBatch(text: string, line: number, delimiter: string): Batch {
   let rows: Row[] | undefined;
   return {
     line,
     delimiter,
     unquoted: text,
     get rows() {
-      rows ??= parseEven(text, delimiter, parsers) ?? parseAny(text, delimiter).data;
+      rows ??= splitRows(text, delimiter);
       return rows;
     },
   };
@@ -126,23 +100,26 @@ function unquotedBatch(
 
 /** @internal */
 export async function* csvBatches(source: Source, decoding: Decoding = {}): AsyncGenerator<Batch> {
-  const parsers = new Map<number, Parser>();
   let delimiter: string | undefined;
   let pending = "";
   let line = 1;
+  // Its lines are counted only if another batch is asked for.
+  let uncounted = "";
 
   function parse(whole: string, last: boolean): Batch {
     delimiter ??= delimiterOf(whole);
     let text = delimiter === " " ? squeezeSpaces(whole) : whole;
+    line += countOf("\n", uncounted);
+    uncounted = "";
     const first = line;
     pending = "";
     if (!text.includes('"')) {
-      line += countOf("\n", text);
-      return unquotedBatch(text, first, delimiter, parsers);
+      uncounted = text;
+      return unquotedBatch(text, first, delimiter);
     }
     if (text.includes(' "') && delimiter !== " ")
       text = text.replace(new RegExp(`(?<=^|[${delimiter}]) *("[^"]*")`, "gm"), "$1");
-    const { data, errors, meta } = parseAny(text, delimiter);
+    const { data, errors, meta } = parseQuoted(text, delimiter);
     const batch = { rows: data, line: first, delimiter };
     pending = text.slice(meta.cursor);
     const fault =
@@ -161,10 +138,10 @@ export async function* csvBatches(source: Source, decoding: Decoding = {}): Asyn
   for await (const text of textOf(source, decoding)) {
     pending += text;
     // The first batch has to hold the header and some rows, however wide they are.
-    const enough =
+    const enough = () =>
       pending.length > SAMPLE_CHARS &&
-      (countOf("\n", pending) > 20 || pending.length > 4 * MAX_LINE_BYTES);
-    if (delimiter !== undefined || enough) yield parse(pending, false);
+      (pending.split("\n", 22).length > 21 || pending.length > 4 * MAX_LINE_BYTES);
+    if (delimiter !== undefined || enough()) yield parse(pending, false);
   }
   if (pending) yield parse(pending, true);
 }

@@ -166,12 +166,20 @@ export function readMonthNumber(text: string): number {
 const at = (wall: number) =>
   Math.abs(wall) < 200_000 * DAY_MS ? { wall, offsetMs: 0 } : undefined;
 
+// The files of a folder have much the same days, and each is read many times over.
+const isoDays = new Map<string, Stamp | undefined>();
+const MAX_ISO_DAYS = 50_000;
+
 /** Undefined if the cell is no date in this format. The format matters only where the cell leaves doubt. */
 export function readStamp(cell: string, format: DateFormat): Stamp | undefined {
+  const known = cell.length === 10 && isoDays.get(cell);
+  if (known) return known;
   const iso = ISO_DATE.exec(cell);
   if (iso && !(+iso[4] > 23 || +iso[5] > 59 || +iso[6] > 59)) {
     const clock = iso[4] ? 1000 * (3600 * +iso[4] + 60 * +iso[5] + +iso[6]) + +(iso[7] ?? 0) : 0;
-    return at(dayOf(+iso[1], +iso[2], +iso[3]) + clock);
+    const stamp = at(dayOf(+iso[1], +iso[2], +iso[3]) + clock);
+    if (!iso[4] && isoDays.size < MAX_ISO_DAYS) isoDays.set(cell, stamp);
+    return stamp;
   }
   if (/^1\d{12}$/.test(cell) && format !== "epoch-s") return at(+cell);
   // Some exports write the hour alone, as 08-AM.

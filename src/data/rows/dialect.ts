@@ -4,13 +4,19 @@ import type { RoleOptions } from "../roles/columns.js";
 import { detectLayouts, type Layout, pricesOf } from "../roles/layout.js";
 import { isUniformText } from "../roles/symbols.js";
 import { clean, isBlank } from "./cells.js";
-import type { Row } from "./csv-rows.js";
+import { type Batch, type Row, topRows } from "./csv-rows.js";
 import { DateSurvey } from "./date-survey.js";
-import { type DateFormat, joinDate } from "./dates.js";
+import { type DateFormat, joinDate, readStamp } from "./dates.js";
+import { SAMPLE_ROWS } from "./header.js";
 import { type DecimalMark, DecimalSurvey } from "./numbers.js";
 import type { Table } from "./table.js";
 
 const LATER_ROWS = 30;
+const TOP_ROWS = SAMPLE_ROWS + 8;
+// Longer texts have a time of day, seldom recur, and keep alive the text that they were cut from.
+const DATE_CHARS = 12;
+const KNOWN_DATES = 50_000;
+const DAY_SHAPES = [String.raw`\d{4}-\d\d-\d\d`, String.raw`\d\d?[-/.]\d\d?[-/.]\d{4}`];
 
 export interface DialectOptions extends RoleOptions {
   readonly dateFormat?: DateFormat;
@@ -23,6 +29,22 @@ export interface Dialect {
   readonly dateFormat: DateFormat;
   readonly localDates: boolean;
   readonly decimal: DecimalMark;
+  /** The time that a row's stamp stands for, or NaN. */
+  timeAt(stamp: string): number;
+}
+
+/** It remembers dates, since the files of a folder have much the same ones. */
+function timeReader(format: DateFormat, localDates: boolean): Dialect["timeAt"] {
+  const known = new Map<string, number>();
+  return (text) => {
+    const short = text.length <= DATE_CHARS;
+    let time = short ? known.get(text) : undefined;
+    if (time !== undefined) return time;
+    const stamp = readStamp(text, format);
+    time = stamp ? stamp.wall - (localDates ? 0 : stamp.offsetMs) : Number.NaN;
+    if (short && known.size < KNOWN_DATES) known.set(text, time);
+    return time;
+  };
 }
 
 /** A row's date, with its time of day where that has a column of its own. */
@@ -33,16 +55,28 @@ export function stampText(row: Row, { date, clock, parts }: NonNullable<Layout["
     : `${day.trim().replace("T00:00:00.000Z", "")} ${row[clock].trim()}`;
 }
 
+/** Roles rest on a sample of rows. Where the top of the batch holds all of it, the rest is not parsed. */
+function firstLayouts(table: Table, batch: Batch, options: RoleOptions): Layout[] {
+  try {
+    const layouts = detectLayouts(table, topRows(batch, TOP_ROWS), options);
+    if (layouts[0].columns[0].cells.length === SAMPLE_ROWS) return layouts;
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+  }
+  return detectLayouts(table, batch.rows, options);
+}
+
 /** A file in order of symbol shows only one in its first rows, so a column of one text is followed down. */
 export async function layoutsOf(table: Table, options: RoleOptions): Promise<Layout[]> {
   let first: readonly Row[] | undefined;
   let layouts: Layout[] = [];
-  for await (const { rows } of table.batches()) {
-    if (!first) layouts = detectLayouts(table, rows, options);
+  for await (const batch of table.batches()) {
+    if (!first) layouts = firstLayouts(table, batch, options);
     const [{ columns, symbolColumn, start, width }] = layouts;
     const watched =
       symbolColumn === undefined && !options.layout ? columns.filter(isUniformText) : [];
     if (watched.length === 0) return layouts;
+    const { rows } = batch;
     const from = first ? 0 : start;
     first ??= rows;
     const changes = (row: Row, r: number) =>
@@ -71,6 +105,15 @@ export async function layoutsOf(table: Table, options: RoleOptions): Promise<Lay
   return first ? layouts : detectLayouts(table, [], options);
 }
 
+/** Whether every row of data starts with a day, with no time, and all are written alike. */
+function hasLikeDays({ unquoted, delimiter }: Batch, { time, start }: Layout): boolean {
+  if (!unquoted || time?.date !== 0 || time.clock !== undefined || !",;|\t".includes(delimiter))
+    return false;
+  const lines = (shape: string) =>
+    new RegExp(`^(?:[^\\n]*\\n){${start}}(?:${shape}[${delimiter}][^\\n]*\\n)*$`);
+  return DAY_SHAPES.some((shape) => lines(shape).test(unquoted));
+}
+
 /** Reads only as far as it must: mostly a few rows, and the whole table if nothing is settled sooner. */
 async function survey(table: Table, layout: Layout, options: DialectOptions) {
   const { time } = layout;
@@ -80,16 +123,21 @@ async function survey(table: Table, layout: Layout, options: DialectOptions) {
   const prices = pricesOf(layout);
   numbers.mark = options.decimal;
   let first = true;
-  for await (const { rows, delimiter } of table.batches()) {
-    for (let r = first ? layout.start : 0; r < rows.length; r++) {
-      // The first batch is read whole, in case its dates are of mixed kinds.
-      if (time && (first || !dates.settled)) dates.see(stampText(rows[r], time));
+  const isSettled = () => (!time || dates.settled) && numbers.mark !== undefined;
+  for await (const batch of table.batches()) {
+    // The first batch is read whole if its dates may be of mixed kinds.
+    const whole = first && !hasLikeDays(batch, layout);
+    const top = topRows(batch, layout.start + LATER_ROWS);
+    for (let r = first ? layout.start : 0; whole || !isSettled(); r++) {
+      const row = top[r] ?? batch.rows[r];
+      if (!row) break;
+      if (time && (first || !dates.settled)) dates.see(stampText(row, time));
       if (!numbers.mark)
         for (const { index } of prices)
-          numbers.see(rows[r][index]?.replace("%", "") ?? "", delimiter);
+          numbers.see(row[index]?.replace("%", "") ?? "", batch.delimiter);
     }
     first = false;
-    if ((!time || dates.settled) && numbers.mark) break;
+    if (isSettled()) break;
   }
   return { table, layout, dates, numbers };
 }
@@ -109,6 +157,7 @@ export async function settleDialects(
   };
   const commonFormat = agreed(surveys.map(({ dates }) => dates.proven));
   const commonMark = agreed(surveys.map(({ numbers }) => numbers.mark));
+  const readers = new Map<string, Dialect["timeAt"]>();
   return surveys.map(({ table, layout, dates, numbers }) => {
     const order = dates.decide(commonFormat);
     if ("ambiguous" in order) {
@@ -118,7 +167,11 @@ export async function settleDialects(
     }
     const decimal = numbers.mark ?? (numbers.ambiguous === undefined ? "." : commonMark);
     if (!decimal) throw ambiguousNumber(table.name, numbers.ambiguous);
-    return { table, layout, dateFormat: order.format, localDates: dates.localDates, decimal };
+    const { localDates } = dates;
+    const kind = `${order.format} ${localDates}`;
+    const timeAt = readers.get(kind) ?? timeReader(order.format, localDates);
+    readers.set(kind, timeAt);
+    return { table, layout, dateFormat: order.format, localDates, decimal, timeAt };
   });
 }
 

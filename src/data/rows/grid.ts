@@ -27,6 +27,22 @@ function grown(values: Float64Array, length: number) {
   return larger;
 }
 
+/** The prices, and by name the fields read beside them. A field that no table has costs nothing. */
+export class Grids {
+  readonly price: Grid;
+  private readonly fields = new Map<string, Grid>();
+
+  constructor(private readonly make: () => Grid) {
+    this.price = make();
+  }
+
+  field(name: string): Grid {
+    const grid = this.fields.get(name) ?? this.make();
+    this.fields.set(name, grid);
+    return grid;
+  }
+}
+
 /** Streams rows that come in time order, in bounded memory. It throws OutOfOrder if they do not. */
 export class OrderedGrid implements Grid {
   private readonly store = new RowStore();
@@ -76,6 +92,7 @@ export class OrderedGrid implements Grid {
 /** Takes rows in any order, and holds them all in memory until they can be sorted. */
 export class UnorderedGrid implements Grid {
   private readonly rows = new Map<number, number>();
+  private readonly times: number[] = [];
   private readonly columns: Float64Array[] = [];
   private readonly tickTimes: Float64Array[] = [];
   private row = 0;
@@ -87,10 +104,13 @@ export class UnorderedGrid implements Grid {
   ) {}
 
   seek(time: number): void {
-    const { rows } = this;
+    const { rows, times } = this;
     const rowTime = this.periodMs ? closeOf(time, this.periodMs) : time;
     this.tickTime = time;
-    this.row = rows.get(rowTime) ?? rows.set(rowTime, rows.size).size - 1;
+    // One file after another has much the same times, so the next row is mostly the one.
+    if (times[this.row + 1] === rowTime) this.row++;
+    else this.row = rows.get(rowTime) ?? times.push(rowTime) - 1;
+    if (this.row === rows.size) rows.set(rowTime, this.row);
     if (rows.size <= MAX_UNORDERED_ROWS && rows.size * this.columns.length <= MAX_UNORDERED_CELLS)
       return;
     throw new InputError(

@@ -6,7 +6,7 @@ import { isDate } from "./dates.js";
 import { isMissing, isNumber, readNumber } from "./numbers.js";
 import { isDateWord, priceColumn, symbolColumn } from "./vocabulary.js";
 
-const SAMPLE_ROWS = 120;
+export const SAMPLE_ROWS = 120;
 // A very wide table gets fewer, down to this.
 const LEAST_ROWS = 20;
 const SAMPLE_CELLS = 20_000;
@@ -21,7 +21,7 @@ export interface Head {
   readonly sample: readonly Row[];
 }
 
-const filled = (row: Row) => row.filter((cell) => cell !== "").length;
+const filled = (row: Row) => row.reduce((count, cell) => (cell === "" ? count : count + 1), 0);
 const isWhole = (cell: string) => /^\d+$/.test(cell);
 /** Also a date that does not exist, so that its row is reported and not taken for a title. */
 const isDateShaped = (cell: string) =>

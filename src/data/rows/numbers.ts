@@ -7,6 +7,8 @@ const MISSING = /^(|null|nan|none|nil|<na>|#?n[/.]?a\.?( n\/a)?|#nv|\.|[-–—]
 const CURRENCY =
   /^(?:[A-Z]{0,2}\p{Sc}|[A-Z]{3}(?=\s)|kr\.?|Fr\.)\s*|\s*(?:\p{Sc}|(?<=\s)[A-Z]{3}|kr\.?|zł)$/gu;
 const PLAIN = /^\d+\.\d+$/;
+// The commonest cells that are no numbers: dates and words.
+const NO_NUMBER = /^(?:\d+[-/]\d|[a-z]*$)/i;
 const SCIENTIFIC = /^[-+]?\d+\.?\d*e[-+]?\d+$/i;
 // Groups are of three digits, or in India of two before the last.
 const patternFor = (mark: string, group: string) =>
@@ -19,7 +21,10 @@ const PATTERNS = { ".": patternFor(".", ","), ",": patternFor(",", ".") };
 export const EXACT_DIGITS = 15;
 export const POWERS: Float64Array = Float64Array.from({ length: 16 }, (_, k) => Number(`1e${k}`));
 
-export const isMissing = (cell: string) => MISSING.test(clean(cell));
+export function isMissing(cell: string): boolean {
+  const first = cell.charCodeAt(0);
+  return !(first >= 48 && first <= 57) && MISSING.test(clean(cell));
+}
 
 /** The value of a cell, or NaN if it is no number with this decimal mark. */
 export function readNumber(cell: string, mark: DecimalMark): number {
@@ -41,7 +46,7 @@ export function readNumber(cell: string, mark: DecimalMark): number {
 
 /** With signs, exponents, currencies or thousands separators. */
 function readDressed(cell: string, mark: DecimalMark): number {
-  if (cell.length > 400) return Number.NaN;
+  if (cell.length > 400 || NO_NUMBER.test(cell)) return Number.NaN;
   const text = clean(cell)
     .replace(/[０-９，．]/g, (wide) => wide.normalize("NFKC"))
     .replace("−", "-")

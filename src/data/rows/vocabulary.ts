@@ -3,6 +3,7 @@ import { clean } from "./cells.js";
 
 /** Lower case, without accents, punctuation or a note in brackets: "Adj. Close (USD)" is "adjclose". */
 export function wordOf(heading: string): string {
+  if (/^[a-z]*$/i.test(heading)) return heading.toLowerCase();
   return clean(heading)
     .normalize("NFKD")
     .toLowerCase()
