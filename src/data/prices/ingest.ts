@@ -72,12 +72,12 @@ export class Ingest {
       return use && k !== undefined ? { use, grid: grids.field(use), column: index, k } : [];
     });
     this.wanted = new Uint8Array(layout.width);
-    for (const { index, role, use } of layout.columns)
-      if (use || role === "date" || role === "symbol" || role === "price")
-        this.wanted[index] = AS_TEXT;
-    if (this.plain) for (const column of this.columns) this.wanted[column] = AS_NUMBER;
     for (const { use, column } of this.fields)
-      if (use === "volume") this.wanted[column] = AS_NUMBER;
+      this.wanted[column] = use === "volume" ? AS_NUMBER : AS_TEXT;
+    for (const column of this.columns) this.wanted[column] = this.plain ? AS_NUMBER : AS_TEXT;
+    const dates = layout.columns.filter(({ role }) => role === "date").map(({ index }) => index);
+    for (const column of [...dates, layout.time?.date, layout.time?.clock, layout.symbolColumn])
+      if (column !== undefined) this.wanted[column] = AS_TEXT;
   }
 
   /** Returns the table's warnings. */

@@ -54,6 +54,7 @@ function delimiterOf(sample: string): string {
   let most = 0;
   for (const delimiter of DELIMITERS) {
     if (delimiter === " " && (most > 0 || !lines.every((line) => SPACED.test(line)))) break;
+    if (!sample.includes(delimiter)) continue;
     const counts = lines.map((line) =>
       countOf(delimiter, delimiter === " " ? squeezeSpaces(line) : line),
     );

@@ -16,7 +16,7 @@ const TOP_ROWS = SAMPLE_ROWS + 8;
 // Longer texts have a time of day, seldom recur, and keep alive the text that they were cut from.
 const DATE_CHARS = 12;
 const KNOWN_DATES = 50_000;
-const DAY_SHAPES = [String.raw`\d{4}-\d\d-\d\d`, String.raw`\d\d?[-/.]\d\d?[-/.]\d{4}`];
+const DAY_SHAPES = [/\d{4}-\d\d-\d\d[,;|\t]/y, /\d\d?[-/.]\d\d?[-/.]\d{4}[,;|\t]/y];
 
 export interface DialectOptions extends RoleOptions {
   readonly dateFormat?: DateFormat;
@@ -106,12 +106,31 @@ export async function layoutsOf(table: Table, options: RoleOptions): Promise<Lay
 }
 
 /** Whether every row of data starts with a day, with no time, and all are written alike. */
-function hasLikeDays({ unquoted, delimiter }: Batch, { time, start }: Layout): boolean {
-  if (!unquoted || time?.date !== 0 || time.clock !== undefined || !",;|\t".includes(delimiter))
-    return false;
-  const lines = (shape: string) =>
-    new RegExp(`^(?:[^\\n]*\\n){${start}}(?:${shape}[${delimiter}][^\\n]*\\n)*$`);
-  return DAY_SHAPES.some((shape) => lines(shape).test(unquoted));
+function hasLikeDays({ unquoted: text, delimiter }: Batch, { time, start }: Layout): boolean {
+  if (!text || time?.date !== 0 || time.clock !== undefined) return false;
+  return DAY_SHAPES.some((shape) => {
+    for (let r = 0, at = 0; at < text.length; r++, at = text.indexOf("\n", at) + 1) {
+      shape.lastIndex = at;
+      if (r >= start && !(shape.test(text) && text[shape.lastIndex - 1] === delimiter))
+        return false;
+    }
+    return true;
+  });
+}
+
+/** The table, with its first batch read only once. Few surveys need a second. */
+function withFirstBatchKept(table: Table): Table {
+  let kept: Batch | undefined;
+  async function* batches() {
+    let skip = kept !== undefined;
+    if (kept) yield kept;
+    for await (const batch of table.batches()) {
+      kept ??= batch;
+      if (!skip) yield batch;
+      skip = false;
+    }
+  }
+  return Object.create(table, { batches: { value: batches } });
 }
 
 /** Reads only as far as it must: mostly a few rows, and the whole table if nothing is settled sooner. */
@@ -139,7 +158,7 @@ async function survey(table: Table, layout: Layout, options: DialectOptions) {
     first = false;
     if (isSettled()) break;
   }
-  return { table, layout, dates, numbers };
+  return { layout, dates, numbers };
 }
 
 /** What one file of a folder leaves open, the others settle if they agree. */
@@ -148,9 +167,11 @@ export async function settleDialects(
   options: DialectOptions,
 ): Promise<Dialect[]> {
   const surveys = [];
-  for (const table of tables)
-    for (const layout of await layoutsOf(table, options))
-      surveys.push(await survey(table, layout, options));
+  for (const table of tables) {
+    const kept = withFirstBatchKept(table);
+    for (const layout of await layoutsOf(kept, options))
+      surveys.push({ table, ...(await survey(kept, layout, options)) });
+  }
   const agreed = <Value>(values: (Value | undefined)[]) => {
     const [only, ...others] = new Set(values.filter((value) => value !== undefined));
     return others.length === 0 ? only : undefined;

@@ -8,6 +8,7 @@ const NEW = 0;
 export const REPEAT = 1;
 export const CONFLICT = 2;
 
+const NO_CELLS = new Float64Array(0);
 const MAX_UNORDERED_CELLS = 200_000_000;
 const MAX_UNORDERED_ROWS = 10_000_000;
 
@@ -131,20 +132,22 @@ export class UnorderedGrid implements Grid {
   }
 
   finish(): RowStore {
-    const ordered = new OrderedGrid(undefined);
-    for (const time of Float64Array.from(this.rows.keys()).sort()) {
+    const store = new RowStore();
+    const { columns } = this;
+    const cells = new Float64Array(columns.length);
+    for (const time of Float64Array.from(this.times).sort()) {
       const row = this.rows.get(time) ?? 0;
-      ordered.seek(time);
-      for (let asset = this.columns.length - 1; asset >= 0; asset--) {
-        const price = this.columns[asset]?.[row];
-        if (price >= 0) ordered.put(asset, price);
+      for (let asset = 0; asset < columns.length; asset++) {
+        const column = columns[asset];
+        cells[asset] = column && row < column.length ? column[row] : Number.NaN;
       }
+      store.append(time, cells);
     }
-    return ordered.finish();
+    return store;
   }
 
   private columnOf(columns: Float64Array[], asset: number): Float64Array {
-    const column = columns[asset] ?? new Float64Array(0);
+    const column = columns[asset] ?? NO_CELLS;
     if (this.row >= column.length)
       columns[asset] = grown(column, Math.max(this.rows.size, Math.ceil(1.5 * column.length), 64));
     return columns[asset];
