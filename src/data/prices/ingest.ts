@@ -75,8 +75,8 @@ export class Ingest {
     for (const { use, column } of this.fields)
       this.wanted[column] = use === "volume" ? AS_NUMBER : AS_TEXT;
     for (const column of this.columns) this.wanted[column] = this.plain ? AS_NUMBER : AS_TEXT;
-    const dates = layout.columns.filter(({ role }) => role === "date").map(({ index }) => index);
-    for (const column of [...dates, layout.time?.date, layout.time?.clock, layout.symbolColumn])
+    const { date, clock, parts = [] } = layout.time ?? {};
+    for (const column of [date, clock, ...parts, layout.symbolColumn])
       if (column !== undefined) this.wanted[column] = AS_TEXT;
   }
 

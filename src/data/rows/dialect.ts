@@ -107,7 +107,7 @@ export async function layoutsOf(table: Table, options: RoleOptions): Promise<Lay
 
 /** Whether every row of data starts with a day, with no time, and all are written alike. */
 function hasLikeDays({ unquoted: text, delimiter }: Batch, { time, start }: Layout): boolean {
-  if (!text || time?.date !== 0 || time.clock !== undefined) return false;
+  if (!text || time?.date !== 0 || time.clock !== undefined || time.parts) return false;
   return DAY_SHAPES.some((shape) => {
     for (let r = 0, at = 0; at < text.length; r++, at = text.indexOf("\n", at) + 1) {
       shape.lastIndex = at;
