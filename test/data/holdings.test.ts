@@ -81,6 +81,52 @@ it.each([
   ["Symbol,Qty\nQRS,10\nUSD,5\nEUR,7", /cash in USD and EUR/],
 ])("refuses %j", (text, message) => expect(read(text)).rejects.toThrow(message));
 
+const HELD = "Symbol,Qty,Price,Value\nQRS,10,40,400\nTUV,2,90,180";
+
+it.each([
+  // Prices in pence
+  "Epic,Units,Price,Value\nQRS,10,40,4.00\nTUV,2,90,1.80\nCash,,,5.00",
+  "Cash,£5.00\n\nCode,Units,Value (£)\nQRS,10,4.10\nTUV,2,1.80",
+  "Cash,£5.00\n\nCode,Units,Price (p)\nQRS,10,40\nTUV,2,90",
+  "Code,Units,Price (p),Value (£)\nQRS,10,4000,400\nTUV,2,9000,180\nCash,,,500",
+  // Columns of zeros
+  "Symbol,Blocked Qty,Free Qty,Price,Fees\nQRS,0,10,40,0\nTUV,0,2,90,0\nCASH,,500,,",
+  "Symbol,Pledged Qty,Free,Price,Value\nQRS,0,10,40,400\nTUV,0,2,90,180\nCASH,,,,500",
+  "Aa,Bb,Cc,Dd,Ee,Ff\nQRS,0,10,40,0,400\nTUV,0,2,90,0,180\nCASH,,,,,500",
+  // Lots
+  "Symbol,Qty,Level\nQRS,4,Lot\nQRS,6,Lot\nTUV,2,Lot\nQRS,10,Summary\nTUV,2,Summary\nCASH,500,",
+  "Symbol,Acquired,Qty\nQRS,Various,10\nQRS,2023-01-05,4\nQRS,2023-02-06,6\nTUV,2023-01-05,2\nCASH,,500",
+  "Symbol,Acquired,Qty\nQRS,,10\n,2023-01-05,4\n,2023-02-06,6\nTUV,,2\n,2023-01-05,2\nCASH,,500",
+  "Symbol,Qty,Price\nQRS,4,40\nQRS,6,40\nQRS Total,10,40\nTUV,2,90\nCASH,500,",
+  "Symbol,Acquired,Qty\nQRS,2023-01-05,5\nQRS,2023-02-06,5\nTUV,2023-01-05,2\nCASH,,500",
+  "Symbol,Type,Qty\nQRS,Cash,5\nQRS,Margin,5\nTUV,Cash,2\nCASH,,500",
+  // Balances
+  `Ending Cash,CHF,0\nEnding Cash,USD,500\n\n${HELD}`,
+  `Ending Cash,CHF,90\nEnding Cash,USD,400\nEnding Cash,Base Currency Summary,500\n\n${HELD}`,
+  `${HELD}\n\nCurrency,Cash,Market Value,Total Equity\nUSD,500,580,1080\nCAD,0,0,0`,
+  `Account,Cash Balance,Total Value\n11,250,650\n12,250,430\n\n${HELD}`,
+  `Date,Cash,Net Value\n2024-03-18,500,1080\n\n${HELD}`,
+  `Cash,Equity\n500,1080\n\n${HELD}`,
+  `${HELD}\n\nCurrency,Balance\nUSD,500`,
+])("reads %j", async (text) => expect(flat(await read(text))).toEqual(USUAL));
+
+it.each([
+  ["Symbol,Qty,Price,Value\nQRS,10,40,4\nTUV,2,90,180", /QRS.*pence, unlike TUV/],
+  ["Symbol,Qty,Price (pence)\nQRS,10,40\nCASH,5,", /in pence or in pounds/],
+  ["Symbol,Qty,Value\nQRS,10,4\nTUV,2,1.8\nCASH,,5", /100 times.*pence/],
+  ["Symbol,Pledged Qty,Free\nQRS,0,10\nCASH,,5", /--quantity-column/],
+  ["Symbol,Prior Quantity,Current Quantity\nQRS,10,0\nCASH,,5", /--quantity-column/],
+  ["Symbol,Qty,Value\nQRS,10,400\nTUV,0,180", /0 TUV.*not worth/],
+  ["Symbol,Qty\nQRS,10\nQRS,4\nQRS,6", /line 2.*summary or one more lot/],
+  ["Symbol,Qty,Level\nQRS,10,Summary\nQRS,4,Lot", /lots add up to 4/],
+  [`Cash,EUR,500\nCash,USD,500\n\n${HELD}`, /cash in EUR and USD/],
+  [`Account,Cash in CAD,Cash in USD\nA,5,7\n\n${HELD}`, /cash in CAD and USD/],
+  [`${HELD}\nCash,,,$5\nCash,,,€7`, /cash in \$ and EUR/],
+  [`${HELD}\nCash,,,£5\nCash,,,€7`, /cash in GBP and EUR/],
+  [`${HELD}\n\nCurrency,Balance\nUSD,5\nCHF,7`, /cash in USD and CHF/],
+  [`Currency,Settled Cash,Cash\nUSD,5,7\n\n${HELD}`, /could be 5 or 7/],
+])("refuses %j", (text, message) => expect(read(text)).rejects.toThrow(message));
+
 it("does not take a holding without prices for cash or a total", async () => {
   const held = await read("Symbol,Qty,Type\nQRS,1,Cash\nTUV,2,Cash\nXYZ,3,Cash");
   expect(flat(held)).toEqual({ QRS: 1, TUV: 2, XYZ: 3, cash: 0 });

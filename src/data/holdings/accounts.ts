@@ -65,6 +65,7 @@ export interface Accounts {
   readonly chosen?: string;
   /** Whether a row is to be read. */
   includes(line: Line): boolean;
+  of(line: Line): string;
 }
 
 /** `wanted` is an account's number or name, or a part that only one account has. */
@@ -76,7 +77,8 @@ export function accountsOf(
   const owners = namesByLine(tables, sheets);
   const accounts = new Map([...owners.values()].map((names) => [labelOf(names), names]));
   const all = [...accounts.keys()];
-  if (wanted === undefined) return { all, includes: () => true };
+  const of = (line: Line) => labelOf(owners.get(line) ?? []);
+  if (wanted === undefined) return { all, of, includes: () => true };
   const { file } = sheets[0];
   if (all.length === 0)
     throw new InputError(`--account has no effect: ${file} names no accounts. Leave it out.`);
@@ -91,11 +93,11 @@ export function accountsOf(
       `--account: ${file} has ${found.length > 1 ? "more than one" : "no"} account "${wanted}". Give one of ${listed(all)}.`,
     );
   const [chosen] = found;
-  if (all.length === 1) return { all, chosen, includes: () => true };
+  if (all.length === 1) return { all, of, chosen, includes: () => true };
   const unowned = tables.find(({ lines }) => !lines.some((line) => owners.has(line)));
   if (unowned)
     throw new InputError(
       `${placeOf(unowned)}: this table does not say which account it is of. Give it a column of accounts, or take it out.`,
     );
-  return { all, chosen, includes: (line) => labelOf(owners.get(line) ?? []) === chosen };
+  return { all, of, chosen, includes: (line) => of(line) === chosen };
 }

@@ -24,8 +24,9 @@ export const QUANTITY_REMEDY = "Name the column of quantities with --quantity-co
 // First prices of the same day, then prices that have since moved.
 const DRIFTS = [0.03, 0.3];
 
-/** Allows for rounding, and for prices in pence or in percent of par. */
+/** Allows for rounding, and for prices in pence or in percent of par. Zeros prove nothing. */
 export const multipliesTo = (quantity: number, price: number, value: number) =>
+  value !== 0 &&
   [1, 0.01].some(
     (unit) =>
       Math.abs(quantity * price * unit - value) <=
@@ -104,7 +105,10 @@ export function chooseQuantity(
   const asMoney = (column: Figures) =>
     refuse(`${column.label} looks like money, not a quantity of shares`);
 
-  const named = columns.filter(({ heading }) => words.saysQuantity(heading));
+  const headed = columns.filter(({ heading }) => words.saysQuantity(heading));
+  // A column of zeros is the quantity only if nothing else can be.
+  const filled = headed.filter(({ values }) => values.some(Boolean));
+  const named = filled.length > 0 || borne.length > 0 ? filled : headed;
   if (named.length > 0) {
     const both = named.filter((column) => borne.includes(column));
     const bare = named.filter(({ heading }) => words.isQuantityWord(heading));
@@ -112,6 +116,17 @@ export function chooseQuantity(
     if (!best) throw either(named);
     const [quantity] = best;
     if (borne.includes(quantity)) return proven(quantity);
+    const empty = headed.filter((column) => !filled.includes(column));
+    const isMain = ({ heading }: Figures) => words.isQuantityWord(heading);
+    const rivals = columns.filter(
+      ({ heading, values }) =>
+        values.some(Boolean) &&
+        ![words.saysPrice, words.saysValue, words.saysHistory].some((says) => says(heading)),
+    );
+    if (!isMain(quantity) && empty.includes(quantity) && rivals.length > 0)
+      throw either([quantity, ...rivals]);
+    if (!isMain(quantity) && filled.length > 0 && empty.length > 0)
+      if (empty.some(isMain) || words.saysHistory(quantity.heading)) throw either(headed);
     if (hasCurrency(quantity) || products.some(({ price, value }) => price && value === quantity))
       throw asMoney(quantity);
     return { quantity, why: "by its heading" };

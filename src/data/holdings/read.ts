@@ -15,10 +15,12 @@ import {
   optionsFor,
   surveyMark,
 } from "./columns.js";
+import { lotsOf } from "./lots.js";
+import { cashScale } from "./pence.js";
 import { QUANTITY_REMEDY } from "./quantity.js";
-import { type Entry, entriesOf, mismatches, strayPrices } from "./rows.js";
+import { type Entry, entriesOf, mismatches, numberAt, strayPrices } from "./rows.js";
 import { placeOf, type Section, sectionsOf } from "./sections.js";
-import { sameHeadings, sortSections, withoutLots } from "./tables.js";
+import { sameHeadings, sortSections } from "./tables.js";
 
 export interface Holdings extends Noted {
   readonly name: string;
@@ -79,10 +81,11 @@ export function readHoldings(
   );
   const tables = positions
     .filter(({ lines }) => lines.some(accounts.includes))
-    .map((whole) => {
-      const section = withoutLots(whole);
+    .map((section) => {
       const columns = columnsOf(section, quotes, optionsFor(section, options));
-      const lines = section.lines.filter(accounts.includes);
+      const own = section.lines.filter(accounts.includes);
+      const lots = lotsOf(own, columns, accounts.of);
+      const lines = own.filter((line) => !lots.has(line));
       const entries = entriesOf({ ...section, lines }, columns, { quotes, chosen, namesMoney });
       const traded = entries.filter((entry) => !chosen || quotes(entry.name) !== undefined);
       const faults = mismatches(traded, columns, quotes);
@@ -90,7 +93,7 @@ export function readHoldings(
         throw new InputError(`${faults[0]} ${QUANTITY_REMEDY}`);
       warnings.push(...faults, ...(columns.warning ? [columns.warning] : []));
       warnings.push(...strayPrices(entries, columns, quotes));
-      return { section, columns, entries, lots: whole.lines.length - section.lines.length };
+      return { section, columns, entries, lots: lots.size };
     });
   refuseRepeats(tables);
 
@@ -106,12 +109,23 @@ export function readHoldings(
   const mark = surveyMark(positions.flatMap(({ lines }) => lines)) ?? options.decimal;
   // A summary does not say which account its cash is in.
   const money = cashEntries(entries, isOneOfSeveral ? [] : others, mark);
-  const cash = money.reduce((sum, { amount }) => sum + amount, 0);
   const [own, all] = [currenciesOf(money), currenciesOf([...held, ...money])];
   // A second column of values is the first one in the account's currency.
-  if (own.length > 1 && tables.some(({ columns }) => columns.values.length < 2))
+  const isConverted = tables.some(({ columns, entries: rows }) =>
+    money.some((entry) => {
+      const values = columns.values.map((column) => numberAt(entry.line, column, columns));
+      return rows.includes(entry) && new Set(values.filter(Boolean)).size > 1;
+    }),
+  );
+  if (own.length > 1 && !isConverted)
     throw new InputError(
       `${name} has cash in ${own.join(" and ")}. Give one CASH row, in the currency of the prices.`,
+    );
+  const scale = cashScale(tables, money, quotes);
+  const cash = money.reduce((sum, { amount }) => sum + amount * scale, 0);
+  if (scale !== 1)
+    warnings.push(
+      `${name}: the prices are in hundredths of the cash's currency, such as pence, so the cash was multiplied by ${scale}. All money in the orders is in the prices' unit.`,
     );
   if (all.length > 1) warnings.push(`${name} mixes ${all.join(" and ")}. Nothing was converted.`);
   if (money.every(({ kind }) => kind === "pending"))

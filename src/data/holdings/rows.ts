@@ -25,6 +25,7 @@ export interface Entry {
   /** Shares for a position, and otherwise money. */
   readonly amount: number;
   readonly line: Line;
+  readonly currency?: string;
 }
 
 /** A number that counts, so one whose decimal mark is in doubt is refused. */
@@ -33,7 +34,7 @@ export function exactAmount(line: Line, column: number, markOf: Columns["markOf"
   return amountOf(row[0], decimalMarkOf(line.place(), [{ ...line, row }], [0], markOf(column)));
 }
 
-const numberAt = ({ row }: Line, column: number, { markOf }: Columns) =>
+export const numberAt = ({ row }: Line, column: number, { markOf }: Columns) =>
   amountOf(row[column], markOf(column) ?? ".");
 
 /** What a row's meaning depends on, beyond its own table. */
@@ -87,6 +88,7 @@ function entryOf(line: Line, columns: Columns, context: Context, above: readonly
     name: label,
     amount,
     line,
+    currency: words.currencyOf(row),
   });
   const position = () => entry("position", quantityOf(line, symbol, columns, context));
   const cash = () => cashOf(line, name, columns);
@@ -104,7 +106,8 @@ function entryOf(line: Line, columns: Columns, context: Context, above: readonly
   // Beside a ticker, "Cash" may be the type of account, and "Total" part of a fund's name.
   const labels = isTickerLike(symbol) || (symbol && counted) ? [symbol] : texts;
   if (labels.some(words.saysPending)) return entry("pending", cash());
-  if (price === undefined && labels.some(words.saysTotal)) {
+  const ofSymbol = symbol.split(/[\s:]+/).some((word) => quotes(word) !== undefined);
+  if ((price === undefined || ofSymbol) && labels.some(words.saysTotal)) {
     const label = labels.find(words.saysTotal) ?? name;
     return words.saysCash(label) ? entry("cash total", cash(), label) : entry("total", 0, label);
   }
@@ -193,8 +196,8 @@ function quantityOf(
 /** A message for each position whose quantity does not give the value beside it. */
 export function mismatches(entries: readonly Entry[], columns: Columns, quotes: Quotes): string[] {
   const checks = entries
-    .filter(({ kind, amount }) => kind === "position" && amount > 0)
-    .map(({ name, amount, line }) => {
+    .filter(({ kind, amount }) => kind === "position" && amount >= 0)
+    .map(({ name, amount, line, currency }) => {
       const numbers = (of: readonly number[]) =>
         of.map((column) => numberAt(line, column, columns)).filter((number) => number > 0);
       const [prices, values] = [numbers(columns.prices), numbers(columns.values)];
@@ -205,15 +208,15 @@ export function mismatches(entries: readonly Entry[], columns: Columns, quotes: 
         prices.some((stated) => multipliesTo(amount, stated, value)) ||
         (prices.length > 0
           ? near(value / amount, last, 0.1)
-          : near(value / amount / last, 1.25, 0.6));
+          : [1, 100].some((unit) => near((unit * value) / amount / last, 1.25, 0.6)));
       const fits = values.length === 0 || Number.isNaN(price) || values.some(agrees);
-      const currency = line.row.map(words.currencyIn).find(Boolean);
       return { name, amount, line, price, value: values[0], fits, currency };
     });
   type Check = (typeof checks)[number];
   const rate = ({ value, amount, price }: Check) => value / amount / price;
   // Values in the account's currency are off by one rate for all rows in another currency.
   const converted = (check: Check) =>
+    check.amount > 0 &&
     !near(rate(check), 100, 0.01) &&
     checks.some(
       (other) =>

@@ -22,6 +22,11 @@ const isDated = ({ lines }: Section) =>
 const showsTrades = (section: Section) =>
   hasCell(section, (cell) => words.isPurchase(cell) || words.isSale(cell)) ||
   headingsOf(section).some(words.saysTrade);
+/** Balances may be dated too, but are all of one day. */
+const isBalances = (section: Section) =>
+  headingsOf(section).some(words.saysCash) &&
+  !showsTrades(section) &&
+  new Set(section.lines.flatMap(({ row }) => row.filter(isDate))).size === 1;
 export const sameHeadings = (a: Section, b: Section) =>
   headingsOf(a).join("\n") === headingsOf(b).join("\n");
 
@@ -87,7 +92,7 @@ export function sortSections(
   }
   const rest = sections.filter((s) => !positions.includes(s) && !transactions.includes(s));
   // An entry of a ledger may mention cash, but is no balance.
-  const isLedger = (section: Section) => section.header && isDated(section);
+  const isLedger = (section: Section) => section.header && isDated(section) && !isBalances(section);
   return {
     positions,
     transactions: [...transactions, ...rest.filter(isLedger)],
@@ -104,11 +109,3 @@ function statementPositions(sections: readonly Section[]): Section[] {
       (/^open positions$/i.test(header.row[0]) || lines.some(({ row }) => row[2] === "Summary")),
   );
 }
-
-/** Without the rows that split a tagged statement's positions into their lots. */
-export const withoutLots = ({ header, lines }: Section): Section => ({
-  header,
-  lines: lines.some(({ row }) => row[1] === "Data" && row[2] === "Summary")
-    ? lines.filter(({ row }) => row[2] !== "Lot")
-    : lines,
-});

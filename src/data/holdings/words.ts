@@ -78,6 +78,15 @@ export const saysTotal = containing(
   "totals?|subtotal|sum|summe|zwischensumme|totaal|totale|totaux|totalt|summa|yhteensa|razem|suma|celkem|toplam|итого|всего",
   "^gesamt|合計|合计|总计|總計|小計|小计|합계|총계",
 );
+export const isSumLabel = matching(
+  "^((grand )?totals?|combined|base|base currency)( summary| cash| all accounts|( in)? [a-z]{3})?$",
+);
+export const isBalanceWord = exactly("balance|saldo|solde");
+export const isSummaryLabel = exactly("summary|(sub)?total|position|aggregate|summe|gesamt");
+const saysLot = matching("^((tax|open) )?(lot|detail|tranche)( \\d+)?$");
+export const isLotLabel = (cell: string) => cell.length < 20 && saysLot(cell);
+export const saysPence = (text: string) =>
+  /\b(GBX|GBx|GBp|ZAc|ZAC|ILA|[Pp]ence)\b|\(p\)/.test(text);
 export const isPurchase = exactly(
   "buy|bought|purchase|reinvestment|kauf|achat|compra|acquisto|koop|kop|kupno|покупка|買付|買|买入|매수",
 );
@@ -98,3 +107,16 @@ export const currencyIn = (cell: string) =>
   /\b(USD|EUR|GBP|CHF|JPY|CAD|AUD|NZD|HKD|SGD|CNY|SEK|NOK|DKK|PLN|CZK|INR|KRW|BRL|MXN|ZAR)\b/.exec(
     cell,
   )?.[0];
+
+const SIGNS: Record<string, string> = { "£": "GBP", "€": "EUR", "₹": "INR", "₩": "KRW" };
+
+/** The first currency that the cells name: a code, or failing that a sign, such as "$". */
+export function currencyOf(cells: readonly (string | undefined)[]): string | undefined {
+  const text = cells.join(" ");
+  const sign = /\p{Sc}/u.exec(text)?.[0];
+  return currencyIn(text) ?? (sign && (SIGNS[sign] ?? sign));
+}
+
+/** Whether a sign that several currencies share may stand for this code. */
+export const isSignOf = (sign: string, code: string) =>
+  sign === "$" ? /^(..D|MXN|BRL)$/.test(code) : /[¥￥]/.test(sign) && /JPY|CNY/.test(code);
