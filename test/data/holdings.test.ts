@@ -100,6 +100,7 @@ it.each([
   "Symbol,Qty,Price\nQRS,4,40\nQRS,6,40\nQRS Total,10,40\nTUV,2,90\nCASH,500,",
   "Symbol,Acquired,Qty\nQRS,2023-01-05,5\nQRS,2023-02-06,5\nTUV,2023-01-05,2\nCASH,,500",
   "Symbol,Type,Qty\nQRS,Cash,5\nQRS,Margin,5\nTUV,Cash,2\nCASH,,500",
+  "Symbol,Bought,Qty,Price\nQRS,,10,40\nQRS,5 Jan 2023,10,40\nTUV,,2,90\nCASH,,500,\nTotal,,522,170",
   // Balances
   `Ending Cash,CHF,0\nEnding Cash,USD,500\n\n${HELD}`,
   `Ending Cash,CHF,90\nEnding Cash,USD,400\nEnding Cash,Base Currency Summary,500\n\n${HELD}`,
@@ -118,6 +119,7 @@ it.each([
   ["Symbol,Prior Quantity,Current Quantity\nQRS,10,0\nCASH,,5", /--quantity-column/],
   ["Symbol,Qty,Value\nQRS,10,400\nTUV,0,180", /0 TUV.*not worth/],
   ["Symbol,Qty\nQRS,10\nQRS,4\nQRS,6", /line 2.*summary or one more lot/],
+  ["Symbol,Bought,Qty\nQRS,,5\nQRS,2023-01-05,5\nTUV,2023-01-05,2", /one more lot/],
   ["Symbol,Qty,Level\nQRS,10,Summary\nQRS,4,Lot", /lots add up to 4/],
   [`Cash,EUR,500\nCash,USD,500\n\n${HELD}`, /cash in EUR and USD/],
   [`Account,Cash in CAD,Cash in USD\nA,5,7\n\n${HELD}`, /cash in CAD and USD/],

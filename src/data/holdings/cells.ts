@@ -12,7 +12,9 @@ export const amountOf = (cell: string | undefined, mark: DecimalMark) =>
   readNumber(withoutUnit(cell), mark);
 export const isFigure = (cell: string) => isAmount(cell.replace(/\s*%$/, ""));
 export const isText = (cell: string) => !isMissing(cell) && !isFigure(cell);
+const NAMED_MONTH = /^(\d\d?\.? \p{L}{3,9}\.?|\p{L}{3,9}\.? \d\d?),? (19|20)\d\d$/u;
 export const isDate = (cell = "") =>
+  NAMED_MONTH.test(cell) ||
   /^(\d{4}[-/.年]\d\d?[-/.月]\d\d?|\d\d?([-/.])(\d\d?|\p{L}{3})\2\d\d(\d\d)?)(?![\d.])/u.test(cell);
 export const isTickerLike = (cell: string) => /^[A-Z\d][A-Z\d./^=-]{0,11}$/.test(cell);
 

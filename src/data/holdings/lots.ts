@@ -44,6 +44,14 @@ export function lotsOf(
   const sum = (rows: Line[]) =>
     rows.reduce((total, line) => total + numberAt(line, columns.quantity, columns), 0);
   const groups = rowsBySymbol(lines, columns, accountOf);
+  const grouped = new Set(groups.flat());
+  const hasLoneLot = lines.some(
+    (line) => !grouped.has(line) && line.row.some(isDate) && sum([line]) > 0,
+  );
+  const inDoubt = ({ place, row }: Line) =>
+    new InputError(
+      `${place()}: this row of ${row[columns.symbol]} equals the sum of its other rows, so it could be their summary or one more lot. Give one row for each symbol.`,
+    );
   const lots = new Set<Line>();
   const doubtful: Line[][] = [];
   for (const rows of groups) {
@@ -63,6 +71,8 @@ export function lotsOf(
       parts.every(({ row }) => isDate(row[columns.symbol]));
     const adding = splits.filter(({ whole, parts }) => near(sum(parts), sum(whole), 1e-4));
     const sure = adding.find((s) => isLabelled(s) || setsApart(isDate, s.parts, s.whole));
+    // Where other lots have no summary, one of two equal lots may simply lack its date.
+    if (sure && !isLabelled(sure) && rows.length === 2 && hasLoneLot) throw inDoubt(sure.whole[0]);
     const faulty = splits.find(isLabelled);
     if (sure) for (const line of sure.parts) lots.add(line);
     else if (faulty)
@@ -77,9 +87,6 @@ export function lotsOf(
       (doubtful.length > 1 && doubtful.length === groups.length) ||
       (rows.length > 2 && !rows.every(({ row }) => row.some(isDate))),
   );
-  if (suspect)
-    throw new InputError(
-      `${suspect[0].place()}: this row of ${suspect[0].row[columns.symbol]} equals the sum of its other rows, so it could be their summary or one more lot. Give one row for each symbol.`,
-    );
+  if (suspect) throw inDoubt(suspect[0]);
   return lots;
 }

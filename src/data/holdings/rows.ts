@@ -106,8 +106,11 @@ function entryOf(line: Line, columns: Columns, context: Context, above: readonly
   // Beside a ticker, "Cash" may be the type of account, and "Total" part of a fund's name.
   const labels = isTickerLike(symbol) || (symbol && counted) ? [symbol] : texts;
   if (labels.some(words.saysPending)) return entry("pending", cash());
-  const ofSymbol = symbol.split(/[\s:]+/).some((word) => quotes(word) !== undefined);
-  if ((price === undefined || ofSymbol) && labels.some(words.saysTotal)) {
+  // A total may carry a price too: "Total" by itself, or "QRS Total".
+  const isSum =
+    (words.isSumLabel(symbol) && !isTickerLike(symbol)) ||
+    symbol.split(/[\s:]+/).some((word) => quotes(word) !== undefined);
+  if ((price === undefined || isSum) && labels.some(words.saysTotal)) {
     const label = labels.find(words.saysTotal) ?? name;
     return words.saysCash(label) ? entry("cash total", cash(), label) : entry("total", 0, label);
   }
