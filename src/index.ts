@@ -1,6 +1,7 @@
 // The public API. Everything here is a promise to users: add to it on purpose.
 
-export { type LoadOptions, loadMarket, type ParseOptions, parseMarket } from "./data/load.js";
+export { loadMarket, type ParseOptions, parseMarket } from "./data/load.js";
+export type { LoadOptions } from "./data/load-options.js";
 export { type BacktestOptions, type BacktestResult, backtest } from "./engine/backtest.js";
 export type { RunOptions } from "./engine/settings.js";
 export type { Order, Step } from "./engine/step.js";

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { DATASETS } from "../data/datasets.js";
-import { LOAD_OPTIONS, type LoadOptions } from "../data/load.js";
+import { LOAD_OPTIONS, type LoadOptions } from "../data/load-options.js";
 import { loadAgainst } from "../engine/open-benchmark.js";
 import type { RunOptions } from "../engine/settings.js";
 import type { Market } from "../market/market.js";

@@ -4,7 +4,8 @@ import { type Bar, sparseBar } from "../market/bar.js";
 import { rowsOf } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { type Noted, noted, noticesOf } from "../support/notice.js";
-import { type LoadOptions, openSource } from "./load.js";
+import { openSource } from "./load.js";
+import type { LoadOptions } from "./load-options.js";
 import type { Column, Role } from "./roles/columns.js";
 
 const FIRST_ROWS = 5;

@@ -1,19 +1,26 @@
 // Finds what --benchmark names: a symbol first, and then a file or a named set.
 
 import { DATASETS } from "../data/datasets.js";
-import { type LoadOptions, loadMarket } from "../data/load.js";
+import { loadMarket } from "../data/load.js";
+import type { LoadOptions } from "../data/load-options.js";
+import { splitFlags } from "../data/side/path-flags.js";
 import type { Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { fileExists } from "../support/host.node.js";
 import { findSymbol } from "./benchmark/benchmark.js";
 import { against } from "./benchmark/line-up.js";
 
-const isSource = (name: string) =>
-  name === "demo" || DATASETS.some((set) => set.name === name) || fileExists(name);
+function isSource(text: string): boolean {
+  const { path } = splitFlags(text);
+  return path === "demo" || DATASETS.some((set) => set.name === path) || fileExists(path);
+}
 
 /** Reads the benchmark's prices, if it is a file or a named set and not one of these symbols. */
-export const loadBenchmark = (name: string | null, symbols: readonly string[]) =>
-  name && findSymbol(symbols, name) < 0 && isSource(name) ? loadMarket(name) : undefined;
+export function loadBenchmark(name: string | null, symbols: readonly string[]) {
+  if (!name || findSymbol(symbols, name) >= 0 || !isSource(name)) return undefined;
+  const { path, flags } = splitFlags(name);
+  return loadMarket(path, flags);
+}
 
 export async function withBenchmark(market: Market, name?: string | null): Promise<Market> {
   if (!name || typeof market?.blocks !== "function" || market.benchmark?.name === name)

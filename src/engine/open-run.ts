@@ -54,7 +54,11 @@ export function openRun(
     strategy: online,
     settings,
     opening: holdings && openingOf(holdings, traded, online),
-    benchmark: benchmark ? new Benchmark(benchmarkPrices && levelsOf(benchmarkPrices)) : undefined,
+    benchmark: benchmark
+      ? new Benchmark(
+          benchmarkPrices && levelsOf(benchmarkPrices, isMarket(source) ? source : undefined),
+        )
+      : undefined,
   });
   if (!isMarket(source)) {
     const untraded =

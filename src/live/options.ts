@@ -4,7 +4,7 @@ import { randomUUID } from "node:crypto";
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Subscribable } from "rxjs";
-import type { LoadOptions } from "../data/load.js";
+import type { LoadOptions } from "../data/load-options.js";
 import { requireColumns } from "../engine/run-checks.js";
 import { RUN_OPTIONS } from "../engine/run-options.js";
 import { type RunOptions, resolveSettings } from "../engine/settings.js";

@@ -1,5 +1,5 @@
 // The options of a run, from its journals.
-import type { LoadOptions } from "../data/load.js";
+import type { LoadOptions } from "../data/load-options.js";
 import type { Strategy } from "../engine/strategy/strategy.js";
 import { journalsIn } from "../journal/folder.js";
 import { withJournal } from "../journal/reader.js";

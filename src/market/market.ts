@@ -4,6 +4,7 @@ import type { Noted } from "../support/notice.js";
 import { suggest } from "../support/suggest.js";
 import { formatTime } from "../support/time.js";
 import { ActionCalendar, type CorporateAction, checkAction } from "./actions.js";
+import type { Dates, Stamping } from "./alignment.js";
 import { type Columns, type DenseBar, hasPrice, mapColumns } from "./bar.js";
 import { Remapping } from "./remap.js";
 
@@ -16,14 +17,12 @@ export interface Block {
 }
 
 /** A price history that can be replayed any number of times. */
-export interface Market extends Noted {
+export interface Market extends Noted, Stamping {
   readonly name: string;
   readonly symbols: readonly string[];
   /** N rows make N − 1 periods. */
   readonly rows: number;
   readonly dated: boolean;
-  /** Whether each row stands for a month. Its time is then the month's start. */
-  readonly labelledByMonth?: boolean;
   readonly synthetic: boolean;
   /** One line on what was read. */
   readonly description: string;
@@ -149,7 +148,7 @@ export type MarketFacts = Pick<Market, "name" | "symbols"> &
       | "description"
       | "actions"
       | "chosen"
-      | "labelledByMonth"
+      | keyof Stamping
       | "benchmark"
       | "columns"
       | "volumes"
@@ -297,3 +296,9 @@ export function* rowsOf(market: Market, columns: readonly string[] = []): Genera
 
 export const actionsOf = ({ symbols, actions }: Market) =>
   actions?.length ? ActionCalendar.of(symbols, actions) : undefined;
+
+export function datesOf(market: Market): Dates {
+  const { labelledByMonth, dayShiftMs } = market;
+  const times = Array.from(market.blocks(), (block) => [...block.times]).flat();
+  return { times, labelledByMonth, dayShiftMs };
+}

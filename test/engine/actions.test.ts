@@ -102,7 +102,7 @@ it("warns of prices that are adjusted already, and of unknown symbols", async ()
 it.each([
   ["date,symbol,split\n2024-03-05,A,-2\n", /line 2: the split of A must be above 0/],
   ["date,symbol,dividend\n2024-03-05,A,lots\n", /line 2: .* dividend/],
-  ["date,symbol,split\nsoon,A,2\n", /line 2: an action needs a date/],
+  ["date,symbol,split\nsoon,A,2\n", /line 2: cannot read the date "soon"/],
   ["date,symbol,split\n03/05/2024,A,2\n", /--date-format/],
   ["2024-03-05,A,2,0\n", /headed date,symbol,split,dividend/],
 ])("refuses %j", (text, message) =>

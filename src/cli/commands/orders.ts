@@ -7,7 +7,7 @@ import {
   openHoldings,
   readHoldings,
 } from "../../data/holdings/read.js";
-import { LOAD_OPTIONS } from "../../data/load.js";
+import { LOAD_OPTIONS } from "../../data/load-options.js";
 import { requireOnline } from "../../engine/strategy/strategy.js";
 import { cashLabel } from "../../market/cash-label.js";
 import { csvLine, ORDERS_HEADER, orderLine, timeCell } from "../../output/csv/csv.js";

@@ -1,7 +1,7 @@
 import { basename, join, resolve } from "node:path";
 import type { Command } from "commander";
 import { connect, filter, ignoreElements, lastValueFrom, merge, tap } from "rxjs";
-import { LOAD_OPTIONS } from "../../data/load.js";
+import { LOAD_OPTIONS } from "../../data/load-options.js";
 import { requireOnline, type Strategy } from "../../engine/strategy/strategy.js";
 import { withJournal } from "../../journal/reader.js";
 import { RECENT_ALERTS } from "../../journal/snapshot.js";

@@ -1,12 +1,13 @@
 // From aligned rows to a market, with a line on what was read and warnings on what looks wrong.
 
+import { type Stamping, startOfDate } from "../../market/alignment.js";
 import { describeSpan, type Market } from "../../market/market.js";
 import { formatDuration } from "../../support/duration.js";
 import { InputError } from "../../support/errors.js";
 import { once } from "../../support/lazy.js";
 import { noted, noticesOf, warning } from "../../support/notice.js";
-import { type ActionsFile, actionsFor } from "../actions-file.js";
 import type { RoleOptions } from "../roles/columns.js";
+import { type ActionsFile, actionsFor } from "../side/actions.js";
 import { inspect } from "./inspect.js";
 import { accumulate } from "./relatives.js";
 import type { RowStore } from "./row-store.js";
@@ -19,7 +20,7 @@ export interface Reading {
   readonly volumes?: RowStore;
   /** Where rows name their symbols, their order must not depend on the order of the rows. */
   readonly sorted?: boolean;
-  readonly labelledByMonth?: boolean;
+  readonly stamping?: Stamping;
   readonly how?: string;
   readonly warnings?: readonly string[];
   readonly input?: RoleOptions["input"];
@@ -27,10 +28,7 @@ export interface Reading {
   readonly actions?: ActionsFile;
 }
 
-function view(
-  { name, store, selection, labelledByMonth }: Reading,
-  columns: readonly number[],
-): Market {
+function view({ name, store, selection, stamping }: Reading, columns: readonly number[]): Market {
   const { dated } = selection;
   return {
     name,
@@ -39,7 +37,7 @@ function view(
     dated,
     synthetic: false,
     ...(selection.choosesAssets && { chosen: true }),
-    ...(labelledByMonth && { labelledByMonth }),
+    ...stamping,
     description: "",
     warnings: [],
     *blocks() {
@@ -77,10 +75,9 @@ export function assemble(reading: Reading): Market {
     throw new InputError(`${name} has no prices. Check the file, and --from, --to and --assets.`);
   const all = [...symbols.keys()];
   const known = reading.actions && actionsFor(reading.actions, symbols, selection.choosesAssets);
-  // A bar made from ticks is stamped with its close, so one at midnight belongs to the day before.
   const actions = known?.actions.map((action) => ({
     ...action,
-    time: action.time + (periodMs ? 1 : 0),
+    time: startOfDate(action.time, reading.stamping ?? {}),
   }));
   const found = inspect({ ...view(reading, all), actions });
   const columns = all.filter((asset) => found.counts[asset] > 0);

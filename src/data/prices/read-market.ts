@@ -1,9 +1,10 @@
 // Price files, step by step: sources, tables, dialects, rows, alignment.
 
+import { readActions } from "../side/actions.js";
+import type { Stamping } from "../../market/alignment.js";
 import { type Market, rowsOf } from "../../market/market.js";
 import { InputError } from "../../support/errors.js";
 import { noted, noticesOf } from "../../support/notice.js";
-import { readActions } from "../actions-file.js";
 import { withSources } from "../bytes/files.node.js";
 import { type Sources, sourcesIn } from "../bytes/source.js";
 import { pricesOf } from "../roles/layout.js";
@@ -84,8 +85,25 @@ export async function readSources(
   const how = describeRoles(dialects);
   const sorted =
     !options.assets && dialects.some(({ layout }) => layout.symbolColumn !== undefined);
-  const labelledByMonth = !periodMs && dialects.every(({ layout }) => layout.time?.monthly);
-  return assemble({ name, ...read, how, labelledByMonth, sorted, input, periodMs, actions });
+  return assemble({
+    name,
+    ...read,
+    how,
+    stamping: stampingOf(dialects, periodMs),
+    sorted,
+    input,
+    periodMs,
+    actions,
+  });
+}
+
+function stampingOf(dialects: readonly Dialect[], periodMs: number | undefined): Stamping {
+  // A bar made from ticks is stamped with its close, so one at midnight belongs to the day before.
+  if (periodMs) return { dayShiftMs: -1 };
+  if (dialects.every(({ layout }) => layout.time?.monthly)) return { labelledByMonth: true };
+  const [{ dayShiftMs }] = dialects;
+  const oneZone = dialects.every((other) => Math.abs(other.dayShiftMs - dayShiftMs) <= 3_600_000);
+  return oneZone && dayShiftMs !== 0 ? { dayShiftMs } : {};
 }
 
 /** Where headings or file names give every symbol, a mistyped --assets is known before any row is read. */
@@ -217,6 +235,7 @@ function requireEqualLengths(
 
 /** Part of a market that is already in memory. */
 export function selectFrom(market: Market, options: SelectOptions): Market {
+  const { labelledByMonth, dayShiftMs } = market;
   const selection = new Selection(market.name, market.dated, options);
   const assets = market.symbols.map((symbol) => selection.assetOf(symbol));
   const grid = new OrderedGrid(undefined);
@@ -231,7 +250,7 @@ export function selectFrom(market: Market, options: SelectOptions): Market {
       name: market.name,
       selection,
       store: grid.finish(),
-      labelledByMonth: market.labelledByMonth,
+      stamping: { labelledByMonth, dayShiftMs },
     }),
     synthetic: market.synthetic,
     ...noted(noticesOf(market)),

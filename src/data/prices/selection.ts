@@ -1,5 +1,6 @@
 // The symbols and the span that a run keeps of what it reads.
 
+import { symbolKey } from "../../market/symbols.js";
 import { endOfPeriod } from "../../market/calendar.js";
 import { InputError } from "../../support/errors.js";
 import { suggest } from "../../support/suggest.js";
@@ -94,12 +95,7 @@ export class Selection {
   }
 
   private keyOf(symbol: string): string {
-    return this.exactSymbols
-      ? symbol
-      : symbol
-          .normalize("NFKC")
-          .toLowerCase()
-          .replace(/(?<=.)\.$/, "");
+    return this.exactSymbols ? symbol : symbolKey(symbol);
   }
 
   /** Call it once everything has been read. */

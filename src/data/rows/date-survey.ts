@@ -1,6 +1,8 @@
 import { DAY_MS } from "../../support/time.js";
 import { type DateFormat, readStamp } from "./dates.js";
 
+const HOUR_MS = 3_600_000;
+
 interface Reading {
   readonly format: DateFormat;
   earliest: number;
@@ -14,6 +16,9 @@ export class DateSurvey {
   private contested: string | undefined;
   private zoned = false;
   private intraday = false;
+  /** The first offset from UTC, and the earliest and the latest time of day. */
+  private offsetMs: number | undefined;
+  private clock = [DAY_MS, 0];
   private seen = false;
   private plain = true;
 
@@ -35,6 +40,9 @@ export class DateSurvey {
       reading.latest = Math.max(reading.latest, sound[k].wall);
     }
     if (sound.some(({ wall }) => wall !== sound[0].wall)) this.contested ??= cell;
+    const timeOfDay = ((sound[0].wall % DAY_MS) + DAY_MS) % DAY_MS;
+    this.clock = [Math.min(this.clock[0], timeOfDay), Math.max(this.clock[1], timeOfDay)];
+    this.offsetMs ??= sound[0].offsetMs;
     this.zoned ||= sound[0].offsetMs !== 0;
     this.intraday ||= sound[0].wall % DAY_MS !== 0;
   }
@@ -49,6 +57,14 @@ export class DateSurvey {
   /** Daily prices stamped with local midnight mean that date, in whatever zone. */
   get localDates(): boolean {
     return this.zoned && !this.intraday;
+  }
+
+  /** What takes a row's time to its local date. Near midnight it allows an hour for summer time. */
+  get dayShiftMs(): number {
+    if (!this.zoned || this.localDates) return 0;
+    const [earliest, latest] = this.clock;
+    const margin = Number(earliest < HOUR_MS) - Number(latest >= DAY_MS - HOUR_MS);
+    return (this.offsetMs ?? 0) + margin * HOUR_MS;
   }
 
   /** Nearly any 04/03/24 is also a date in 2004; that reading stays only if it makes far more sense. */

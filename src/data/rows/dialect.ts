@@ -28,6 +28,7 @@ export interface Dialect {
   readonly layout: Layout;
   readonly dateFormat: DateFormat;
   readonly localDates: boolean;
+  readonly dayShiftMs: number;
   readonly decimal: DecimalMark;
   /** The time that a row's stamp stands for, or NaN. */
   timeAt(stamp: string): number;
@@ -182,21 +183,24 @@ export async function settleDialects(
   return surveys.map(({ table, layout, dates, numbers }) => {
     const order = dates.decide(commonFormat);
     if ("ambiguous" in order) {
-      throw new InputError(
-        `${table.name}: dates such as ${order.ambiguous} can be read in more than one order. Say which with --date-format dmy, mdy or ymd.`,
-      );
+      throw ambiguousDate(table.name, order.ambiguous);
     }
     const decimal = numbers.mark ?? (numbers.ambiguous === undefined ? "." : commonMark);
     if (!decimal) throw ambiguousNumber(table.name, numbers.ambiguous);
-    const { localDates } = dates;
+    const { localDates, dayShiftMs } = dates;
     const kind = `${order.format} ${localDates}`;
     const timeAt = readers.get(kind) ?? timeReader(order.format, localDates);
     readers.set(kind, timeAt);
-    return { table, layout, dateFormat: order.format, localDates, decimal, timeAt };
+    return { table, layout, dateFormat: order.format, localDates, dayShiftMs, decimal, timeAt };
   });
 }
 
 export const ambiguousNumber = (name: string, cell: string | undefined) =>
   new InputError(
     `${name}: in ${cell}, the mark could set off thousands or decimals. Say which is the decimal mark with --decimal point or --decimal comma.`,
+  );
+
+export const ambiguousDate = (name: string, cell: string) =>
+  new InputError(
+    `${name}: dates such as ${cell} can be read in more than one order. Say which with --date-format dmy, mdy or ymd.`,
   );

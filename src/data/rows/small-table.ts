@@ -28,12 +28,12 @@ export interface SmallTable {
 export function readSmallTables(
   path: string,
   of: string,
-  options?: TableOptions,
+  options?: TableOptions & { readonly sheet?: string },
 ): Promise<SmallTable[]> {
   return withSources(path, async ({ files }) => {
     const read = [];
     for (const file of files)
-      for (const table of await tablesOf(file, undefined, options))
+      for (const table of await tablesOf(file, options?.sheet, options))
         read.push({ name: table.name, file: file.name, lines: await linesOf(table, of) });
     return read;
   });

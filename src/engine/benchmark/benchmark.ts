@@ -9,17 +9,18 @@ import { DAY_MS, formatTime } from "../../support/time.js";
 // A weekend with a holiday, by which two calendars may differ at either end.
 const SLACK_MS = 5 * DAY_MS;
 
-/** The growth of buying and holding, at rising places: times, or without dates row numbers. */
+/** The growth of buying and holding, at rising places. A place is made of a time, or is a row's number. */
 export class Levels {
   private readonly slack: number;
   private next = 0;
 
   constructor(
     private readonly points: readonly (readonly [place: number, level: number])[],
-    readonly dated: boolean,
+    /** The place of a bar's time. Without dates there is none. */
+    readonly placeOf?: (time: number) => number,
   ) {
     const spacing = (this.last - points[0]?.[0]) / (points.length - 1) || 0;
-    this.slack = dated ? Math.max(SLACK_MS, spacing) : 0;
+    this.slack = placeOf ? Math.max(SLACK_MS, spacing) : 0;
   }
 
   private get last(): number {
@@ -67,9 +68,10 @@ export class Benchmark {
   }
 
   private levelIn(levels: Levels, { time }: DenseBar): number {
-    if (levels.dated === Number.isNaN(time))
-      throw undatedBenchmark(levels.dated ? "the stream" : "the benchmark");
-    return levels.at(levels.dated ? time : this.row);
+    const { placeOf } = levels;
+    if (Number.isNaN(time) !== !placeOf)
+      throw undatedBenchmark(placeOf ? "the stream" : "the benchmark");
+    return levels.at(placeOf ? placeOf(time) : this.row);
   }
 
   private levelOf(column: number, { prices, actions }: DenseBar): number {

@@ -1,6 +1,7 @@
 // A market's benchmark is followed once, ahead of its runs, and its symbol is set aside.
 
-import { type Market, rowsOf, selectSymbols } from "../../market/market.js";
+import { align } from "../../market/alignment.js";
+import { datesOf, type Market, rowsOf, selectSymbols } from "../../market/market.js";
 import { noticesOf, withNotices } from "../../support/notice.js";
 import { Listings } from "../listings.js";
 import type { RunOptions } from "../settings.js";
@@ -18,17 +19,21 @@ import { MarketIndex } from "./market-index.js";
 const NEVER = { delistAfter: 1, delistWait: "never" };
 const USUAL = { delistAfter: 10, delistWait: "30d" };
 
-/** The growth of buying all of a market's symbols in equal parts, and holding them. */
-export function levelsOf(source: Market): Levels {
+/**
+ * The growth of buying all of a market's symbols in equal parts, and holding them. It is placed
+ * so as to line up with `market`, or without one with a stream.
+ */
+export function levelsOf(source: Market, market?: Market): Levels {
+  const places = source.dated ? align(market && datesOf(market), datesOf(source)) : undefined;
   const listings = new Listings(source.symbols, source.symbols.length > 1 ? USUAL : NEVER);
   const index = new MarketIndex(listings);
   let level = 1;
   const points = Array.from(rowsOf(source), (bar, row) => {
     listings.read(bar);
     level *= index.advance();
-    return [source.dated ? bar.time : row, level] as const;
+    return [places ? places.ofRow(bar.time) : row, level] as const;
   });
-  return new Levels(points, source.dated);
+  return new Levels(points, places?.ofBar);
 }
 
 function levelsOfSymbol(source: Market, column: number): Levels {
@@ -39,7 +44,7 @@ function levelsOfSymbol(source: Market, column: number): Levels {
   });
   return new Levels(
     points.filter((point) => point !== false),
-    source.dated,
+    source.dated ? (time) => time : undefined,
   );
 }
 
@@ -59,7 +64,7 @@ export function against(market: Market, name: string, other?: Market): Market {
   if (other) {
     if (market.dated !== other.dated || (!market.dated && market.rows !== other.rows))
       throw undatedBenchmark((market.dated ? other : market).name);
-    const benchmark = { name, returns: lineUp(market, levelsOf(other)) };
+    const benchmark = { name, returns: lineUp(market, levelsOf(other, market)) };
     return { ...withNotices(market, noticesOf(other)), benchmark };
   }
   const column = findSymbol(market.symbols, name);
