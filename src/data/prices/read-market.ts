@@ -1,6 +1,5 @@
 // Price files, step by step: sources, tables, dialects, rows, alignment.
 
-import { readActions } from "../side/actions.js";
 import type { Stamping } from "../../market/alignment.js";
 import { type Market, rowsOf } from "../../market/market.js";
 import { InputError } from "../../support/errors.js";
@@ -11,6 +10,7 @@ import { pricesOf } from "../roles/layout.js";
 import { type Dialect, type DialectOptions, settleDialects } from "../rows/dialect.js";
 import { Grids, OrderedGrid, OutOfOrder, UnorderedGrid } from "../rows/grid.js";
 import { stemOf } from "../rows/vocabulary.js";
+import { readActions } from "../side/actions.js";
 import { assemble, type Reading } from "./assemble.js";
 import { Ingest } from "./ingest.js";
 import { joinedParts } from "./parts.js";

@@ -1,7 +1,7 @@
 // The symbols and the span that a run keeps of what it reads.
 
-import { symbolKey } from "../../market/symbols.js";
 import { endOfPeriod } from "../../market/calendar.js";
+import { symbolKey } from "../../market/symbols.js";
 import { InputError } from "../../support/errors.js";
 import { suggest } from "../../support/suggest.js";
 import { readStamp } from "../rows/dates.js";

@@ -1,7 +1,7 @@
 // A file of splits and dividends: date,symbol,split,dividend.
 
-import { symbolFinder } from "../../market/symbols.js";
 import { type CorporateAction, checkAction } from "../../market/actions.js";
+import { symbolFinder } from "../../market/symbols.js";
 import { InputError } from "../../support/errors.js";
 import { DAY_MS } from "../../support/time.js";
 import { named } from "../roles/columns.js";

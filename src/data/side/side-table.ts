@@ -1,12 +1,13 @@
 // A table that goes with the prices, and holds other things: actions, members, rates or signals.
 // Its bytes, headings, dates and numbers are read by the same code as theirs.
-import type { Row } from "../rows/csv-rows.js";
+
 import type { Stamping } from "../../market/alignment.js";
 import { InputError } from "../../support/errors.js";
 import { flagOf } from "../../support/param.js";
 import { type ReadingOptions, readingOptions } from "../load-options.js";
 import { type Column, columnsOf, named } from "../roles/columns.js";
 import { settleTimes, type TimeColumns } from "../roles/times.js";
+import type { Row } from "../rows/csv-rows.js";
 import { DateSurvey } from "../rows/date-survey.js";
 import { isDate, readStamp, type Stamp } from "../rows/dates.js";
 import { ambiguousDate, stampText } from "../rows/dialect.js";
