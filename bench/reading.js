@@ -1,11 +1,19 @@
 // Reading clean CSV: 100 symbols and a row a minute. Fewer decimals mean more cells in a megabyte.
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { appendFileSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import {
+  appendFileSync,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { join } from "node:path";
+import { gunzipSync } from "node:zlib";
 import { loadMarket } from "trimtab";
 import { inferSchema, initParser } from "udsv";
-import { besideUnit, CLI, scratchFolder, show, warmMs } from "./support.js";
+import { besideUnit, CLI, median, randomPrices, scratchFolder, show, warmMs } from "./support.js";
 
 const folder = scratchFolder();
 
@@ -32,17 +40,71 @@ function writePrices(name, rows, long = false, decimals = 6) {
   return path;
 }
 
+function parseAlone(path) {
+  const text = readFileSync(path, "latin1");
+  initParser(inferSchema(text)).typedArrs(text, () => {});
+}
+
 for (const decimals of [2, 6, 14]) {
   const path = writePrices("clean.csv", 60_000, false, decimals);
   const speed = async (work) =>
     statSync(path).size / 1000 / (await warmMs(work, { budgetMs: 6000 }));
-  const alone = await speed(() => {
-    const text = readFileSync(path, "latin1");
-    initParser(inferSchema(text)).typedArrs(text, () => {});
-  });
+  const alone = await speed(() => parseAlone(path));
   show(`loadMarket, ${decimals} decimals`, await speed(() => loadMarket(path)), "MB/s", {
     atLeast: 60,
     note: `uDSV alone, to numbers: ${alone.toFixed(1)}`,
+  });
+}
+
+/** Rows of date,symbol,open,high,low,close,volume: from the file that TRIMTAB_INDEX names, or made up. */
+function indexRows() {
+  const path = process.env.TRIMTAB_INDEX;
+  if (path && existsSync(path))
+    return gunzipSync(readFileSync(path)).toString().trimEnd().split("\n").slice(1);
+  return randomPrices(1500, 640).flatMap((prices, r) => {
+    const date = new Date(Date.UTC(2013, 0, 1 + r)).toISOString().slice(0, 10);
+    return Array.from(prices, (close, i) => {
+      const bar = [0.998, 1.01, 0.99, 1].map((share) => (share * close).toFixed(4));
+      return `${date},S${i}X,${bar},${100_000 + ((r * 104_729 + i * 7919) % 9_000_000)}`;
+    });
+  });
+}
+
+/** The same prices as one file, and as a folder with a file for each symbol. */
+function writeIndex() {
+  const rows = indexRows();
+  const [joined, split] = [join(folder, "index.csv"), join(folder, "index")];
+  writeFileSync(joined, `date,symbol,open,high,low,close,volume\n${rows.join("\n")}\n`);
+  const files = new Map();
+  for (const row of rows) {
+    const [date, symbol, ...fields] = row.split(",");
+    const path = join(split, `${symbol}.csv`);
+    files.set(path, `${files.get(path) ?? "date,open,high,low,close,volume\n"}${date},${fields}\n`);
+  }
+  mkdirSync(split);
+  for (const [path, text] of files) writeFileSync(path, text);
+  return [
+    [`an index in ${files.size} files`, split, [...files.keys()]],
+    ["the index in one file", joined, [joined]],
+  ];
+}
+
+async function cpuSeconds(work) {
+  const before = process.cpuUsage();
+  await work();
+  const { user, system } = process.cpuUsage(before);
+  return (user + system) / 1e6;
+}
+
+for (const [label, source, paths] of writeIndex()) {
+  const [own, alone] = [[], []];
+  for (let run = 0; run < 3; run++) {
+    own.push(await cpuSeconds(() => loadMarket(source)));
+    alone.push(await cpuSeconds(() => paths.forEach(parseAlone)));
+  }
+  show(`${label}, against uDSV alone`, median(own) / median(alone), "times", {
+    atMost: 2,
+    note: `${median(own).toFixed(2)} s of CPU; ${own[0].toFixed(2)} s the first time`,
   });
 }
 

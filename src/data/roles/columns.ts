@@ -33,6 +33,7 @@ export class Column {
   /** A field that is read beside the price. */
   use: FieldUse | undefined;
   private present: string[] | undefined;
+  private text: boolean | undefined;
   private parsed: Float64Array | undefined;
 
   constructor(
@@ -56,7 +57,9 @@ export class Column {
   get values(): Float64Array {
     if (this.parsed) return this.parsed;
     const survey = new DecimalSurvey();
-    const cells = this.cells.map((cell) => (cell.endsWith("%") ? cell.slice(0, -1) : cell));
+    const cells = this.cells.map((cell) =>
+      cell[cell.length - 1] === "%" ? cell.slice(0, -1) : cell,
+    );
     for (const cell of cells) survey.see(cell, "");
     this.parsed = new Float64Array(cells.map((cell) => readNumber(cell, survey.mark ?? ".")));
     return this.parsed;
@@ -64,10 +67,12 @@ export class Column {
 
   /** Whether most of what it holds is not numbers. One bad cell is a fault, to be named by its line. */
   get isText(): boolean {
+    if (this.text !== undefined) return this.text;
     const { values } = this;
     let numbers = 0;
     for (let r = 0; r < values.length; r++) if (!Number.isNaN(values[r])) numbers++;
-    return numbers < this.cells.length && numbers < this.filled.length / 2;
+    this.text = numbers < this.cells.length && numbers < this.filled.length / 2;
+    return this.text;
   }
 
   /** Whether at least this share of its filled cells pass. */

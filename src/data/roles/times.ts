@@ -255,6 +255,8 @@ export function sampleTimes(
     const day = parts ? joinDate([cell, ...rest.map((part) => part?.cells[r] ?? "")]) : cell;
     return clocks?.cells[r] ? `${day} ${clocks.cells[r]}` : day;
   });
+  const plain = texts.map((text) => readStamp(text, "plain")?.wall ?? Number.NaN);
+  if (texts.every((text) => /^\d{4}-/.test(text)) && !plain.some(Number.isNaN)) return plain;
   const readings = (["dmy", "mdy", "ymd"] as const).map((order) =>
     texts.map((text) => readStamp(text, order)?.wall ?? Number.NaN),
   );

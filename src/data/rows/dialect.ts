@@ -34,17 +34,29 @@ export interface Dialect {
   timeAt(stamp: string): number;
 }
 
-/** It remembers dates, since the files of a folder have much the same ones. */
+interface KnownDate {
+  readonly text: string;
+  readonly time: number;
+  /** The date that followed it last. */
+  next?: KnownDate;
+}
+
+/** It remembers dates and their order, since the files of a folder have much the same ones. */
 function timeReader(format: DateFormat, localDates: boolean): Dialect["timeAt"] {
-  const known = new Map<string, number>();
-  return (text) => {
-    const short = text.length <= DATE_CHARS;
-    let time = short ? known.get(text) : undefined;
-    if (time !== undefined) return time;
+  const known = new Map<string, KnownDate>();
+  let last: KnownDate = { text: "", time: Number.NaN };
+  const read = (text: string) => {
     const stamp = readStamp(text, format);
-    time = stamp ? stamp.wall - (localDates ? 0 : stamp.offsetMs) : Number.NaN;
-    if (short && known.size < KNOWN_DATES) known.set(text, time);
-    return time;
+    return stamp ? stamp.wall - (localDates ? 0 : stamp.offsetMs) : Number.NaN;
+  };
+  return (text) => {
+    if (text.length > DATE_CHARS || known.size >= KNOWN_DATES) return read(text);
+    if (last.next?.text !== text) {
+      last.next = known.get(text) ?? { text, time: read(text), next: undefined };
+      known.set(text, last.next);
+    }
+    last = last.next;
+    return last.time;
   };
 }
 
