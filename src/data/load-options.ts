@@ -100,7 +100,7 @@ export const LOAD_OPTIONS = {
   symbolColumn: text("the column of symbols"),
   layout: oneOf("how the table is laid out", LAYOUTS),
   encoding: text("the text encoding, such as shift_jis, where it is not detected"),
-  sheet: text("the sheet of a workbook to read"),
+  sheet: text("the sheet, or the MATLAB matrix, to read"),
   actions: text("for unadjusted prices, a file of date,symbol,split,dividend"),
 } satisfies Record<keyof LoadOptions, Param<unknown>>;
 

@@ -30,6 +30,10 @@ export const READABLE = [
   ["archive.zip", Buffer.from(zipSync({ "inner/prices.csv": csv }))],
   ["workbook.xlsx", readFileSync(fixture("cases/files/notes-sheet/a.xlsx"))],
   ["table.parquet", Buffer.from(parquetWriteBuffer({ columnData }))],
+  ...["lz4.feather", "zstd.feather", "tokyo.parquet", "named.mat"].map((name) => [
+    name,
+    readFileSync(fixture(`formats/${name}`)),
+  ]),
   ["utf-16.csv", iconv.encode(japanese, "utf-16le", { addBOM: true })],
   ["detected.csv", iconv.encode(japanese, "shift_jis")],
   ["named.csv", iconv.encode(`Дата,Газпром,Лукойл\n${rows}`, "koi8-r"), { encoding: "koi8-r" }],

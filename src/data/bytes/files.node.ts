@@ -20,9 +20,12 @@ import { basename, join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { fileError, InputError } from "../../support/errors.js";
 import { standardInput } from "../../support/host.node.js";
+import { isPartitionFolder, joinPartitions, WRITERS_MARK } from "./partitions.js";
 import {
   CHUNK_BYTES,
+  formatOf,
   gunzipped,
+  HEAD_BYTES,
   isGzip,
   isParquet,
   isZip,
@@ -34,7 +37,8 @@ import {
   sourcesIn,
 } from "./source.js";
 
-const TABLE_FILE = /\.(csv|tsv|tab|txt|dat|xlsx|xlsm|xls|zip|gz|parquet|parq|pq|parquet\.gzip)$/i;
+const TABLE_FILE =
+  /\.(csv|tsv|tab|txt|dat|xlsx|xlsm|xls|zip|gz|parquet|parq|pq|parquet\.gzip|feather|ftr|arrows?|ipc)$/i;
 
 const temporaryPath = () => join(tmpdir(), `trimtab-${randomUUID()}`);
 
@@ -77,20 +81,41 @@ async function folderSources(folder: string): Promise<Sources> {
   const skipped: string[] = [];
   for (const entry of attempt(folder, () => readdirSync(folder)).sort()) {
     const path = join(folder, entry);
-    if (NOT_DATA.test(entry)) continue;
-    if (TABLE_FILE.test(entry) && attempt(path, () => statSync(path)).isFile())
+    if (NOT_DATA.test(entry) || WRITERS_MARK.test(entry)) continue;
+    if (isPartitionFolder(entry) && attempt(path, () => statSync(path)).isDirectory())
+      files.push(...(await partitionSources(path, skipped)));
+    else if (TABLE_FILE.test(entry) && attempt(path, () => statSync(path)).isFile())
       files.push(...(await fileSources(path, path)));
     else skipped.push(entry);
   }
   if (files.length === 0)
     throw new InputError(
-      `${folder} holds no price files (.csv, .tsv, .txt, .xlsx, .parquet, .gz or .zip).`,
+      `${folder} holds no price files (.csv, .tsv, .txt, .xlsx, .parquet, .feather, .gz or .zip).`,
     );
-  return { files, skipped };
+  return { files: joinPartitions(join(folder), files), skipped };
+}
+
+/** The Parquet and Arrow files under a folder named key=value. The rest are added to `skipped`. */
+async function partitionSources(folder: string, skipped: string[]): Promise<Source[]> {
+  const files: Source[] = [];
+  for (const entry of attempt(folder, () => readdirSync(folder))) {
+    const path = join(folder, entry);
+    if (NOT_DATA.test(entry) || WRITERS_MARK.test(entry)) continue;
+    const stats = attempt(path, () => statSync(path));
+    const [file] = stats.isFile() ? await fileSources(path, path) : [];
+    // A damaged partition must not be passed over, or its rows would be missing.
+    if (file?.parquet || file?.format === "arrow") files.push(file);
+    else if (file && /\.(parquet|feather|arrow)$/i.test(entry))
+      throw new InputError(`${path} is empty or damaged. Write it again, or move it away.`);
+    else if (stats.isDirectory() && isPartitionFolder(entry))
+      files.push(...(await partitionSources(path, skipped)));
+    else skipped.push(join(basename(folder), entry));
+  }
+  return files;
 }
 
 async function fileSources(path: string, name: string): Promise<Source[]> {
-  const magic = Buffer.alloc(5);
+  const magic = Buffer.alloc(HEAD_BYTES);
   attempt(name, () => {
     const file = openSync(path, "r");
     try {
@@ -117,7 +142,7 @@ async function fileSources(path: string, name: string): Promise<Source[]> {
     ? await (await import("hyparquet")).asyncBufferFromFile(path)
     : undefined;
   const bytes = isGzip(magic) ? () => gunzipped(name, raw()) : raw;
-  return [{ name, fileName: basename(name), parquet, bytes }];
+  return [{ name, fileName: basename(name), parquet, format: formatOf(magic), bytes }];
 }
 
 export interface ScratchFile {

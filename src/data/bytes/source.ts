@@ -1,6 +1,7 @@
 // A table's bytes, plain or packed, wherever they came from.
 import { InputError, messageOf, OperationError } from "../../support/errors.js";
 import { Buffer, gunzip } from "./buffers.node.js";
+import { joinPartitions, type Partition } from "./partitions.js";
 
 export const CHUNK_BYTES = 1 << 16;
 // An archive or a workbook has to be unpacked in memory.
@@ -14,6 +15,9 @@ export interface Source {
   readonly fileName: string;
   readonly workbook?: Buffer;
   readonly parquet?: Seekable;
+  readonly format?: (typeof SIGNATURES)[number][0];
+  /** Of a table that is stored in many files: each, with the columns that its folders' names hold. */
+  readonly partitions?: readonly Partition<Source>[];
   bytes(): AsyncIterable<Buffer>;
 }
 
@@ -24,6 +28,21 @@ export interface Seekable {
 
 // A table of text could start with a symbol PAR1.
 export const isParquet = (head: Buffer) => /^PAR1[^\t\n\r -~]/.test(head.toString("latin1", 0, 5));
+
+const SIGNATURES = [
+  ["arrow", /^(ARROW1\0\0|\xff{4}...\0)/s],
+  ["feather-1", /^FEA1\0/],
+  ["matlab", /^MATLAB 5\.0 MAT-file/],
+  ["hdf5", /^(MATLAB 7\.3 MAT-file|\x89HDF\r\n)/],
+] as const;
+
+/** Enough of a file to tell its format. */
+export const HEAD_BYTES = 20;
+
+export function formatOf(head: Buffer): Source["format"] {
+  const start = head.toString("latin1", 0, HEAD_BYTES);
+  return SIGNATURES.find(([, signature]) => signature.test(start))?.[0];
+}
 
 export interface Sources {
   readonly files: readonly Source[];
@@ -76,7 +95,10 @@ async function zipSources(name: string, zip: Buffer): Promise<Source[]> {
         size += entry.originalSize;
         requireUnpackable(name, size);
         isWorkbook ||= entry.name === "xl/workbook.xml";
-        return /\.(csv|tsv|txt|parquet)$/i.test(entry.name) && !NOT_DATA.test(basename(entry.name));
+        return (
+          /\.(csv|tsv|txt|parquet|feather|arrow)$/i.test(entry.name) &&
+          !NOT_DATA.test(basename(entry.name))
+        );
       },
     });
   } catch (error) {
@@ -90,7 +112,10 @@ async function zipSources(name: string, zip: Buffer): Promise<Source[]> {
     throw new InputError(
       `${name} is neither an .xlsx workbook nor a zip of CSV files. Save it as one.`,
     );
-  return names.map((entry) => memorySource(`${name}/${entry}`, Buffer.from(entries[entry])));
+  return joinPartitions(
+    name,
+    names.map((entry) => memorySource(`${name}/${entry}`, Buffer.from(entries[entry]))),
+  );
 }
 
 export function memorySource(name: string, content: Buffer): Source {
@@ -101,5 +126,5 @@ export function memorySource(name: string, content: Buffer): Source {
   const slice = (start: number, end?: number) =>
     new Uint8Array(content.subarray(start, end)).buffer;
   const parquet = isParquet(content) ? { byteLength: content.length, slice } : undefined;
-  return { name, fileName: basename(name), parquet, bytes: chunks };
+  return { name, fileName: basename(name), parquet, format: formatOf(content), bytes: chunks };
 }

@@ -53,8 +53,10 @@ export async function priceTables(
     encoding,
   }: Pick<RoleOptions, "layout"> & { readonly sheet?: string; readonly encoding?: string },
 ): Promise<{ tables: Table[]; notes: string[] }> {
-  if (encoding !== undefined && files.every(({ workbook, parquet }) => workbook || parquet))
-    throw new InputError("--encoding has no effect on a workbook or a Parquet file.");
+  if (encoding !== undefined && files.every((file) => file.workbook || file.parquet || file.format))
+    throw new InputError(
+      "--encoding has no effect on a workbook or a Parquet, Arrow or MATLAB file.",
+    );
   const tables: Table[] = [];
   const notes: string[] = [];
   for (const file of files) {

@@ -49,8 +49,11 @@ export async function readSources(
 ): Promise<Market> {
   const { periodMs, sheet, input = "prices" } = options;
   const relatives = input !== "prices";
-  if (sheet !== undefined && !files.some((file) => file.workbook))
-    throw new InputError(`--sheet has no effect: ${name} is no workbook.`);
+  if (
+    sheet !== undefined &&
+    !files.some((file) => file.workbook || file.format === "matlab" || file.format === "hdf5")
+  )
+    throw new InputError(`--sheet has no effect: ${name} is no workbook or MATLAB file.`);
   if (periodMs && relatives)
     throw new InputError(
       "--period takes the last price of each bar, so it cannot be used with --input.",

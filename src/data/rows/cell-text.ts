@@ -1,4 +1,4 @@
-// A typed cell, of a workbook or a Parquet file, as text that can be read in only one way.
+// A typed cell, such as a workbook has, as text that can be read in only one way.
 
 /** With an exponent, 1.234 cannot be taken for a thousand and more. */
 export function numberText(number: number): string {
@@ -17,4 +17,13 @@ export function cellText(cell: unknown): string {
   }
   if (typeof cell === "number") return numberText(cell);
   return cell === null || cell === undefined ? "" : String(cell);
+}
+
+/** The number that was meant: 100.1, and not 100.09999847. */
+export function shortestSingle(single: number): number {
+  for (let digits = 6; digits < 9; digits++) {
+    const short = Number(single.toPrecision(digits));
+    if (Math.fround(short) === single) return short;
+  }
+  return single;
 }

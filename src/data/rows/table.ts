@@ -1,4 +1,4 @@
-// A source as rows of text, whether it is CSV, Parquet or a workbook.
+// A source as rows of text, whether it is CSV, a workbook or a file of typed columns.
 import { InputError, messageOf } from "../../support/errors.js";
 import type { Decoding } from "../bytes/decode.js";
 import type { Source } from "../bytes/source.js";
@@ -27,8 +27,9 @@ export async function tablesOf(
   sheet?: string,
   { encoding, everySheet }: TableOptions = {},
 ): Promise<Table[]> {
-  const { name, fileName, workbook, parquet } = source;
-  if (parquet) return [await (await import("./parquet.js")).parquetTable(source, parquet)];
+  const { name, fileName, workbook, parquet, format } = source;
+  if (parquet || format)
+    return [await (await import("./typed-table.js")).typedTable(source, sheet)];
   if (!workbook) {
     const decoding: Decoding = {
       given:
@@ -47,8 +48,8 @@ export async function tablesOf(
       },
     ];
   }
-  const { default: readWorkbook } = await import("read-excel-file/universal");
-  const sheets = await readWorkbook(new Uint8Array(workbook).buffer).catch((error) => {
+  const { sheetsOf } = await import("./workbook.js");
+  const sheets = await sheetsOf(workbook).catch((error) => {
     throw new InputError(
       `${name} is a damaged workbook (${messageOf(error)}). Save it again, or as CSV.`,
     );
