@@ -72,9 +72,14 @@ it("data inspect gives each column's role and why, also for a file that is refus
     "field",
   ]);
   expect([columns[2].why, rows[0].prices]).toEqual(["it is each row's high", { b: 1.30055 }]);
-  expect(await cli("data inspect vendor-headings/a.csv", { cwd })).toMatchObject({
+  const unknown = readFileSync(`${cwd}/vendor-headings/a.csv`, "utf8").replace("prccd", "quoted");
+  expect(
+    await cli("data inspect a.csv", {
+      cwd: scratch({ "a.csv": unknown.replace("trfd", "other") }),
+    }),
+  ).toMatchObject({
     status: 2,
-    stdout: expect.stringMatching(/prccd +unknown +it holds 41.3/),
+    stdout: expect.stringMatching(/quoted +unknown +it holds 41.3/),
     stderr: expect.stringMatching(/--price-column/),
   });
 });

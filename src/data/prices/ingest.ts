@@ -4,7 +4,7 @@ import { InputError } from "../../support/errors.js";
 import { formatTime } from "../../support/time.js";
 import { Buffer } from "../bytes/buffers.node.js";
 import type { FieldUse } from "../roles/columns.js";
-import { pricesOf } from "../roles/layout.js";
+import { pricesOf, remedyForRepeats } from "../roles/layout.js";
 import { CLOCK } from "../roles/times.js";
 import { clean, isBlank, isComment } from "../rows/cells.js";
 import { type Batch, lineOf, type Row } from "../rows/csv-rows.js";
@@ -242,10 +242,7 @@ export class Ingest {
   }
 
   private conflict(asset: number, time: number): InputError {
-    const remedy =
-      this.dialect.layout.symbolColumn === undefined
-        ? ", or name the column of symbols with --symbol-column"
-        : ", or give --period if these are ticks";
+    const remedy = remedyForRepeats(this.dialect.layout);
     return new InputError(
       `${this.place()}: ${this.selection.symbols[asset]} has two different prices for ${this.when(time)}. Remove one of the rows${remedy}.`,
     );

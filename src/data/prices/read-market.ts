@@ -6,15 +6,17 @@ import { InputError } from "../../support/errors.js";
 import { noted, noticesOf } from "../../support/notice.js";
 import { withSources } from "../bytes/files.node.js";
 import { type Sources, sourcesIn } from "../bytes/source.js";
+import { EVIDENCE_USES, type FieldUse } from "../roles/columns.js";
 import { pricesOf } from "../roles/layout.js";
 import { type Dialect, type DialectOptions, settleDialects } from "../rows/dialect.js";
 import { Grids, OrderedGrid, OutOfOrder, UnorderedGrid } from "../rows/grid.js";
-import { stemOf } from "../rows/vocabulary.js";
+import { isFactor, stemOf } from "../rows/vocabulary.js";
 import { readActions } from "../side/actions.js";
 import { assemble, type Reading } from "./assemble.js";
 import { Ingest } from "./ingest.js";
 import { joinedParts } from "./parts.js";
 import { priceTables } from "./price-tables.js";
+import { adjustRawCloses } from "./raw-closes.js";
 import { adjustAsCloses, adjustByReturns } from "./relatives.js";
 import { Selection, type SelectOptions, spanOf } from "./selection.js";
 import type { ValueOptions } from "./values.js";
@@ -85,7 +87,7 @@ export async function readSources(
       `${name}: passed over ${skipped.slice(0, 5).join(", ")}${skipped.length > 5 ? " and others" : ""}.`,
     );
   if (!dated && tables.length > 1) requireEqualLengths(name, dialects.length, read);
-  const how = describeRoles(dialects);
+  const how = describeRoles(dialects, read.used);
   const sorted =
     !options.assets && dialects.some(({ layout }) => layout.symbolColumn !== undefined);
   return assemble({
@@ -127,13 +129,22 @@ function requireNamed(
 }
 
 /** Which column is the price, and every column that is not read. */
-function describeRoles(dialects: readonly Dialect[]): string {
+function describeRoles(dialects: readonly Dialect[], used: ReadonlySet<string>): string {
+  const isIdle = (use?: FieldUse) =>
+    !use || (EVIDENCE_USES.some((kind) => kind === use) && !used.has(use));
+  const evidence = new Set(
+    dialects
+      .flatMap(({ layout }) => layout.columns)
+      .flatMap(({ use, field, name }) =>
+        use && used.has(use) ? (field ? `"${field}"` : name) : [],
+      ),
+  );
   const readings = new Set(dialects.map(({ layout }) => layout.reading));
   const unread = dialects
     .flatMap(({ layout }) => layout.columns)
     .filter(
       ({ role, use, why }) =>
-        (role === "field" || role === "ignored") && !use && why !== "it is empty",
+        (role === "field" || role === "ignored") && isIdle(use) && why !== "it is empty",
     );
   const names = [...new Set(unread.map(({ field, heading, name }) => field || heading || name))];
   const more = names.length > NAMED ? ` and ${names.length - NAMED} more` : "";
@@ -146,6 +157,7 @@ function describeRoles(dialects: readonly Dialect[]): string {
   );
   return [
     [...readings].slice(0, 3).join(" and "),
+    evidence.size > 0 && `adjusted by ${[...evidence].slice(0, 3).join(" and ")}`,
     dialects.some(({ layout }) => layout.columns.some(({ use }) => use === "close")) &&
       "adjusted as the close is",
     volumes.size > 0 &&
@@ -179,8 +191,8 @@ async function align(
         warnings.push(
           `${name}: symbols that differ only in spelling, such as ${respelled}, were taken to be the same.`,
         );
-      const store = adjustedPrices(grids, selection.symbols.length);
-      return { selection, warnings, store, volumes: grids.field("volume").finish() };
+      const adjusted = adjustedPrices(grids, dialects, selection.symbols.length);
+      return { selection, warnings, ...adjusted, volumes: grids.field("volume").finish() };
     } catch (error) {
       if (error instanceof OutOfOrder) ordered = false;
       else if (error instanceof InputError && selection.respelled.length > 0) exactSymbols = true;
@@ -189,15 +201,18 @@ async function align(
   }
 }
 
-function adjustedPrices(grids: Grids, width: number) {
-  const [prices, returns, closes] = [grids.price, grids.field("return"), grids.field("close")].map(
-    (grid) => grid.finish(),
-  );
-  if (closes.rows === 0) return returns.rows > 0 ? adjustByReturns(prices, returns, width) : prices;
-  const store = adjustAsCloses(prices, closes, grids.field("adjustedClose").finish(), width);
-  return returns.rows > 0
-    ? adjustAsCloses(store, closes, adjustByReturns(closes, returns, width), width)
-    : store;
+function adjustedPrices(grids: Grids, dialects: readonly Dialect[], width: number) {
+  const read = (use: FieldUse) => grids.field(use).finish();
+  const [prices, returns, closes] = [grids.price.finish(), read("return"), read("close")];
+  const raw = closes.rows > 0 ? closes : prices;
+  const returned = returns.rows > 0 ? adjustByReturns(raw, returns, width) : raw;
+  const named = dialects
+    .flatMap(({ layout }) => layout.columns)
+    .flatMap(({ use, field, heading }) => (use && isFactor(field ?? heading) ? use : []));
+  const { store, used } = adjustRawCloses(returned, read, new Set(named), width);
+  if (closes.rows === 0) return { store, used };
+  const scaled = adjustAsCloses(prices, closes, read("adjustedClose"), width);
+  return { store: store === raw ? scaled : adjustAsCloses(scaled, closes, store, width), used };
 }
 
 /** Whether the tables have dates. Either all do or none. */

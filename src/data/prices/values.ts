@@ -45,10 +45,15 @@ export function meaningOf(
     : `is ${written}. A price must be a positive number; leave it empty if there is none.`;
 }
 
-/** A volume, a close, or 1 plus a return; NaN where it cannot be read, since the price can do without. */
+/** Grids hold no negative numbers, so a column that may be returns is kept with this added. */
+export const RETURN_OFFSET = 100;
+
+/** What a grid keeps of a field's cell; NaN where it cannot be read, since the price can do without. */
 export function fieldOf(use: FieldUse, cell: string, mark: DecimalMark): number {
   const number = readNumber(cell, mark);
   if (use === "return") return NO_RETURN.test(cell.trim()) ? Number.NaN : 1 + number;
+  if (use === "percent" || use === "fraction")
+    return RETURN_OFFSET + readNumber(cell.replace("%", ""), mark);
   // CRSP writes a midpoint as a negative close.
   if (use !== "volume") return Math.abs(number);
   if (!Number.isNaN(number)) return number;

@@ -15,13 +15,22 @@ export interface RoleOptions {
   readonly input?: "prices" | "relatives" | "returns" | "percent";
   /** A file of splits and dividends, which says that the prices are to stay as traded. */
   readonly actions?: string;
+  /** The length of the bars that are made of the rows. */
+  readonly periodMs?: number;
   /** Hears each table's columns before they are given their roles, so also if it is refused. */
   onColumns?(table: string, columns: readonly Column[]): void;
 }
 
 export type Role = "date" | "symbol" | "price" | "field" | "ignored";
 
-export type FieldUse = "volume" | "return" | "close" | "adjustedClose";
+/** Columns that can show a close to be raw. Some vendors have one factor for splits and another for dividends. */
+export const MOVE_USES = ["previousClose", "fraction", "percent"] as const;
+export const FACTOR_USES = ["factor", "secondFactor"] as const;
+export const EVIDENCE_USES = [...MOVE_USES, ...FACTOR_USES];
+export type MoveUse = (typeof MOVE_USES)[number];
+export type EvidenceUse = (typeof EVIDENCE_USES)[number];
+
+export type FieldUse = "volume" | "return" | "close" | "adjustedClose" | EvidenceUse;
 
 export class Column {
   role: Role | undefined;

@@ -4,6 +4,7 @@ import {
   isField,
   isIndicator,
   isLevel,
+  isSize,
   isTickerLike,
   priceColumn,
   returnColumn,
@@ -13,11 +14,15 @@ import {
 import { closesBeside } from "./adjustment.js";
 import { type Bars, findBars, twinsOfClose } from "./bars.js";
 import { type Column, doubt, namesOf, type RoleOptions, unsettled } from "./columns.js";
+import { markEvidence } from "./evidence.js";
 import {
   distance,
   isConstant,
   isJumpy,
   isNear,
+  isSigned,
+  isSizeOf,
+  isStepwise,
   isWhole,
   median,
   movesLikePrice,
@@ -29,6 +34,8 @@ export interface Evidence {
   readonly steps: Steps;
   readonly options: RoleOptions;
 }
+
+const FOLLOWS_CLOSE = "it follows the close, as an adjusted close does";
 
 const headingsOf = (columns: readonly Column[]) => columns.map(({ heading }) => heading);
 export const holdsPrices = ({ input = "prices" }: RoleOptions) => input === "prices";
@@ -49,18 +56,39 @@ export function priceByHeading(
   return price;
 }
 
+/** The close, where the bars are headed o, h, l and c, and keep to that. */
+export function priceByInitials(columns: readonly Column[]): Column | undefined {
+  const [open, high, low, close] = [..."ohlc"].map((letter) =>
+    columns.find(({ heading }) => heading.toLowerCase() === letter),
+  );
+  if (!open || !high || !low || !close) return undefined;
+  const faults = close.values.filter((value, r) => value > high.values[r] || value < low.values[r]);
+  return faults.length <= close.values.length / 25 ? close : undefined;
+}
+
 /** Whether the headings speak of one asset's fields, where they might be tickers such as LOW and NAV. */
 export function areFields(
   columns: readonly Column[],
   price: Column,
   { table, steps, options }: Evidence,
 ): boolean {
-  const others = columns.filter((column) => column !== price);
+  const isFundSize = (column: Column) =>
+    isSize(column.heading) || (!isTickerLike(column.heading) && isSizeOf(column, price));
+  const others = columns.filter((column) => column !== price && !isFundSize(column));
   const levels = others.filter(({ heading }) => isLevel(heading) && !isAdjusted(heading));
   const priced = (column: Column) => movesLikePrice(column, steps) || !holdsPrices(options);
   const strangers = others.filter(
     (column) => !isField(column.heading) && !isIndicator(column.heading) && priced(column),
   );
+  // Among portfolios' returns, Value is a portfolio.
+  if (
+    strangers.length > 0 &&
+    isSigned(price) &&
+    returnColumn([price.heading]) < 0 &&
+    levels.length < 2 &&
+    !holdsPrices(options)
+  )
+    return false;
   if (isTickerLike(price.heading) && !/^(PRC)$/.test(price.heading)) {
     const near = levels.filter((column) => isNear(column, price, steps));
     const assets = others.filter(
@@ -78,7 +106,8 @@ export function areFields(
   )
     return true;
   const apart = strangers.filter(
-    (column) => !isNear(column, price, steps) && !isConstant(column, steps),
+    (column) =>
+      !isNear(column, price, steps) && !isConstant(column, steps) && !isStepwise(column, steps),
   );
   const rivals =
     apart.length > 0 ? apart : strangers.filter(({ heading }) => isTickerLike(heading));
@@ -122,9 +151,7 @@ export function priceOfBars(
     );
   return (usual ?? close).assign(
     "price",
-    usual
-      ? "it follows the close, as an adjusted close does"
-      : "it is the close of open, high, low and close",
+    usual ? FOLLOWS_CLOSE : "it is the close of open, high, low and close",
   );
 }
 
@@ -200,6 +227,20 @@ export function settleFields(
     rest.includes(next) &&
     columns.length > 4 &&
     (isWhole(next) || isJumpy(next, steps));
-  const volume = rest[volumeColumn(kinds)] ?? (unheaded ? next : undefined);
+  const initial = /^c$/i.test(price.heading)
+    ? rest.find(({ heading }) => /^v$/i.test(heading))
+    : undefined;
+  const volume = rest[volumeColumn(kinds)] ?? initial ?? (unheaded ? next : undefined);
   if (volume) volume.assign("field", "it is the volume", price.symbol).use = "volume";
+
+  const nameOf = (column: Column) => names([column])[0];
+  // An adjusted close is either the price already, or was passed over on purpose.
+  const decided =
+    columns.some((column) => isAdjusted(nameOf(column))) ||
+    price.why === FOLLOWS_CLOSE ||
+    hasReturns(close ?? price);
+  if (decided || options.actions !== undefined || options.periodMs) return;
+  markEvidence(close ?? price, columns, nameOf, steps);
+  if (close && columns.some(({ use }) => use && use !== "volume"))
+    close.assign("field", "the price is adjusted as the close is", price.symbol).use = "close";
 }

@@ -8,13 +8,22 @@ import { findHead, type Head } from "../rows/header.js";
 import { isNumber } from "../rows/numbers.js";
 import type { Table } from "../rows/table.js";
 import { isDateWord, isField, isLevel, symbolFromFileName } from "../rows/vocabulary.js";
-import { type Column, columnsOf, doubt, named, type RoleOptions, unsettled } from "./columns.js";
+import {
+  type Column,
+  columnsOf,
+  doubt,
+  named,
+  namesOf,
+  type RoleOptions,
+  unsettled,
+} from "./columns.js";
 import {
   areFields,
   type Evidence,
   holdsPrices,
   priceByContent,
   priceByHeading,
+  priceByInitials,
   settleFields,
 } from "./fields.js";
 import { isJumpy, stepsOf } from "./motion.js";
@@ -42,6 +51,19 @@ export interface Layout {
 }
 
 export const pricesOf = ({ columns }: Layout) => columns.filter(({ role }) => role === "price");
+
+/** The end of a sentence on two prices for one symbol and time. A bond can be listed under its issuer's symbol. */
+export function remedyForRepeats({ columns, symbolColumn, time }: Layout): string {
+  const kinds = columns.filter((column) => column.role === "ignored" && column.isText);
+  const series =
+    kinds.length > 0 ? `. If ${namesOf(kinds)} tells kinds of rows apart, keep one kind` : "";
+  if (symbolColumn === undefined)
+    return `, or name the column of symbols with --symbol-column${series}`;
+  const timed = columns.some((column) => column.role === "date" && /:|\d{9}/.test(column.cells[0]));
+  return series && !timed && !time?.counts
+    ? series
+    : `, or give --period if these are ticks${series}`;
+}
 
 /** `later` are rows from further down, where the first ones did not show every symbol. */
 export function detectLayouts(
@@ -240,6 +262,8 @@ function onePrice(
   oneAsset: boolean,
 ): Column | undefined {
   const headed = priceByHeading(open, evidence);
+  const initial = headed ? undefined : priceByInitials(open);
+  if (initial) return initial.assign("price", "it is the close of o, h, l and c");
   if (headed && (oneAsset || areFields(open, headed, evidence)))
     return headed.assign("price", "its heading says so");
   if (oneAsset || (open.length === 1 && !open[0].heading)) return priceByContent(open, evidence);

@@ -59,6 +59,10 @@ export const numbersOf = ({ values }: Column) => {
 export const isConstant = (column: Column, steps: Steps) =>
   steps.length > 0 && !logMoves(column.values, steps).some((move) => Math.abs(move) > 0);
 
+/** It keeps its value for many rows at a time, as a factor does. */
+export const isStepwise = (column: Column, steps: Steps) =>
+  steps.length >= 7 && logMoves(column.values, steps).filter(Boolean).length <= 0.2 * steps.length;
+
 export const isWhole = (column: Column) => numbersOf(column).every(Number.isInteger);
 
 /** Too often negative for that to be a slip. */
@@ -96,6 +100,12 @@ export const movesLikePrice = (column: Column, steps: Steps) =>
 /** The typical distance between two columns, as a share of either. */
 export const distance = (a: Column, b: Column) =>
   median(Array.from(a.values, (value, r) => Math.abs(Math.log(value / b.values[r]))));
+
+/** Whether `other` counts the shares or the money of the fund whose price that is: no price is so much larger. */
+export function isSizeOf(other: Column, price: Column): boolean {
+  const size = median(numbersOf(other));
+  return size > 1e6 && size > 1e4 * median(numbersOf(price));
+}
 
 /** Whether `other` stays about the price, as its open or its moving average does. */
 export const isNear = (other: Column, price: Column, steps: Steps) =>

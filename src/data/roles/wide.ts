@@ -2,7 +2,7 @@
 
 import { numberedSymbol } from "../../market/market.js";
 import { InputError } from "../../support/errors.js";
-import { isField, isIndicator, isLevel, isTickerLike } from "../rows/vocabulary.js";
+import { isField, isIndicator, isLevel, isSize, isTickerLike } from "../rows/vocabulary.js";
 import { continuity, findBars } from "./bars.js";
 import { type Column, doubt, namesOf } from "./columns.js";
 import { type Evidence, holdsPrices, priceOfBars } from "./fields.js";
@@ -14,6 +14,8 @@ import {
   isJumpy,
   isNear,
   isSigned,
+  isSizeOf,
+  isStepwise,
   isWhole,
   logMoves,
   median,
@@ -55,6 +57,23 @@ function areOneAsset(a: Column, b: Column, steps: Steps): boolean {
   );
 }
 
+/** The last printed digit of a column, as a share of its values. */
+function roundingOf(column: Column): number {
+  const decimals = column.filled.map((cell) => /[.,](\d+)\D*$/.exec(cell)?.[1].length ?? 0);
+  return 10 ** -Math.max(...decimals) / median(numbersOf(column));
+}
+
+/** Whether `other` follows from the price, as a fund's issue price, its size or an adjustment factor does. */
+function isFieldOf(other: Column, price: Column, steps: Steps): boolean {
+  if (steps.length < 7 || !(distance(other, price) > 0)) return false;
+  const [x, y] = [other, price].map(({ values }) => logMoves(values, steps));
+  if (isStepwise(other, steps))
+    return x.some((move, k) => Math.abs(move) > 0.15 && Math.abs(Math.abs(y[k] / move) - 1) < 0.25);
+  if (isSizeOf(other, price) && correlation(x, y) > 0.5) return true;
+  const gap = median(x.map((move, k) => Math.abs(move - y[k])));
+  return gap < Math.min(roundingOf(other) + roundingOf(price), stride(price, steps) / 5);
+}
+
 /** The one price, where the content shows that all the columns are about one asset. */
 export function soleAsset(columns: readonly Column[], evidence: Evidence): Column | undefined {
   const { table, steps } = evidence;
@@ -80,6 +99,15 @@ export function soleAsset(columns: readonly Column[], evidence: Evidence): Colum
   if (columns.length > FEW) return undefined;
   const strangers = priced.filter((column) => !isAsset(column));
   const twin = strangers.find((a) => priced.some((b) => a !== b && areOneAsset(a, b, steps)));
+  const fields = priced.filter(
+    (column) =>
+      (column.heading && !isAsset(column)) || isLevel(column.heading) || isSize(column.heading),
+  );
+  if (fields.some((a) => priced.some((b) => isFieldOf(a, b, steps))))
+    throw doubt(
+      table,
+      `${namesOf(priced)} could be one asset's price and figures that follow from it`,
+    );
   if (twin) throw doubt(table, `${namesOf(priced)} move as prices of one asset do`);
   return undefined;
 }
@@ -98,10 +126,10 @@ export function settleWide(columns: readonly Column[], evidence: Evidence, force
   const fields = checked ? columns.filter(isOwnField) : [];
   const assets = columns.filter((column) => !fields.includes(column));
   const levels = fields.filter(({ heading }) => isLevel(heading) || isIndicator(heading));
+  if (checked && assets.length > 0) refuseReturns(assets, table);
   if (assets.length === 0 || (levels.length > 0 && assets.length > 1) || levels.length > 1)
     throw doubt(table, `it has ${namesOf(columns)}, but no close`);
   if (checked) {
-    refuseReturns(assets, table);
     const derived = indicatorsAmong(assets, steps);
     if (derived.length > 0)
       throw doubt(

@@ -4,7 +4,7 @@ import { clean, isBlank, isComment } from "./cells.js";
 import type { Row } from "./csv-rows.js";
 import { isDate } from "./dates.js";
 import { isMissing, isNumber, readNumber } from "./numbers.js";
-import { isDateWord, priceColumn, symbolColumn } from "./vocabulary.js";
+import { datePartColumns, isDateWord, priceColumn, symbolColumn } from "./vocabulary.js";
 
 export const SAMPLE_ROWS = 120;
 // A very wide table gets fewer, down to this.
@@ -36,7 +36,11 @@ function isData(row: Row, above: readonly Row[]): boolean {
     (other) =>
       filled(other) > 1 &&
       other.length >= row.length - 1 &&
-      (other.some(isDateWord) || (symbolColumn(other) >= 0 && priceColumn(other) >= 0)),
+      (other.some(isDateWord) ||
+        datePartColumns(other)
+          .slice(0, 2)
+          .every((k) => k >= 0) ||
+        (symbolColumn(other) >= 0 && priceColumn(other) >= 0)),
   );
   if (headed) return numbers > 0 || isDateShaped(row[0]);
   if (dates > 0)

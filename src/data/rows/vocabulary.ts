@@ -16,19 +16,22 @@ const words = (text: string) => text.split(/\s+/).map(wordOf);
 
 const ADJUSTED =
   words(`adjclose adjustedclose closeadj closeadjusted adjusted adjprice adjustedprice
-  adjcloseprice adjustedclosingprice adjustmentclose totalreturnindex 調整後終値 修正終値 复权收盘价
+  adjcloseprice adjustedclosingprice adjustmentclose closeqfq closehfq totalreturnindex 調整後終値 修正終値 复权收盘价
   后复权收盘价 前复权收盘价 復權收盤價 还原收盘价 수정종가 수정주가`);
 /** Best first: a close that allows for splits and dividends beats one that does not. */
 const PRICES = [
   ...ADJUSTED,
   ...words(`close closelast closeprice closingprice closing pxlast last lastprice price settle nav prc
-  dlyprc mthprc schluss schlusskurs zuletzt kurs cloture dernier cierre ultimo precio chiusura
+  navpershare netassetvalue navperunit navprice unitprice unitnav redemptionprice repurchaseprice
+  rücknahmepreis rücknahmekurs anteilswert anteilspreis valeurliquidative valorliquidativo
+  dlyprc mthprc prccd prccm schluss schlusskurs zuletzt kurs cloture dernier cierre ultimo precio chiusura
   fechamento slot slotkoers zamkniecie kapanış slutkurs stängning 終値 基準価額 收盘 收盘价 收盤 收盤價
   单位净值 종가 закрытие закр цена midclose bidclose askclose mid value`),
 ];
 /** Other prices of the same bar. */
 const LEVELS = words(`open high low vwap bid ask adjopen adjhigh adjlow eroffnung eroffn erster hoch
   tief ouverture ouv plushaut plusbas apertura abertura maximo minimo massimo otwarcie najwyzszy
+  offer offerprice issueprice saleprice ausgabepreis ausgabekurs prcod prchd prcld 累计净值
   najnizszy preclose prevclose previousclose 始値 高値 安値 开盘 开盘价 最高 最高价 最低 最低价 開盤 開盤價
   最高價 最低價 시가 고가 저가 открытие откр максимум макс минимум мин`);
 /** In shares, best first. */
@@ -36,13 +39,21 @@ const VOLUMES =
   words(`adjvolume volume vol volumen wolumen pxvolume dlyvol cshtrd 出来高 成交量 成交股數
   거래량 объем`);
 const RETURNS = words("ret dlyret mthret return returns totalreturn dailyreturn rendite");
+const FACTORS =
+  words(`adjfactor adjustfactor adjustmentfactor factor cumadjfactor splitfactor splitcoefficient
+  backadjustfactor foreadjustfactor ajexdi ajexm trfd trfm cfacpr dlycumfacpr 复权因子 調整係数`);
+/** How large a fund is. */
+const SIZES =
+  words(`sharesoutstanding unitsoutstanding totalnetassets netassets totalassets aum tna fundsize
+  fondsvolumen 純資産総額`);
 const OTHER_FIELDS =
-  words(`openint openinterest change changepercent chg dividends dividend stocksplits
+  words(`openint openinterest change changepercent chg dividends dividend exdividends stocksplits
   splits capitalgains per trades transactions count size qty quantity amount side type currency
   exchange marketcap turnover closetime quotevolume var umsatz id weekday note notes retx 成交额 涨跌幅`);
-const INDICATOR = /^(sma|ema|wma|ma|rsi|macd|atr|adx|obv|cci|stoch|bb|signal|logret)[a-z]{0,6}\d*$/;
+const INDICATOR =
+  /^(ma(?=[a-z]*\d|$)|sma(?!ll)|ema|wma|rsi|macd|atr|adx|obv|cci|stoch|bb|signal|logret)[a-z]{0,6}\d*$/;
 const DATES =
-  words(`date datetime tradedate datadate asofdate dlycaldt mthcaldt datum fecha data dates
+  words(`date datetime tradedate datadate asofdate asof navdate dlycaldt mthcaldt datum fecha data dates
   tarih 日付 日時 年月日 日期 交易日期 날짜 일자 дата timestamp opentime time zeit 時間 时间 время ts
   datetimeutc timeutc gmttime localtime observationdate unix epoch`);
 const DATE_PARTS = [
@@ -78,12 +89,14 @@ export const dateRank = (heading: string) =>
   isDateWord(heading) ? DATES.indexOf(wordOf(heading)) : DATES.length;
 export const isCounterWord = among([""], COUNTERS);
 export const isAdjusted = among(ADJUSTED);
+export const isFactor = among(FACTORS);
+export const isSize = among(SIZES);
 export const isLevel = among(PRICES, LEVELS);
 /** A price of the bar other than its close, as it was traded. */
 export const isUnadjustedLevel = (heading: string) =>
   /^(px|dly)?(open|high|low)(ing)?(price|prc)?$/.test(wordOf(heading)) ||
   (LEVELS.includes(wordOf(heading)) && !/^(adj|pre)/.test(wordOf(heading)));
-export const isField = among(PRICES, LEVELS, VOLUMES, RETURNS, OTHER_FIELDS);
+export const isField = among(PRICES, LEVELS, VOLUMES, RETURNS, FACTORS, SIZES, OTHER_FIELDS);
 export const isIndicator = (heading: string) => INDICATOR.test(wordOf(heading));
 
 /** Such as LOW, BRK.B, ^GSPC, 7203.T, BTCUSDT or "VOD LN Equity". */
