@@ -12,6 +12,8 @@ import { type DecimalMark, DecimalSurvey } from "./numbers.js";
 import type { Table } from "./table.js";
 
 const LATER_ROWS = 30;
+// Enough, as a rule, to settle the order of dates and the decimal mark.
+const SURVEY_ROWS = 15;
 const TOP_ROWS = SAMPLE_ROWS + 8;
 // Longer texts have a time of day, seldom recur, and keep alive the text that they were cut from.
 const DATE_CHARS = 12;
@@ -68,9 +70,36 @@ export function stampText(row: Row, { date, clock, parts }: NonNullable<Layout["
     : `${day.trim().replace("T00:00:00.000Z", "")} ${row[clock].trim()}`;
 }
 
+const rolesOf = (layouts: readonly Layout[]) =>
+  JSON.stringify(
+    layouts.map(({ start, header, width, time, columns }) => [
+      [start, header, width, time],
+      columns.map(({ role, use, why }) => [role, use, why]),
+    ]),
+  );
+
+/** Under these headings, a row that contradicts its roles is refused when it is read. */
+const arePlainBars = ([{ header }]: readonly Layout[]) =>
+  header?.every((heading) => /^(date|open|high|low|(adj.?)?close|volume)$/i.test(heading));
+
 /** Roles rest on a sample of rows. Where the top of the batch holds all of it, the rest is not parsed. */
-function firstLayouts(table: Table, batch: Batch, options: RoleOptions): Layout[] {
+function firstLayouts(
+  table: Table,
+  batch: Batch,
+  options: RoleOptions,
+  before?: readonly Layout[],
+): Layout[] {
   try {
+    // After a file of plain bars, a few rows that bear out the same roles are enough.
+    if (before && arePlainBars(before) && !options.priceColumn && !options.onColumns) {
+      const few = topRows(batch, LATER_ROWS);
+      const layouts = detectLayouts(table, few, options);
+      if (
+        rolesOf(layouts) === rolesOf(before) &&
+        layouts[0].columns.every((column) => column.filled.length >= few.length - 1)
+      )
+        return layouts;
+    }
     const layouts = detectLayouts(table, topRows(batch, TOP_ROWS), options);
     if (layouts[0].columns[0].cells.length === SAMPLE_ROWS) return layouts;
   } catch (error) {
@@ -80,11 +109,15 @@ function firstLayouts(table: Table, batch: Batch, options: RoleOptions): Layout[
 }
 
 /** A file in order of symbol shows only one in its first rows, so a column of one text is followed down. */
-export async function layoutsOf(table: Table, options: RoleOptions): Promise<Layout[]> {
+export async function layoutsOf(
+  table: Table,
+  options: RoleOptions,
+  before?: readonly Layout[],
+): Promise<Layout[]> {
   let first: readonly Row[] | undefined;
   let layouts: Layout[] = [];
   for await (const batch of table.batches()) {
-    if (!first) layouts = firstLayouts(table, batch, options);
+    if (!first) layouts = firstLayouts(table, batch, options, before);
     const [{ columns, symbolColumn, start, width }] = layouts;
     const watched =
       symbolColumn === undefined && !options.layout ? columns.filter(isUniformText) : [];
@@ -159,7 +192,7 @@ async function survey(table: Table, layout: Layout, options: DialectOptions) {
   for await (const batch of table.batches()) {
     // The first batch is read whole if its dates may be of mixed kinds.
     const whole = first && !hasLikeDays(batch, layout);
-    const top = topRows(batch, layout.start + LATER_ROWS);
+    const top = topRows(batch, layout.start + SURVEY_ROWS);
     for (let r = first ? layout.start : 0; whole || !isSettled(); r++) {
       const row = top[r] ?? batch.rows[r];
       if (!row) break;
@@ -180,10 +213,11 @@ export async function settleDialects(
   options: DialectOptions,
 ): Promise<Dialect[]> {
   const surveys = [];
+  let layouts: Layout[] | undefined;
   for (const table of tables) {
     const kept = withFirstBatchKept(table);
-    for (const layout of await layoutsOf(kept, options))
-      surveys.push({ table, ...(await survey(kept, layout, options)) });
+    layouts = await layoutsOf(kept, options, layouts);
+    for (const layout of layouts) surveys.push({ table, ...(await survey(kept, layout, options)) });
   }
   const agreed = <Value>(values: (Value | undefined)[]) => {
     const [only, ...others] = new Set(values.filter((value) => value !== undefined));

@@ -13,6 +13,9 @@ const MAX_DIGITS = 100;
 export const AS_TEXT = 1;
 export const AS_NUMBER = 2;
 
+let scratch = Buffer.alloc(0);
+
+/** Only one can be in use at a time, since they share a buffer. */
 export class LineReader {
   /** For each column wanted as a number: its value if it is plain and positive, and otherwise NaN. */
   readonly numbers: Float64Array;
@@ -30,10 +33,13 @@ export class LineReader {
     mark: DecimalMark,
     private readonly wanted: Uint8Array,
   ) {
-    const bytes = Buffer.from(text);
     // A byte for each character, so that a place in one is the same place in the other.
-    this.bytes =
-      bytes.length === text.length ? bytes : Buffer.from(text.replace(/[\x80-\uffff]/g, "\0"));
+    if (scratch.length < text.length) scratch = Buffer.alloc(2 * text.length);
+    scratch.write(
+      /[\u0100-\uffff]/.test(text) ? text.replace(/[\u0100-\uffff]/g, "\0") : text,
+      "latin1",
+    );
+    this.bytes = scratch;
     this.separator = delimiter.charCodeAt(0);
     this.mark = mark.charCodeAt(0);
     this.numbers = new Float64Array(wanted.length);
