@@ -5,7 +5,7 @@ import { readFile, readFolder, tableOf } from "../support/tables.js";
 
 const walk = randomWalk(300, 2);
 const bars = (asset) =>
-  walk.map((prices, r) => `${dayOf(r)},${prices[asset].toFixed(3)},${1000 + ((r * 7919) % 5000)}`);
+  walk.map((prices, r) => `${dayOf(r)},${prices[asset].toFixed(2)},${1000 + ((r * 7919) % 5000)}`);
 const file = (lines) => `Date,Close,Volume\n${lines.join("\n")}\n`;
 
 it("reads odd cells as it does when every cell is quoted", async () => {
