@@ -5,14 +5,14 @@ export type { LoadOptions } from "./data/load-options.js";
 export { type BacktestOptions, type BacktestResult, backtest } from "./engine/backtest.js";
 export type { RunOptions } from "./engine/settings.js";
 export type { Order, Step } from "./engine/step.js";
+export { defineHindsight, defineStrategy } from "./engine/strategy/define.js";
 export { type KeptShadow, type Shadow, shadow } from "./engine/strategy/shadow.js";
+export type { Situation } from "./engine/strategy/short-form.js";
 export {
   type Account,
   type Context,
   type Costs,
   type Decision,
-  defineHindsight,
-  defineStrategy,
   type FundedTarget,
   type HindsightStrategy,
   HOLD,
@@ -21,6 +21,7 @@ export {
   type Trader,
   type WeightsBySymbol,
 } from "./engine/strategy/strategy.js";
+export { weights } from "./engine/strategy/weights.js";
 export { type ForecastEvent, forecasts } from "./engine/streams/forecasts.js";
 export { replay, type TradeEvent, type TradeOptions, trade } from "./engine/streams/trade.js";
 export type { Summary } from "./engine/summary.js";
@@ -32,6 +33,7 @@ export {
 } from "./forecast/calibrate.js";
 export { ema } from "./forecast/ema.js";
 export type { Forecast, KeptForecast } from "./forecast/forecast.js";
+export { fromColumn } from "./forecast/from-column.js";
 export { l1Median } from "./forecast/l1-median.js";
 export { peak } from "./forecast/peak.js";
 export { sma } from "./forecast/sma.js";

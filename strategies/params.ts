@@ -58,3 +58,13 @@ export const leastCorrelation = param.number({
   min: -1,
   max: 1,
 });
+
+/** With `forecast=column`, a strategy reads predicted returns from the column "forecast". */
+export const forecastColumn = ({ forecast }: { forecast: string }) =>
+  forecast === "column" ? ["forecast"] : [];
+
+export const forecastOr = <Own extends string>(own: Own) =>
+  param.choice([own, "column"], {
+    description: "its own forecast, or the predicted returns in the column forecast",
+    default: own,
+  });

@@ -7,6 +7,7 @@ import * as followTheLoser from "../../strategies/follow-the-loser/index.js";
 import * as followTheWinner from "../../strategies/follow-the-winner/index.js";
 import * as mixtures from "../../strategies/mixtures/index.js";
 import * as models from "../../strategies/models/index.js";
+import * as ownData from "../../strategies/own-data/index.js";
 import * as patternMatching from "../../strategies/pattern-matching/index.js";
 import * as trendTracking from "../../strategies/trend-tracking/index.js";
 import { FIRST_LISTED } from "./released-lists.js";
@@ -26,6 +27,7 @@ export const FAMILIES: Readonly<Record<string, readonly string[]>> = {
   allocation: namesIn(allocation),
   models: namesIn(models),
   mixtures: namesIn(mixtures),
+  "own-data": namesIn(ownData),
 };
 
 export const familyOf = (name: string) =>
@@ -33,6 +35,6 @@ export const familyOf = (name: string) =>
 
 /** The online strategies of the literature, and their benchmarks. */
 export const BASELINES = Object.entries(FAMILIES)
-  .filter(([family]) => !["allocation", "models", "mixtures"].includes(family))
+  .filter(([family]) => !["allocation", "models", "mixtures", "own-data"].includes(family))
   .flatMap(([, members]) => members)
   .filter((name) => name !== "calibrated");

@@ -5,11 +5,12 @@ import { isModulePath } from "../runner/origin.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
 import { BUILT_IN, findStrategy, makeStrategy, readVariant } from "./catalogue.js";
-import { BASELINES, FAMILIES } from "./families.js";
+import { BASELINES, FAMILIES, familyOf } from "./families.js";
 import { USUAL } from "./released-lists.js";
 
 function membersOf(word: string): readonly string[] {
-  if (word === "all") return BUILT_IN.map(({ about }) => about.name);
+  if (word === "all")
+    return BUILT_IN.map(({ about }) => about.name).filter((name) => familyOf(name) !== "own-data");
   if (word === "baselines") return BASELINES;
   return Object.hasOwn(FAMILIES, word) ? FAMILIES[word] : [word];
 }

@@ -105,7 +105,7 @@ export class Engine {
     for (const portfolio of this.portfolios) portfolio.widen();
     this.index.widen(length);
     this.queue.widen(length);
-    this.host.universe.widen();
+    this.host.widen();
   }
 
   /** Shows the strategy a bar from before the run. */

@@ -1,5 +1,5 @@
 import type { Adjustment } from "../market/actions.js";
-import type { DenseBar } from "../market/bar.js";
+import { type DenseBar, PRICE_COLUMNS } from "../market/bar.js";
 import { badPrice } from "../market/market.js";
 import { wider } from "../math/vector.js";
 import { type DelistingRule, requireDatesFor, waitMsOf } from "./delisting.js";
@@ -28,6 +28,8 @@ export class Listings {
 
   /** The latest bar's number, from 0, and what came with it. */
   bar = -1;
+  /** Its number in the whole file. */
+  row = -1;
   time = Number.NaN;
   quotes: DenseBar["quotes"];
   actions: DenseBar["actions"];
@@ -103,6 +105,7 @@ export class Listings {
       else if (states[i] !== ABSENT) this.miss(i, bar.time);
     }
     this.time = bar.time;
+    this.row = bar.row ?? this.row + 1;
     this.quotes = bar.quotes;
     this.actions = bar.actions;
     this.columns = bar.columns;
@@ -111,13 +114,19 @@ export class Listings {
       this.listPrices[this.joined[k]] = this.adjusted[this.joined[k]];
   }
 
+  /** An asset's value in a column of the latest bar. Other prices are adjusted as the close is. */
+  columnValue(column: string, asset: number): number {
+    const value = this.columns?.[column]?.[asset] ?? Number.NaN;
+    return this.factors && PRICE_COLUMNS.includes(column) ? value * this.factors[asset] : value;
+  }
+
   /** The latest bar again, with its prices written to `prices`. */
   lastBar(prices: Float64Array): DenseBar {
     const { time, quotes, actions, columns, states } = this;
     for (let i = 0; i < prices.length; i++)
       prices[i] = states[i] === TRADING ? this.prices[i] : Number.NaN;
     for (const asset of this.left) if (this.prices[asset] === 0) prices[asset] = 0;
-    return { time, prices, quotes, actions, columns };
+    return { time, row: this.row, prices, quotes, actions, columns };
   }
 
   private miss(i: number, time: number): void {

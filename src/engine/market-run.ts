@@ -21,6 +21,15 @@ export class MarketRun extends Run {
 
   /** Takes every row of the market, and calls `afterStep` for each that makes a step. */
   replay(afterStep?: () => void): void {
+    try {
+      this.takeRows(afterStep);
+    } finally {
+      this.close();
+    }
+    this.finish();
+  }
+
+  private takeRows(afterStep?: () => void): void {
     const { engine, market } = this;
     const width = market.symbols.length;
     const warmUpRows = this.warmUpRows < 0 ? market.rows + this.warmUpRows : this.warmUpRows;
@@ -32,6 +41,7 @@ export class MarketRun extends Run {
       const bar: { -readonly [Key in keyof DenseBar]: DenseBar[Key] } = {
         time: Number.NaN,
         prices,
+        row: undefined,
         columns: undefined,
         quotes: undefined,
         actions: undefined,
@@ -40,13 +50,13 @@ export class MarketRun extends Run {
       for (let r = 0; r < times.length && engine.stopped !== "ruin"; r++) {
         bar.time = times[r];
         if (calendar) bar.actions = calendar.due(bar.time, prices, r * width);
+        if (market.rowNumbers) bar.row = market.rowNumbers[row];
         if (columnsAt) bar.columns = columnsAt(row);
         if (market.benchmark) bar.marketReturn = benchmarkReturn(market, row);
         if (row++ < warmUpRows) engine.prime(bar, r * width);
         else if (engine.step(bar, false, r * width)) afterStep?.();
       }
     }
-    this.finish();
   }
 
   /** Bars that are given one by one meet the same gaps in the benchmark as a replay does. */

@@ -70,7 +70,7 @@ export function openRun(
     });
   }
   const market = tradedMarket(source, settings, named);
-  requireFit(market, settings);
+  requireFit(market, settings, given);
   const online = given.hindsight
     ? given.plan(historyOf(market, settings, startRow(market, settings)))
     : given;

@@ -1,13 +1,16 @@
 // What a run refuses, whether its bars come from a market, a stream or a feed.
+
 import { columnsOf, type Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { flagOf } from "../support/param.js";
+import { suggest } from "../support/suggest.js";
 import { requireDatesFor } from "./delisting.js";
 import { undatedFlag } from "./flows.js";
 import { readStart } from "./option-values.js";
 import { runOptions } from "./run-options.js";
 import { undatedError } from "./schedule.js";
 import { type RunOptions, resolveSettings, type Settings } from "./settings.js";
+import type { Strategy } from "./strategy/strategy.js";
 
 export function requireMarket(market: Market): void {
   if (typeof market?.blocks === "function") return;
@@ -38,20 +41,39 @@ export function requirePeriods(market: Market, options: RunOptions): void {
     throw new InputError(`${market.name} has no period from --start ${options.start} on.`);
 }
 
-/** The columns that a run reads beside the prices. */
-export const columnsReadBy = ({ impact, adv }: Settings) =>
-  impact > 0 && adv === null ? ["volume"] : [];
+type Reader = Pick<Strategy, "name" | "columns">;
 
-export function requireColumns(settings: Settings, source: string, names: readonly string[]): void {
-  if (columnsReadBy(settings).every((name) => names.includes(name))) return;
+const ownColumns = ({ impact, adv }: Settings) => (impact > 0 && adv === null ? ["volume"] : []);
+
+/** The columns that a run reads beside the prices. */
+export const columnsReadBy = (settings: Settings, strategy?: Partial<Reader>) => [
+  ...new Set([...ownColumns(settings), ...(strategy?.columns ?? [])]),
+];
+
+/** Refuses a source that lacks a column. `unread` are those of its file that were not kept. */
+export function requireColumns(
+  settings: Settings,
+  source: string,
+  names: readonly string[],
+  strategy?: Reader,
+  unread: readonly string[] = [],
+): void {
+  if (!ownColumns(settings).every((name) => names.includes(name)))
+    throw new InputError(
+      `--impact needs volumes, and ${source} has none. Give --adv, the value that each asset trades in a bar.`,
+    );
+  const absent = strategy?.columns?.find((name) => !names.includes(name));
+  if (absent === undefined) return;
+  const known = [...new Set([...names, ...unread])];
   throw new InputError(
-    `--impact needs volumes, and ${source} has none (none are kept with --period or --input). Give --adv, the value that each asset trades in a bar.`,
+    `${strategy?.name} reads the column "${absent}", which ${source} does not have.${suggest(absent, known)} It has ${known.join(", ") || "only prices"}. Give --column ${absent}=FILE to join another table.`,
   );
 }
 
-/** Refuses a market that lacks the dates or the columns that these settings need. */
-export function requireFit(market: Market, settings: Settings): void {
-  requireColumns(settings, market.name, Object.keys(columnsOf(market)));
+/** Refuses a market that lacks the dates or the columns that this run needs. */
+export function requireFit(market: Market, settings: Settings, strategy?: Reader): void {
+  const names = Object.keys(columnsOf(market));
+  requireColumns(settings, market.name, names, strategy, market.unreadColumns);
   if (market.dated) return;
   for (const [name, { needsDates, default: usual }] of runOptions())
     if (needsDates && Reflect.get(settings, name) !== usual)

@@ -43,13 +43,15 @@ export interface Position {
 /** One strategy on one source of bars. `openRun` makes it. */
 export class Run {
   readonly settings: Settings;
-  /** The columns that its bars must have. */
+  /** The columns that it reads of each bar. */
   readonly columns: readonly string[];
   /** The symbols of the bars that it is given. */
   sourceSymbols: readonly string[];
   protected readonly engine: Engine;
   private remapping = Remapping.between([], []);
   private benchmarkColumn = -1;
+  /** The columns that any bar given one by one has had. A bar may lack those of a strategy. */
+  private seenColumns: Set<string> | undefined;
 
   /** `traded` is the source's symbols, unless a market has dropped its benchmark's. */
   constructor(
@@ -58,7 +60,7 @@ export class Run {
   ) {
     const { source, strategy, settings, opening } = parts;
     this.settings = settings;
-    this.columns = columnsReadBy(settings);
+    this.columns = columnsReadBy(settings, strategy);
     this.sourceSymbols = source.symbols;
     if (traded.length > 0) requireSymbols(strategy, source.name, traded);
     this.engine = new Engine(traded, strategy, settings, opening, source.name);
@@ -168,6 +170,11 @@ export class Run {
     this.engine.host.requireValid(least);
   }
 
+  /** Lets go of whatever the strategy holds, such as a child process. */
+  close(): void {
+    this.engine.host.close();
+  }
+
   /** Refuses the mistakes that show only when there are no more bars. */
   finish(): void {
     const { source, strategy } = this.parts;
@@ -175,6 +182,8 @@ export class Run {
       requireSymbols(strategy, source.name, this.symbols);
       this.requireNamedSymbols();
     }
+    if (this.seenColumns)
+      requireColumns(this.settings, source.name, [...this.seenColumns], strategy);
     this.requireValid();
     const { decisions, invalidDecisions, notices } = this.engine;
     if (2 * invalidDecisions <= decisions) return;
@@ -249,8 +258,11 @@ export class Run {
   /** The bar as the engine takes it: over the run's own symbols, and with the benchmark's return. */
   protected read(given: DenseBar): DenseBar {
     const { source, benchmark } = this.parts;
-    if (this.columns.length > 0)
-      requireColumns(this.settings, source.name, Object.keys(given.columns ?? {}));
+    if (this.columns.length > 0) {
+      const names = Object.keys(given.columns ?? {});
+      this.seenColumns = new Set([...(this.seenColumns ?? []), ...names]);
+      requireColumns(this.settings, source.name, [...this.seenColumns]);
+    }
     const bar = this.remapping.bar(given);
     benchmark?.observe(given, this.benchmarkColumn);
     return benchmark && hasPrice(bar.prices)

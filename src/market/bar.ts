@@ -3,6 +3,9 @@ import type { Adjustment, CorporateAction } from "./actions.js";
 /** Something for each named column, such as "volume". */
 export type Columns<Values> = Readonly<Record<string, Values>>;
 
+/** The columns that are prices, as the close is. */
+export const PRICE_COLUMNS: readonly string[] = ["open", "high", "low"];
+
 /** `fromEntries` keeps a name such as `__proto__` as a key like any other. */
 export const mapColumns = <From, To>(columns: Columns<From>, change: (values: From) => To) =>
   Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, change(values)]));
@@ -14,6 +17,8 @@ export interface Bar {
   readonly prices: Readonly<Record<string, number>>;
   /** Other figures by name and then by symbol, such as `{ volume: { SPY: 81e6 } }`. */
   readonly columns?: Columns<Readonly<Record<string, number>>>;
+  /** Its number in the whole file, from 0, where rows were left out before it. */
+  readonly row?: number;
   /** Where they are known, purchases fill at the ask and sales at the bid. */
   readonly quotes?: Readonly<Record<string, { readonly bid?: number; readonly ask?: number }>>;
   /** It comes too late to trade at, so it is only valued and shown to the strategy. */
@@ -30,6 +35,8 @@ export interface DenseBar {
   readonly prices: Float64Array;
   readonly quotes?: Quotes;
   readonly actions?: readonly Adjustment[];
+  /** Its number in the whole file. Without it, the run counts its own bars. */
+  readonly row?: number;
   /** Only those that the run reads. */
   readonly columns?: Columns<Float64Array>;
   /** A benchmark's return since the bar before. */
@@ -60,9 +67,10 @@ export function bySymbol(
 }
 
 export function sparseBar(symbols: readonly string[], bar: DenseBar): Bar {
-  const { time, prices, columns, actions } = bar;
+  const { time, row, prices, columns, actions } = bar;
   return {
     ...(Number.isNaN(time) ? {} : { time }),
+    ...(row !== undefined && { row }),
     prices: bySymbol(symbols, prices, (price) => price > 0),
     ...(columns && {
       columns: mapColumns(columns, (values) => bySymbol(symbols, values, Number.isFinite)),

@@ -41,6 +41,10 @@ export interface Market extends Noted, Stamping {
   };
   /** Other figures by name. Each gives its values row after row, with NaN where there is none. */
   readonly columns?: Columns<() => Float64Array>;
+  /** Columns that its file has, and that were not kept. */
+  readonly unreadColumns?: readonly string[];
+  /** Each row's number in the whole file, where that is not 0, 1, 2 and so on. */
+  readonly rowNumbers?: ArrayLike<number>;
   /** The same as the column "volume": the shares traded. */
   volumes?(): Float64Array;
   /** The rows in time order. A block's buffers may be reused for the next block. */
@@ -151,6 +155,8 @@ export type MarketFacts = Pick<Market, "name" | "symbols"> &
       | keyof Stamping
       | "benchmark"
       | "columns"
+      | "unreadColumns"
+      | "rowNumbers"
       | "volumes"
     >
   >;
@@ -193,6 +199,9 @@ export function sliceRows(market: Market, first: number, last: number): Market {
     ...market,
     ...changeColumns(market, (values) => values.subarray(first * width, (last + 1) * width)),
     ...(benchmark && { benchmark: { ...benchmark, returns: benchmark.returns.slice(first) } }),
+    ...((first > 0 || market.rowNumbers) && {
+      rowNumbers: Array.from({ length: last - first + 1 }, (_, r) => rowNumber(market, first + r)),
+    }),
     rows: last - first + 1,
     blocks,
   };
@@ -230,11 +239,14 @@ export function selectSymbols(market: Market, symbols: readonly string[]): Marke
       ...facts,
       symbols,
       ...columns,
+      ...(kept.length < market.rows && { rowNumbers: kept.map((r) => rowNumber(market, r)) }),
       ...(benchmark && { benchmark: { name: benchmark.name, returns } }),
     },
     { times: times.subarray(0, kept.length), prices: table.subarray(0, kept.length * width) },
   );
 }
+
+const rowNumber = ({ rowNumbers }: Market, row: number) => rowNumbers?.[row] ?? row;
 
 export const columnsOf = ({ columns, volumes }: Market): Columns<() => Float64Array> => ({
   ...(volumes && { volume: volumes }),
@@ -286,6 +298,7 @@ export function* rowsOf(market: Market, columns: readonly string[] = []): Genera
       yield {
         time,
         prices,
+        row: market.rowNumbers?.[row],
         columns: columnsAt?.(row),
         actions: calendar?.due(time, prices),
         marketReturn: benchmarkReturn(market, row++),

@@ -19,9 +19,22 @@ export interface PackedMarket {
 }
 
 export function packMarket(market: Market): PackedMarket {
-  const { name, symbols, synthetic, warnings, notices, actions, chosen, benchmark } = market;
+  const { name, symbols, synthetic, warnings, notices, actions, chosen, benchmark, unreadColumns } =
+    market;
+  const rowNumbers = market.rowNumbers && Array.from(market.rowNumbers);
   return {
-    facts: { name, symbols, synthetic, warnings, notices, actions, chosen, benchmark },
+    facts: {
+      name,
+      symbols,
+      synthetic,
+      warnings,
+      notices,
+      actions,
+      chosen,
+      benchmark,
+      unreadColumns,
+      rowNumbers,
+    },
     block: wholeTable(market),
     columns: mapColumns(columnsOf(market), (read) => read()),
   };

@@ -78,6 +78,9 @@ export const param = {
   /** A number that is null unless it is given. */
   optionalNumber: (spec: Omit<Common<null>, "default"> & Range): Param<number | null> =>
     numeric("a number", z.number(), { ...spec, default: null }),
+  /** Any text, such as a symbol. */
+  string: <Default extends string | null>(spec: Common<Default>): Param<string | Default> =>
+    declare<string | Default>(spec, "text", z.string()),
   choice: <const Choice extends string>(
     choices: readonly Choice[],
     spec: Common<NoInfer<Choice>>,

@@ -3,6 +3,7 @@ import {
   aolma,
   defineStrategy,
   ema,
+  fromColumn,
   HOLD,
   keep,
   l1Median,
@@ -13,7 +14,7 @@ import {
   uniform,
   Window,
 } from "trimtab";
-import { decay, lpSolver, priceWindow } from "../params.js";
+import { decay, forecastColumn, lpSolver, priceWindow } from "../params.js";
 
 export const aolnpm = defineStrategy({
   name: "aolnpm",
@@ -27,8 +28,9 @@ export const aolnpm = defineStrategy({
       max: 1,
       needs: { forecast: ["aolma"] },
     }),
-    forecast: param.choice(["aolma", "ema", "sma", "median"], {
-      description: "the forecast of the next relatives",
+    forecast: param.choice(["aolma", "ema", "sma", "median", "column"], {
+      description:
+        "the forecast of the next relatives; column takes predicted returns from the column forecast",
       default: "aolma",
     }),
     alpha: decay({ forecast: ["ema"] }),
@@ -42,12 +44,14 @@ export const aolnpm = defineStrategy({
     }),
     solver: lpSolver,
   },
-  start({ assets, costs, warn }, params) {
+  columns: forecastColumn,
+  start({ assets, columns, costs, warn }, params) {
     const forecast = {
       aolma: () => aolma(assets, params.step),
       ema: () => ema(assets, params.alpha),
       sma: () => sma(assets, params.window),
       median: () => l1Median(assets, params.window),
+      column: () => fromColumn(columns.forecast),
     }[params.forecast]();
     const { maxRisk, riskWindow, solver } = params;
     const target = uniform(assets);

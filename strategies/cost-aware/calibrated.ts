@@ -2,11 +2,13 @@ import {
   aolma,
   calibrate,
   defineStrategy,
+  fromColumn,
   HOLD,
   maximizePenalisedProfit,
   param,
   uniform,
 } from "trimtab";
+import { forecastColumn, forecastOr } from "../params.js";
 
 // Keeps the problem strictly concave for an asset that has never moved.
 const LEAST_PENALTY = 1e-12;
@@ -31,10 +33,15 @@ export const calibrated = defineStrategy({
       default: 0.0006,
       min: 0,
       max: 1,
+      needs: { forecast: ["aolma"] },
     }),
+    forecast: forecastOr("aolma"),
   },
-  start({ assets, costs, settings }, { halfLife, riskAversion, step }) {
-    const forecast = calibrate(aolma(assets, step), { halfLife, delay: settings.delay });
+  columns: forecastColumn,
+  start({ assets, columns, costs, settings }, params) {
+    const { halfLife, riskAversion, step } = params;
+    const raw = params.forecast === "column" ? fromColumn(columns.forecast) : aolma(assets, step);
+    const forecast = calibrate(raw, { halfLife, delay: settings.delay });
     const target = uniform(assets);
     const [gains, penalties] = [new Float64Array(assets), new Float64Array(assets)];
     return {

@@ -2,6 +2,7 @@ import {
   type Context,
   defineStrategy,
   ema,
+  fromColumn,
   HOLD,
   type KeptForecast,
   keep,
@@ -12,7 +13,7 @@ import {
   type Trader,
   uniform,
 } from "trimtab";
-import { decay, lpSolver, priceWindow } from "../params.js";
+import { decay, forecastColumn, forecastOr, lpSolver, priceWindow } from "../params.js";
 
 const source =
   "Ching, Guo, Gu and Lyu (2023), On some adaptive online portfolio selection problems";
@@ -59,9 +60,15 @@ export const tcie = defineStrategy({
   name: "tcie",
   description: "Trades assets and cash on an EMA forecast, paying costs from the trade",
   source,
-  params: { alpha: decay(), ...shared },
+  params: { alpha: decay({ forecast: ["ema"] }), ...shared, forecast: forecastOr("ema") },
   holdsCash: true,
-  start: (context, params) => tci(context, ema(context.assets, params.alpha), params),
+  columns: forecastColumn,
+  start(context, params) {
+    const { assets, columns } = context;
+    const forecast =
+      params.forecast === "column" ? fromColumn(columns.forecast) : ema(assets, params.alpha);
+    return tci(context, forecast, params);
+  },
 });
 
 export const tcir = defineStrategy({

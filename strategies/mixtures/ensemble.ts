@@ -46,6 +46,7 @@ export const ensemble = defineStrategy({
     };
   },
   requires: (params) => (resolve(params.of) ?? []).flatMap((member) => member.requires ?? []),
+  columns: (params) => (resolve(params.of) ?? []).flatMap((member) => member.columns ?? []),
   // Each member waits for as much of a newcomer's history as it needs itself.
   lookback: (params) => Math.min(...(resolve(params.of) ?? []).map((member) => member.lookback)),
   start(context, params) {

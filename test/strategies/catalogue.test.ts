@@ -6,7 +6,6 @@ import { TABLES, withTable } from "../../scripts/doc-tables.js";
 import { FAMILIES } from "../../src/cli/families.js";
 import { cli } from "../support/cli.js";
 import { inRepo } from "../support/files.js";
-import { FACTORIES } from "../support/markets.js";
 
 // As release 0.2.0 lists them. A new strategy is not added here.
 const RELEASED = {
@@ -24,7 +23,9 @@ const RELEASED = {
 
 it("each strategy is in one family", () => {
   expect(Object.values(FAMILIES).flat().sort()).toEqual(
-    FACTORIES.map(({ about }) => about.name).sort(),
+    Object.values(strategies)
+      .map(({ about }) => about.name)
+      .sort(),
   );
 });
 
@@ -40,7 +41,9 @@ it("the released strategies keep their families and their order", async () => {
 
 it("every export is a strategy, under its name in camel case", () => {
   expect(Object.keys(strategies)).toEqual(
-    FACTORIES.map(({ about }) => about.name.replace(/-(.)/g, (_, next) => next.toUpperCase())),
+    Object.values(strategies).map(({ about }) =>
+      about.name.replace(/-(.)/g, (_, next) => next.toUpperCase()),
+    ),
   );
 });
 

@@ -3,7 +3,8 @@ import * as strategies from "trimtab/strategies";
 import { expect } from "vitest";
 import { gaussian, seededRandom } from "../../src/math/random.js";
 
-export const FACTORIES = Object.values(strategies);
+/** Those that run on prices alone. */
+export const FACTORIES = Object.values(strategies).filter((factory) => !factory().columns);
 export const named = (name) => FACTORIES.find((factory) => factory.about.name === name);
 
 /** Rows of driftless random-walk prices. */

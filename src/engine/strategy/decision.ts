@@ -78,6 +78,8 @@ function inOrder(
     Array.isArray(given)
   )
     return given as ArrayLike<number>;
+  if (!(given instanceof Map) && namesInOrder(Object.keys(given), symbols))
+    return Object.values(given as WeightsBySymbol);
   const named = new Map<string, number>(given instanceof Map ? given : Object.entries(given));
   const weights = symbols.map((symbol) => {
     const weight = named.get(symbol) ?? 0;
@@ -89,6 +91,10 @@ function inOrder(
     ? weights
     : `a weight for ${stray}, which is not among the assets that have listed`;
 }
+
+/** The usual case, in which no symbol has to be looked up. */
+const namesInOrder = (names: readonly string[], symbols: readonly string[]) =>
+  names.length === symbols.length && names.every((name, k) => name === symbols[k]);
 
 function isFunded({ weights, deposit, premiums }: FundedTarget, assets: number): boolean {
   if (!weights || premiums?.length !== assets) return false;

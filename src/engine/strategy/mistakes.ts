@@ -3,10 +3,12 @@ import { InputError } from "../../support/errors.js";
 import { suggest } from "../../support/suggest.js";
 import { formatTime } from "../../support/time.js";
 
-export const DEFINITION_KEYS =
-  "name description source params holdsCash sortsAssets requires terms lookback credit memory start".split(
+const TRAITS =
+  "name description source params holdsCash sortsAssets requires terms lookback credit memory columns".split(
     " ",
   );
+export const DEFINITION_KEYS = [...TRAITS, "start"];
+export const SHORT_KEYS = [...TRAITS, "history", "decide"];
 export const TRADER_KEYS = ["observe", "decide", "keeps"];
 
 /** A hint for each key that looks like a misspelt one of `known`, or that belongs to `others`. */

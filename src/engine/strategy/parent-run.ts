@@ -2,6 +2,7 @@
 
 import type { Listings } from "../listings.js";
 import type { NoticeLog } from "../notice-log.js";
+import type { RecentBars } from "./recent-bars.js";
 import type { Context } from "./strategy.js";
 import type { Universe } from "./universe.js";
 
@@ -18,6 +19,7 @@ export interface ParentRun {
   readonly listings: Listings;
   readonly notices: NoticeLog;
   readonly universe: Universe;
+  readonly history: RecentBars;
   readonly lookback: number;
   readonly opening: Opening | undefined;
   /** The latest context's list of symbols. A context with another list was made up by a strategy. */

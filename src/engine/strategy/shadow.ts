@@ -1,5 +1,6 @@
 import type { DenseBar } from "../../market/bar.js";
 import { type Keeper, keep } from "../../math/keep.js";
+import { InputError } from "../../support/errors.js";
 import { Engine } from "../engine.js";
 import { resolveSettings, type Settings } from "../settings.js";
 import { type BarRole, type ParentRun, parentOf } from "./parent-run.js";
@@ -43,6 +44,11 @@ class SideRun {
     return (this.rehearsal?.books.metrics.growth ?? 1) * this.run.books.metrics.growth;
   }
 
+  close(): void {
+    this.rehearsal?.host.close();
+    this.run.host.close();
+  }
+
   take(bar: DenseBar, role: BarRole): void {
     const { strategy, symbols, settings } = this;
     if (role === "primed")
@@ -79,13 +85,20 @@ function barReader(parent: ParentRun | undefined, members: Int32Array | undefine
     if (fresh && members.every((i, k) => prices[k] === adjusted[i])) return listings.lastBar(row);
     row.fill(Number.NaN);
     for (const [k, i] of members.entries()) row[i] = prices[k] * (listings.prices[i] / adjusted[i]);
-    return { time, prices: row, columns: listings.columns };
+    // The latest columns would be from the future of a bar that is being replayed.
+    const columns = parent.replayedTime === undefined ? listings.columns : undefined;
+    return { time, prices: row, columns };
   };
 }
 
 export function shadow(strategy: Strategy, context: Context): KeptShadow {
   const online = requireOnline(strategy);
   const parent = parentOf(context);
+  const unread = online.columns?.find((name) => !Object.hasOwn(context.columns ?? {}, name));
+  if (unread !== undefined)
+    throw new InputError(
+      `${online.name} reads the column ${unread}, so the strategy that trades it on the side must declare that column too.`,
+    );
   // A context with other symbols than the run gave is a market of its own.
   const members = parent?.symbols === context.symbols ? parent.universe.members : undefined;
   const barOf = barReader(parent, members);
@@ -107,7 +120,9 @@ export function shadow(strategy: Strategy, context: Context): KeptShadow {
             parent,
           )
         : new SideRun(online, context.symbols, settings, undefined);
-    take(state.side, first, firstRole);
+    const run = state.side;
+    context.onEnd?.(() => run.close());
+    take(run, first, firstRole);
     return state.side;
   }
 

@@ -1,3 +1,4 @@
+import type { Columns } from "../../market/bar.js";
 import { inherit, type Keeper, Relisting } from "../../math/keep.js";
 import { type Random, seededRandom } from "../../math/random.js";
 import { InputError } from "../../support/errors.js";
@@ -11,6 +12,7 @@ import { acceptDecision, type Shown } from "./decision.js";
 import { requireMemory } from "./memory.js";
 import { misspelt, refusePromise, TRADER_KEYS } from "./mistakes.js";
 import { type BarRole, type Opening, PARENT, type ParentRun } from "./parent-run.js";
+import { RecentBars } from "./recent-bars.js";
 import type { Strategy, Trader } from "./strategy.js";
 import { Universe } from "./universe.js";
 
@@ -23,6 +25,8 @@ const isKeeper = (trader: Trader | undefined): trader is Trader & Keeper =>
 /** Runs a strategy on dense vectors, and carries its state over when the set of assets changes. */
 export class StrategyHost {
   readonly universe: Universe;
+  private readonly history: RecentBars;
+  private readonly endings: (() => void)[] = [];
   private readonly parent: ParentRun;
   private trader: Trader | undefined;
   /** The strategy itself, or the one that it has handed over to. */
@@ -48,7 +52,8 @@ export class StrategyHost {
     private readonly notices: NoticeLog,
     opening: Opening | undefined,
   ) {
-    const { lookback, sortsAssets = false } = strategy;
+    const { lookback, sortsAssets = false, columns = [] } = strategy;
+    this.history = new RecentBars(listings, columns);
     const universe = new Universe(listings, lookback, sortsAssets);
     this.universe = universe;
     this.acting = strategy;
@@ -63,11 +68,14 @@ export class StrategyHost {
       wealth: 0,
       cash: 0,
       prices: none as Float64Array,
+      row: 0,
+      columns: {} as Columns<Float64Array>,
     };
     this.parent = {
       listings,
       notices,
       universe,
+      history: this.history,
       lookback,
       opening,
       symbols: [],
@@ -76,21 +84,37 @@ export class StrategyHost {
     };
   }
 
+  /** Makes room for the symbols that have been added to the listings. */
+  widen(): void {
+    this.universe.widen();
+    this.history.widen();
+  }
+
+  /** Tells the strategy, once, that its run has ended. */
+  close(): void {
+    for (const ending of this.endings.splice(0)) ending();
+  }
+
   /** Shows the strategy the latest bar. */
   observe(role: BarRole): void {
     const { universe, listings, trader } = this;
     this.parent.role = role;
     this.account.time = timeOrNull(listings.time);
+    this.account.row = listings.row;
+    this.history.record();
     const members = universe.advance();
     if (universe.members.length > 0 && (!members || isKeeper(trader))) {
       // Prices are copied, so that a strategy that writes to them cannot reach the books.
       const { prices } = this.account;
       if (universe.whole) prices.set(listings.adjusted);
       else universe.pickBar(this.relatives, prices);
+      if (this.history.columns.length > 0) this.pickColumns(0);
       const result: unknown = trader?.observe?.(
         universe.whole ? listings.relatives : this.relatives,
         prices,
         this.account.time,
+        this.account.columns,
+        listings.row,
       );
       if (result) refusePromise(result, this.strategy.name, "observe");
     }
@@ -177,6 +201,16 @@ export class StrategyHost {
     shown.complete = invested >= view.invested * (1 - 1e-13);
   }
 
+  /** Writes the members' columns of the bar `age` bars ago. */
+  private pickColumns(age: number): void {
+    const { history } = this;
+    const { members } = this.universe;
+    for (let c = 0; c < history.columns.length; c++) {
+      const values = this.account.columns[history.columns[c]];
+      for (let k = 0; k < members.length; k++) values[k] = history.value(c, members[k], age);
+    }
+  }
+
   private relist(members: Int32Array<ArrayBuffer>): void {
     const { universe, trader, strategy } = this;
     const sources = universe.admit(members);
@@ -189,10 +223,15 @@ export class StrategyHost {
     this.shown.weights = part(2);
     this.account.prices = part(3);
     universe.pickBar(this.relatives, this.account.prices);
+    const { history } = this;
+    this.account.columns = Object.fromEntries(
+      history.columns.map((name) => [name, new Float64Array(assets)]),
+    );
+    this.pickColumns(0);
     if (assets === 0) return;
     if (isKeeper(trader)) {
-      const heir = this.start(this.account.prices.slice());
-      const priceAgo = (asset: number, age: number) => universe.priceAgo(asset, age);
+      const heir = this.start(this.account.prices.slice(), 0);
+      const priceAgo = (asset: number, age: number) => history.price(members[asset], age);
       inherit({ keeps: heir.keeps ?? [] }, trader, new Relisting(sources, priceAgo));
       this.trader = heir;
       return;
@@ -208,28 +247,38 @@ export class StrategyHost {
     this.random = seededRandom(this.settings.seed);
     this.restart(rows - 1);
     const needed = isKeeper(this.trader) && !strategy.succession ? strategy.lookback + 1 : rows;
-    universe.remember(Math.max(needed, strategy.succession?.rows ?? 0));
+    history.remember(Math.max(needed, strategy.history ?? 0, strategy.succession?.rows ?? 0));
   }
 
   /** Starts the strategy anew, and shows it the last `periods`, or as many as are known. */
   private restart(periods: number): void {
-    const { universe, parent, relatives } = this;
-    const { prices } = this.account;
-    const oldest = Math.min(periods, universe.depth);
+    const { history, parent, relatives } = this;
+    const { members } = this.universe;
+    const { prices, columns } = this.account;
+    const known = members.reduce((most, asset) => Math.max(most, history.lengthOf(asset)), 1);
+    const oldest = Math.min(periods, known - 1);
     for (let age = oldest; age >= 0; age--) {
-      parent.replayedTime = oldest > 0 ? universe.timeAgo(age) : undefined;
+      parent.replayedTime = oldest > 0 ? history.time(age) : undefined;
       for (let k = 0; k < prices.length; k++) {
-        const price = universe.priceAgo(k, age);
+        const price = history.price(members[k], age);
         relatives[k] = price / prices[k];
         prices[k] = price;
       }
-      if (age === oldest) this.trader = this.start(prices.slice());
-      else this.trader?.observe?.(relatives, prices, timeOrNull(universe.timeAgo(age)));
+      this.pickColumns(age);
+      if (age === oldest) this.trader = this.start(prices.slice(), age);
+      else
+        this.trader?.observe?.(
+          relatives,
+          prices,
+          timeOrNull(history.time(age)),
+          columns,
+          history.row(age),
+        );
     }
     parent.replayedTime = undefined;
   }
 
-  private start(prices: Float64Array): Trader {
+  private start(prices: Float64Array, age: number): Trader {
     const { buyCost, sellCost, fee } = this.settings;
     const { members } = this.universe;
     const symbols = new Array<string>(members.length);
@@ -239,11 +288,14 @@ export class StrategyHost {
       assets: prices.length,
       symbols,
       prices,
-      time: timeOrNull(this.parent.replayedTime ?? this.listings.time),
+      time: timeOrNull(this.history.time(age)),
+      row: this.history.row(age),
+      columns: this.account.columns,
       costs: { buy: buyCost, sell: sellCost, fee },
       settings: this.settings,
       random: this.random,
       warn: (message: string) => this.notices.add("other", message),
+      onEnd: (ending: () => void) => void this.endings.push(ending),
       [PARENT]: this.parent,
     };
     requireMemory(this.acting, prices.length);

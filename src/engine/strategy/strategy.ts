@@ -1,11 +1,11 @@
+import type { Columns } from "../../market/bar.js";
 import type { Kept } from "../../math/keep.js";
 import type { Random } from "../../math/random.js";
 import type { Rates } from "../../solvers/rates.js";
 import { InputError } from "../../support/errors.js";
-import { type ParamSchema, type ParamValues, parseParams } from "../../support/param.js";
+import type { ParamSchema, ParamValues } from "../../support/param.js";
 import { suggest } from "../../support/suggest.js";
 import type { Settings } from "../settings.js";
-import { DEFINITION_KEYS, misspelt, TRADER_KEYS } from "./mistakes.js";
 
 /** A decision to keep the positions. Unless `holdsCash` is set, idle cash is invested in proportion. */
 export const HOLD = "hold";
@@ -37,12 +37,22 @@ export interface Account {
   /** The weight of cash; 0 for a strategy that holds none, unless all that it held is gone. */
   readonly cash: number;
   readonly prices: Float64Array;
+  /** The latest bar's number in the whole file, from 0. */
+  readonly row: number;
+  /** The columns that the strategy declares, with NaN where an asset has no value. */
+  readonly columns: Columns<Float64Array>;
 }
 
 /** One run of a strategy. The arrays that it is handed are reused: copy what you keep. */
 export interface Trader {
   /** Called after every period, also when no trade follows. */
-  observe?(relatives: Float64Array, prices: Float64Array, time?: number | null): void;
+  observe?(
+    relatives: Float64Array,
+    prices: Float64Array,
+    time: number | null,
+    columns: Columns<Float64Array>,
+    row: number,
+  ): void;
   /** `holdings` are the weights that would be held with no delay or closed day; zeros at first. */
   decide(holdings: Float64Array, account: Account): Decision;
   /**
@@ -65,11 +75,16 @@ export interface Context {
   readonly prices: Float64Array;
   /** Their time, in epoch milliseconds; null for undated prices. */
   readonly time?: number | null;
+  readonly row: number;
+  /** The declared columns. Until the next start, these same arrays hold each later bar's values. */
+  readonly columns: Columns<Float64Array>;
   readonly costs: Costs;
   readonly settings: Settings;
   readonly random: Random;
   /** Adds to the run's warnings. Repeats of a message are counted. */
   warn(message: string): void;
+  /** Calls back once when the run ends, for whatever reason. */
+  onEnd(callback: () => void): void;
 }
 
 export interface Credit {
@@ -97,6 +112,9 @@ export interface Strategy extends Named {
   readonly credit?: Credit;
   readonly sortsAssets?: boolean;
   readonly requires?: readonly string[];
+  readonly columns?: readonly string[];
+  /** @internal The rows that its `history` function reaches back over. */
+  readonly history?: number;
   memory?(assets: number): number;
   /** @internal Misspelt keys in its definition. */
   readonly mistakes?: readonly string[];
@@ -127,24 +145,6 @@ export interface About<Schema extends ParamSchema> {
   readonly params?: Schema;
 }
 
-export interface Definition<Schema extends ParamSchema> extends About<Schema> {
-  /** Whether targets may leave cash. If not, they must sum to 1. */
-  readonly holdsCash?: boolean;
-  /** Whether to be shown the assets by symbol, so that random draws do not follow the columns. */
-  sortsAssets?(params: ParamValues<Schema>): boolean;
-  /** Symbols that it names. A market that lacks one is refused. */
-  requires?(params: ParamValues<Schema>): readonly string[];
-  /** The bytes that it needs, so that a run that cannot fit is refused at once. */
-  memory?(assets: number, params: ParamValues<Schema>): number;
-  /** Overrides `holdsCash` and `credit`, for a mixture whose members settle them. */
-  terms?(params: ParamValues<Schema>): Pick<Strategy, "holdsCash" | "credit">;
-  /** Periods of its own history that a newly listed asset needs before the strategy is shown it. */
-  lookback?(params: ParamValues<Schema>): number;
-  /** Lets targets sum to more than 1, on borrowed money. */
-  credit?(params: ParamValues<Schema>): Credit;
-  start(context: Context, params: ParamValues<Schema>): Trader;
-}
-
 export interface StrategyFactory<
   Schema extends ParamSchema = ParamSchema,
   Made extends AnyStrategy = Strategy,
@@ -157,66 +157,6 @@ export type AnyFactory = StrategyFactory<ParamSchema, AnyStrategy>;
 
 /** @internal The key under which a strategy has its factory. */
 export const MADE_BY = Symbol.for("trimtab.madeBy");
-
-type NoParams = Record<never, never>;
-
-function factoryOf<Schema extends ParamSchema, Made extends AnyStrategy>(
-  { name, description = "", source = "", params = {} as Schema }: About<Schema>,
-  hindsight: boolean,
-  make: (values: ParamValues<Schema>) => Made,
-): StrategyFactory<Schema, Made> {
-  if (typeof name !== "string" || name === "") throw new InputError("A strategy needs a name.");
-  // Not enumerable, so that an altered copy of a strategy is not taken for the original.
-  const factory = (given: object = {}): Made =>
-    Object.defineProperty(make(parseParams(params, given, name)), MADE_BY, { value: factory });
-  return Object.assign(factory, { about: { name, description, source, params, hindsight } });
-}
-
-export function defineStrategy<Schema extends ParamSchema = NoParams>(
-  definition: Definition<Schema>,
-): StrategyFactory<Schema> {
-  const mistakes = misspelt(definition, DEFINITION_KEYS, TRADER_KEYS);
-  if (typeof definition.start !== "function") {
-    throw new InputError(
-      [`Strategy ${definition.name} needs a start(context, params) function.`, ...mistakes].join(
-        " ",
-      ),
-    );
-  }
-  return factoryOf(definition, false, (params) => ({
-    name: definition.name,
-    params,
-    hindsight: false,
-    holdsCash: definition.holdsCash ?? definition.credit !== undefined,
-    lookback: definition.lookback?.(params) ?? 0,
-    credit: definition.credit?.(params),
-    ...definition.terms?.(params),
-    ...(definition.sortsAssets?.(params) && { sortsAssets: true }),
-    ...(definition.memory && {
-      memory: (assets: number) => definition.memory?.(assets, params) ?? 0,
-    }),
-    ...(mistakes.length > 0 && { mistakes }),
-    ...(definition.requires && { requires: definition.requires(params) }),
-    start: (context) => definition.start(context, params),
-  }));
-}
-
-export function defineHindsight<Schema extends ParamSchema = NoParams>(
-  definition: About<Schema> & {
-    plan(history: History, params: ParamValues<Schema>): (context: Context) => Trader;
-  },
-): StrategyFactory<Schema, HindsightStrategy> {
-  const { name } = definition;
-  return factoryOf(definition, true, (params) => ({
-    name,
-    params,
-    hindsight: true,
-    plan: (history) => ({
-      ...defineStrategy({ name, start: definition.plan(history, params) })(),
-      params,
-    }),
-  }));
-}
 
 /** Refuses a hindsight benchmark where there is no future to read. */
 export function requireOnline(strategy: AnyStrategy): Strategy {

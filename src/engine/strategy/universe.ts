@@ -1,11 +1,10 @@
-import { Window } from "../../math/window.js";
 import { ABSENT, type Listings } from "../listings.js";
 
 const DIGITS = /\d+/g;
 /** S2 comes before S10, on every machine. */
 const sortKey = (symbol: string) => symbol.replace(DIGITS, (digits) => digits.padStart(24, "0"));
 
-/** The assets that a strategy is shown, and as much of their history as it may need. */
+/** The assets that a strategy is shown. */
 export class Universe {
   /** Indices into the run's symbols. */
   members = new Int32Array(0);
@@ -13,8 +12,6 @@ export class Universe {
   whole = false;
   /** How many listed assets are not members yet, because their history is too short. */
   waiting = 0;
-  /** The time, and then the adjusted prices. */
-  private history: Window | undefined;
   private reviewAt = Infinity;
   private order = new Int32Array(0);
   private ready = new Int32Array(0);
@@ -30,30 +27,17 @@ export class Universe {
   /** Makes room for the symbols that have been added to the listings. */
   widen(): void {
     const { symbols } = this.listings;
-    const { history } = this;
     this.whole = false;
     this.order = Int32Array.from(symbols.keys());
     this.ready = new Int32Array(symbols.length);
-    if (history) {
-      this.history = new Window(history.capacity, 1 + symbols.length);
-      for (let age = history.length - 1; age >= 0; age--) this.history.push(history.ago(age));
-    }
     if (!this.sorted) return;
     const keys = symbols.map((symbol) => `${sortKey(symbol)}\0${symbol}`);
     this.order.sort((a, b) => (keys[a] < keys[b] ? -1 : 1));
   }
 
-  /** Keeps this many rows from the latest bar on, unless rows are being kept already. */
-  remember(rows: number): void {
-    if (this.history || rows < 2) return;
-    this.history = new Window(rows, this.listings.symbols.length + 1);
-    this.record(this.history);
-  }
-
   /** Takes in the latest bar. Returns the new list of members, if that bar changes it. */
   advance(): Int32Array<ArrayBuffer> | undefined {
     const { listings, members } = this;
-    if (this.history) this.record(this.history);
     if (!listings.changed && listings.bar < this.reviewAt) return undefined;
     const next = this.review();
     let same = next.length === members.length;
@@ -94,33 +78,6 @@ export class Universe {
       relatives[k] = allRelatives[i];
       prices[k] = adjusted[i];
     }
-  }
-
-  /** How many periods back any member's prices are known. */
-  get depth(): number {
-    const { bar, listedAt } = this.listings;
-    const oldest = this.members.reduce((most, i) => Math.max(most, bar - listedAt[i]), 0);
-    return Math.min(oldest, (this.history?.length ?? 1) - 1);
-  }
-
-  /** A member's adjusted price `age` bars ago. Before its listing, that is its first price. */
-  priceAgo(member: number, age: number): number {
-    const { history } = this;
-    const { bar, listedAt, listPrices, adjusted } = this.listings;
-    const i = this.members[member];
-    if (!history) return adjusted[i];
-    const known = Math.min(age, history.length - 1);
-    return bar - known < listedAt[i] ? listPrices[i] : history.ago(known)[1 + i];
-  }
-
-  timeAgo(age: number): number {
-    return this.history?.ago(age)[0] ?? this.listings.time;
-  }
-
-  private record(history: Window): void {
-    const row = history.advance();
-    row.set(this.listings.adjusted, 1);
-    row[0] = this.listings.time;
   }
 
   /** The oldest assets are always members; later ones once they have the strategy's lookback. */

@@ -61,6 +61,6 @@ export function barReader(
     const columns = mapColumns(Object.fromEntries(given), (values) =>
       dense((symbol) => values[symbol]),
     );
-    return { time, prices, columns, quotes, actions: calendar.due(time, prices) };
+    return { time, row: bar.row, prices, columns, quotes, actions: calendar.due(time, prices) };
   };
 }

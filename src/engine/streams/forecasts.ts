@@ -6,7 +6,8 @@ import type { Keeper } from "../../math/keep.js";
 import { InputError } from "../../support/errors.js";
 import { rxjs } from "../../support/lazy.js";
 import { openRun } from "../open-run.js";
-import { defineStrategy, HOLD } from "../strategy/strategy.js";
+import { defineStrategy } from "../strategy/define.js";
+import { HOLD } from "../strategy/strategy.js";
 import { barReader } from "./bar-reader.js";
 
 export interface ForecastEvent {

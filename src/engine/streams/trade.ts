@@ -48,7 +48,7 @@ export function trade(
 ): OperatorFunction<Bar, TradeEvent> {
   const online = requireOnline(strategy);
   const { benchmark } = resolveSettings(options);
-  const { concatMap, concatWith, defer, filter, map, takeWhile } = rxjs();
+  const { concatMap, concatWith, defer, filter, finalize, map, takeWhile } = rxjs();
   return (bars) =>
     defer(() => {
       let stream: StreamRun | undefined;
@@ -73,6 +73,7 @@ export function trade(
         filter((event) => event !== undefined),
         takeWhile((event) => event.summary.stopped !== "ruin", true),
         concatWith(finishing),
+        finalize(() => stream?.close()),
       );
     });
 }
@@ -80,6 +81,7 @@ export function trade(
 interface StreamRun {
   step(bar: Bar): TradeEvent | undefined;
   finish(): void;
+  close(): void;
 }
 
 function streamRun(
@@ -117,5 +119,6 @@ function streamRun(
       if (market?.rows === count && run.periods === 0) requirePeriods(market, options);
       run.finish();
     },
+    close: () => run.close(),
   };
 }

@@ -48,6 +48,8 @@ export function switching(
     sortsAssets,
     // A benchmark is among the traded assets only if it is named here.
     requires: [...new Set(choices.flatMap((choice) => choice.requires ?? []))],
+    columns: [...new Set(choices.flatMap((choice) => choice.columns ?? []))],
+    history: Math.max(...choices.map((choice) => choice.history ?? 0)),
     succession: { rows: train[1] - train[0] + 1, choose },
     // Until the first choice takes over, at the first decision.
     start: () => ({ keeps: [], decide: () => HOLD }),

@@ -6,7 +6,8 @@ import { Target } from "../../../src/engine/account/target.js";
 import { Listings } from "../../../src/engine/listings.js";
 import { openRun } from "../../../src/engine/open-run.js";
 import { resolveSettings } from "../../../src/engine/settings.js";
-import { defineStrategy, HOLD } from "../../../src/engine/strategy/strategy.js";
+import { defineStrategy } from "../../../src/engine/strategy/define.js";
+import { HOLD } from "../../../src/engine/strategy/strategy.js";
 import { barReader } from "../../../src/engine/streams/bar-reader.js";
 
 export const DAY = 86_400_000;
