@@ -17,6 +17,7 @@ const PARTS = [
   "planning",
   "allocators",
   "sweep",
+  "python",
 ];
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : PARTS;
 

@@ -1,6 +1,6 @@
 // Bundles the source into dist/. Node loads a few chunks much faster than hundreds of modules.
 import { execFile } from "node:child_process";
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { resolve } from "node:path";
 import { promisify } from "node:util";
@@ -76,6 +76,7 @@ const program = await build({
     trimtab: "src/cli/main.ts",
     cli: "src/cli/program.ts",
     worker: "src/cli/thread.ts",
+    relay: "src/bridge/relay.ts",
   },
   output: {
     dir: "dist",
@@ -141,6 +142,8 @@ const browser = await build({
   },
   output: { dir: "dist/browser", comments: false },
 });
+
+copyFileSync("src/bridge/runner.py", "dist/runner.py");
 
 // npx makes it executable only the first time, and this is a new file.
 chmodSync("dist/trimtab.js", 0o755);

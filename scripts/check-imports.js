@@ -14,6 +14,7 @@ const LAYERS = [
   "solvers",
   "models",
   "engine",
+  "bridge",
   "feeds",
   "journal",
   "live",

@@ -1,4 +1,5 @@
 // trimtab/research. Each function resolves to what its command prints with --json.
+export { type ProgramOptions, programStrategy } from "./bridge/program.js";
 export { type Reportable, writeReport } from "./output/pages/write-report.js";
 export { type ComparedRun, type CompareOptions, compare } from "./research/compare.js";
 export { type OrderList, type OrdersOptions, ordersNow } from "./research/orders-now.js";

@@ -1,8 +1,9 @@
 // Finds strategies by name or by path.
+import { isProgram } from "../bridge/command.js";
 import { existsSync } from "node:fs";
 import * as builtIn from "../../strategies/index.js";
 import type { AnyFactory, AnyStrategy } from "../engine/strategy/strategy.js";
-import { isModulePath, withOrigin } from "../runner/origin.js";
+import { isModulePath, strategyKey, withOrigin } from "../runner/origin.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
 
@@ -17,7 +18,20 @@ export function readVariant(text: string): { name: string; params: Record<string
   return { name, params: Object.fromEntries(params) };
 }
 
+const programs = new Map<string, AnyFactory>();
+
+/** Loading starts the program, so a sweep does it once and not for each job. */
+async function loadProgram(name: string): Promise<AnyFactory> {
+  const { programStrategy } = await import("../bridge/program.js");
+  const content = isModulePath(name) && !existsSync(name) ? "" : strategyKey(name);
+  const key = JSON.stringify([process.cwd(), process.env.TRIMTAB_PYTHON, name, content]);
+  const factory = programs.get(key) ?? programStrategy(name);
+  programs.set(key, factory);
+  return factory;
+}
+
 export async function findStrategy(name: string): Promise<AnyFactory> {
+  if (isProgram(name)) return loadProgram(name);
   if (isModulePath(name)) return (await import("./user-strategy.js")).loadUserStrategy(name);
   const found = BUILT_IN.find(({ about }) => about.name === name);
   if (found) return found;

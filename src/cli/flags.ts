@@ -1,5 +1,6 @@
 // The flags that runs share, generated from the engine's own declarations.
 
+import { DECIDE_TIMEOUT, setDecideTimeout } from "../bridge/timeout.js";
 import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { RUN_OPTIONS, type RunOption, runOptions } from "../engine/run-options.js";
@@ -65,6 +66,8 @@ export function commaList(text: string, earlier: string[] = []): string[] {
 /** As `commaList`, but a path or a variant's weights may have commas of their own. */
 export function strategyList(text: string, earlier: string[] = []): string[] {
   if (existsSync(text) && text.includes(",")) return [...earlier, text];
+  if (/exec:.*["']/.test(text))
+    return [...earlier, ...(text.match(/(?:"[^"]*"|'[^']*'|[^,])+/g) ?? []).map((name) => name.trim())];
   return commaList(text.replace(/,(?=[^,=]+:[\d.]+%?(,|:|$))/g, "+"), earlier);
 }
 
@@ -80,13 +83,31 @@ export function addParamFlag(command: Command): Command {
   return command.option("-p, --param <key=value>", "a strategy parameter; repeats", collect);
 }
 
+// A module of the user's may run a program too.
+const NAMES_OWN_STRATEGY = /exec:|[\\/]|\.(py|[cm]?[jt]s)\b/i;
+
+export function addDecideTimeoutFlag(command: Command): Command {
+  return command
+    .addOption(checkedFlag("--decide-timeout <time>", DECIDE_TIMEOUT))
+    .hook("preAction", () => {
+      const { decideTimeout, strategy, param, grid, db } = command.opts();
+      const named = [command.name() === "check" ? command.args : strategy, param, grid].join();
+      const fromJournal = strategy === undefined && db !== undefined;
+      if (decideTimeout && !fromJournal && !NAMES_OWN_STRATEGY.test(named))
+        throw new InputError(
+          "--decide-timeout has no effect on built-in strategies. It is for a .py file or exec:COMMAND.",
+        );
+      setDecideTimeout(decideTimeout);
+    });
+}
+
 export function addStrategyFlags(command: Command): Command {
   command.option(
     "-s, --strategy <name>",
-    "a name, or the path of your own .ts or .js module",
+    "a name, or the path of your own .ts, .js or .py file, or exec:COMMAND",
     "aolnpm",
   );
-  return addParamFlag(command);
+  return addDecideTimeoutFlag(addParamFlag(command));
 }
 
 function runFlag(flag: string, declared: RunOption<unknown>): Option {

@@ -1,7 +1,7 @@
 // Which strategies a comparison runs, and with which parameters.
 import type { AnyStrategy } from "../engine/strategy/strategy.js";
 import { uniqueLabels } from "../research/labels.js";
-import { isModulePath } from "../runner/origin.js";
+import { isOwnStrategy } from "../runner/origin.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
 import { BUILT_IN, findStrategy, makeStrategy, readVariant } from "./catalogue.js";
@@ -45,7 +45,7 @@ export async function selectStrategies(
     const shared = selected.some(
       (other) => other.strategy.name === strategy.name && other.source !== source,
     );
-    const label = shared && isModulePath(source) ? name : strategy.name + name.slice(source.length);
+    const label = shared && isOwnStrategy(source) ? name : strategy.name + name.slice(source.length);
     Object.assign(strategy, { label });
   }
   const labels = uniqueLabels(selected.map(({ strategy }) => strategy));

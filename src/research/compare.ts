@@ -4,7 +4,7 @@ import { type AnyStrategy, requireOnline } from "../engine/strategy/strategy.js"
 import type { Summary } from "../engine/summary.js";
 import type { Market } from "../market/market.js";
 import { type Failed, type Finished, isFinished, type Outcome, runJson } from "../runner/job.js";
-import { isModulePath, knownOrigin, originOf } from "../runner/origin.js";
+import { isOwnStrategy, knownOrigin, originOf } from "../runner/origin.js";
 import type { Significance, Stress } from "../runner/stress-figures.js";
 import { InputError } from "../support/errors.js";
 import { parseParam } from "../support/param.js";
@@ -109,7 +109,7 @@ export async function runComparison(
         };
   });
   const origins = await Promise.all(strategies.map((strategy) => originOf(strategy, {})));
-  const own = labels.filter((_, k) => isModulePath(origins[k] ?? "/"));
+  const own = labels.filter((_, k) => isOwnStrategy(origins[k] ?? "/"));
   const groups = ranked(outcomes.filter(isFinished), rank).map((runs) => tested(runs, base));
   return { markets, groups, rank, failures, outcomes, labels, own };
 }

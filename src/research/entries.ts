@@ -4,7 +4,7 @@ import type { Market } from "../market/market.js";
 import { effortOf } from "../runner/effort.js";
 import { type Job, type Outcome, runAll } from "../runner/job.js";
 import { localRunner, poolFor } from "../runner/local.js";
-import { originOf, paramsOf } from "../runner/origin.js";
+import { originOf, paramsOf, waitsForProgram } from "../runner/origin.js";
 import { attempt, type Hooks } from "./perform.js";
 import { USUAL_RUNS } from "./stress.js";
 import { Watch } from "./watch.js";
@@ -34,7 +34,8 @@ export async function runEntries(
     entries.map(({ strategy }) => originOf(strategy, paramsOf(strategy))),
   );
   const portable = origins.filter((origin) => origin !== undefined).length;
-  const long = runs.some(({ guess }) => guess > LONG_NS);
+  const long =
+ runs.some(({ guess }) => guess > LONG_NS) || entries.some(({ strategy }, k) => waitsForProgram(origins[k] ?? "", paramsOf(strategy)));
   const pool = await poolFor(
     markets,
     portable,

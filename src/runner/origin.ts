@@ -1,14 +1,24 @@
 // How another thread or machine can make the same strategy, since a function cannot be sent.
-import { readFileSync } from "node:fs";
+import { existsSync, readFileSync, statSync } from "node:fs";
+import { commandWords, isCommand, isProgram } from "../bridge/command.js";
 import { builtInFactories } from "../engine/built-in.js";
 import { MADE_BY } from "../engine/strategy/strategy.js";
 import { contentHash } from "./packed-market.js";
 
-export const isModulePath = (name: string) => /[\\/]|\.[cm]?[jt]s$/.test(name);
+export const isModulePath = (name: string) =>
+  !isCommand(name) && (isProgram(name) || /[\\/]|\.[cm]?[jt]s$/.test(name));
 
-/** A strategy's name on any machine: a file is known by its content. */
-export const strategyKey = (name: string) =>
-  isModulePath(name) ? `file-${contentHash(readFileSync(name))}` : name;
+/** A file or a command, as against a built-in name. */
+export const isOwnStrategy = (name: string) => isCommand(name) || isModulePath(name);
+
+/** A strategy's name on any machine: a file is known by its content, a command by its words and files. */
+export function strategyKey(name: string): string {
+  if (!isCommand(name)) return isModulePath(name) ? `file-${contentHash(readFileSync(name))}` : name;
+  const words = commandWords(name).map((word) =>
+    existsSync(word) && statSync(word).isFile() ? contentHash(readFileSync(word)) : word,
+  );
+  return `command-${contentHash(Buffer.from(JSON.stringify(words)))}`;
+}
 
 type Params = Readonly<Record<string, unknown>>;
 
@@ -44,5 +54,9 @@ export const memberFiles = (name: string, { of }: Readonly<Record<string, unknow
     ? of
         .split("+")
         .map((member) => member.trim())
-        .filter(isModulePath)
+        .filter(isOwnStrategy)
     : [];
+
+/** Whether a run of this strategy may have to wait for another program. */
+export const waitsForProgram = (name: string, params: Params) =>
+  [name, ...memberFiles(name, params)].some((one) => isProgram(one) || one.includes(".py:"));

@@ -7,6 +7,8 @@ import type { PackedMarket } from "./packed-market.js";
 export interface Task {
   readonly job: Job;
   readonly market: PackedMarket;
+  /** In milliseconds, in place of the one that the thread was started with. */
+  readonly decideTimeout?: number;
 }
 
 export interface Pool {

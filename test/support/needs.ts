@@ -50,6 +50,8 @@ export const onPath = (program) =>
     .map((folder) => join(folder, program))
     .find((path) => existsSync(path));
 
+export const withPython = needing("Python: put python3 on PATH", onPath("python3"));
+
 export const stockFile = (name) => join(process.env.TRIMTAB_STOCKS ?? "", name);
 
 export const withStocks = needing(

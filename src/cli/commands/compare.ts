@@ -36,6 +36,7 @@ import { holdsDatabases } from "../../support/sqlite-header.node.js";
 import { BUILT_IN } from "../catalogue.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarkets } from "../data-flags.js";
 import {
+  addDecideTimeoutFlag,
   addRunFlags,
   addStressFlag,
   collect,
@@ -83,7 +84,7 @@ export function register(command: Command): void {
       "a parameter for all that have it, or name.key=value for one",
       collect,
     );
-  addReportFlag(addStressFlag(addDataFlags(addRunFlags(command))))
+  addReportFlag(addStressFlag(addDataFlags(addRunFlags(addDecideTimeoutFlag(command)))))
     .option("--out <dir>", "write summary.csv, and each run's files in a folder of its own")
     .option(
       "--table <keys>",

@@ -1,3 +1,4 @@
+import { PYTHON_STRATEGY } from "../python-template.js";
 import { existsSync } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import type { Command } from "commander";
@@ -10,32 +11,33 @@ import { editorSettings, strategyText, testText } from "../templates.js";
 
 export function register(command: Command): void {
   addJsonFlag(command.argument("<name>", "the strategy's name, with or without a folder"))
-    .addHelpText("after", examples("new mine"))
+    .option("--python", "write it in Python")
+    .addHelpText("after", examples("new mine", "new model --python"))
     .action(run);
 }
 
-function run(given: string, flags: JsonFlag): void {
-  const [folder, name] = [dirname(given), basename(given, ".ts")];
+function run(given: string, flags: JsonFlag & { readonly python?: boolean }): void {
+  const python = flags.python || given.endsWith(".py");
+  const extension = python ? ".py" : ".ts";
+  const [folder, name] = [dirname(given), basename(given, extension)];
   if (!/^\p{L}[\p{L}\p{N}_-]*$/u.test(name))
     throw new InputError(
       `"${name}" will not do as a name. Begin with a letter, and use digits, - and _ after it.`,
     );
   const installed = (path: string) =>
     `./${relative(resolve(folder), packageFile(path)).replaceAll("\\", "/")}`;
-  const [file, test, settings] = [`${name}.ts`, `${name}.test.mjs`, "tsconfig.json"].map((one) =>
+  const [file, test, settings] = [name + extension, `${name}.test.mjs`, "tsconfig.json"].map((one) =>
     join(folder, one),
   );
-  const taken = [file, test].find(existsSync);
+  const taken = (python ? [file] : [file, test]).find(existsSync);
   if (taken) throw new InputError(`${taken} exists, and was left alone. Choose another name.`);
-  const files = new Map([
-    [file, strategyText(name)],
-    [test, testText(name, installed("dist/trimtab.js"))],
-  ]);
-  if (!existsSync(settings)) files.set(settings, editorSettings(installed("dist/types")));
+  const files = new Map([[file, python ? PYTHON_STRATEGY : strategyText(name)]]);
+  if (!python) files.set(test, testText(name, installed("dist/trimtab.js")));
+  if (!python && !existsSync(settings)) files.set(settings, editorSettings(installed("dist/types")));
   for (const [path, text] of files) writeOutput(path, [text]);
   const next = [
     `trimtab check ${file}`,
-    `node --test ${test}`,
+    ...(python ? [] : [`node --test ${test}`]),
     `trimtab compare demo -s ${file},eg,ucrp`,
   ];
   print(

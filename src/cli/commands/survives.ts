@@ -6,7 +6,7 @@ import { writeOutput } from "../../output/output-file.js";
 import { survivalPage, TERMS, type Trial } from "../../output/views/survival-page.js";
 import { compare } from "../../research/compare.js";
 import { DATA_HELP, openMarket } from "../data-flags.js";
-import { addJsonFlag, strategyList, threadsFlag } from "../flags.js";
+import { addDecideTimeoutFlag, addJsonFlag, strategyList, threadsFlag } from "../flags.js";
 import { examples, type JsonFlag, note, print } from "../output.js";
 import { withProgress } from "../progress.js";
 import { selectStrategies } from "../selection.js";
@@ -29,6 +29,7 @@ export function register(command: Command): void {
     .addOption(threadsFlag())
     .addHelpText("after", examples("survives demo -s olmar-1,calibrated"))
     .action(run);
+  addDecideTimeoutFlag(command);
 }
 
 async function run(data: string[], flags: Flags): Promise<void> {

@@ -1,15 +1,16 @@
+import { givenDecideTimeout } from "../../bridge/timeout.js";
 import { once } from "node:events";
 import { availableParallelism } from "node:os";
 import type { Command } from "commander";
 import type { AnyFactory } from "../../engine/strategy/strategy.js";
 import { plural } from "../../output/format.js";
-import { isModulePath, strategyKey } from "../../runner/origin.js";
+import { isOwnStrategy, strategyKey } from "../../runner/origin.js";
 import { BUILT_IN_QUEUE, shownAddress } from "../../runner/redis/connection.js";
 import { startWorker } from "../../runner/redis/worker.js";
 import { startPool } from "../../runner/threads.js";
 import { InputError } from "../../support/errors.js";
 import { BUILT_IN, findStrategy } from "../catalogue.js";
-import { commaList, threadsFlag } from "../flags.js";
+import { addDecideTimeoutFlag, strategyList, threadsFlag } from "../flags.js";
 import { interruption } from "../io.js";
 import { examples, note } from "../output.js";
 
@@ -22,12 +23,12 @@ interface Flags {
 }
 
 export function register(command: Command): void {
-  command
+  addDecideTimeoutFlag(command)
     .requiredOption("--redis <url>", "the Redis server that sweeps send their jobs to")
     .option(
       "-s, --strategy <paths>",
-      "your own modules to offer beside the built-in ones",
-      commaList,
+      "your own files or commands to offer beside the built-in ones",
+      strategyList,
     )
     .addOption(threadsFlag("every core"))
     .addHelpText("after", examples("worker --redis redis://127.0.0.1:6379 -s ./mine.ts"))
@@ -37,7 +38,7 @@ export function register(command: Command): void {
 async function run(flags: Flags): Promise<void> {
   const { redis: url, strategy: files = [], threads = availableParallelism() } = flags;
   const address = shownAddress(url);
-  const stray = files.find((name) => !isModulePath(name));
+  const stray = files.find((name) => !isOwnStrategy(name));
   if (stray !== undefined)
     throw new InputError(`-s ${stray} is no path. A worker offers every built-in strategy anyway.`);
   // The only way from a job to code: whatever is not in here cannot run.
@@ -55,7 +56,7 @@ async function run(flags: Flags): Promise<void> {
       queues: [BUILT_IN_QUEUE, ...new Set(files.map(strategyKey))],
       // One more than can run, so that no thread waits for Redis.
       concurrency: threads + 1,
-      async perform({ strategy, params, options, rows }, market) {
+      async perform({ strategy, params, options, rows, decideTimeout }, market) {
         const known = offered.get(strategy);
         if (!known) throw new Error(`This worker does not offer the strategy "${strategy}".`);
         // The factory alone takes no file as a parameter, as the command line would for an ensemble.
@@ -66,6 +67,7 @@ async function run(flags: Flags): Promise<void> {
           );
         return pool.run({
           market,
+          decideTimeout: givenDecideTimeout() ?? decideTimeout,
           job: { market: 0, strategy: known.name, params, options, rows },
         });
       },

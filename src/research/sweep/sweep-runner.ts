@@ -2,7 +2,7 @@
 
 import type { Job, Runner } from "../../runner/job.js";
 import { localRunner, poolFor } from "../../runner/local.js";
-import { isModulePath, memberFiles, strategyKey } from "../../runner/origin.js";
+import { isOwnStrategy, memberFiles, strategyKey } from "../../runner/origin.js";
 import { contentHash, encodeMarket, packMarket } from "../../runner/packed-market.js";
 import type { Pool } from "../../runner/threads.js";
 import { InputError } from "../../support/errors.js";
@@ -33,8 +33,8 @@ async function overRedis(
   const { BUILT_IN_QUEUE } = await import("../../runner/redis/connection.js");
   const { redisRunner } = await import("../../runner/redis/runner.js");
   const strategy = strategyKey(name);
-  return isModulePath(name)
-    ? redisRunner({ url, markets, strategy, queue: strategy, workerFlags: ` -s ${name}` })
+  return isOwnStrategy(name)
+    ? redisRunner({ url, markets, strategy, queue: strategy, workerFlags: ` -s ${name.includes(" ") ? `'${name}'` : name}` })
     : redisRunner({ url, markets, strategy, queue: BUILT_IN_QUEUE, workerFlags: "" });
 }
 

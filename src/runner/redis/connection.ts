@@ -17,6 +17,7 @@ export const wireJob = z.object({
   params: z.record(z.string(), z.unknown()),
   options: z.record(z.string(), z.unknown()),
   rows: z.optional(z.readonly(z.tuple([z.int(), z.int()]))),
+  decideTimeout: z.optional(z.number().check(z.positive())),
 });
 export type WireJob = z.infer<typeof wireJob>;
 

@@ -1,4 +1,5 @@
 // The sweep's end of the queue.
+import { givenDecideTimeout } from "../../bridge/timeout.js";
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Queue } from "bullmq";
@@ -114,6 +115,7 @@ export async function redisRunner(sweep: RedisSweep): Promise<Runner> {
         params,
         options: { ...options },
         rows,
+        decideTimeout: givenDecideTimeout(),
       };
       return new Promise((resolve, reject) => {
         waiting.set(jobId, { resolve, reject });
