@@ -67,10 +67,10 @@ export class Connection {
     private readonly timeoutMs: number,
   ) {}
 
-  /** `place` says where the run is, for a failure's message. */
-  ask(message: object, place: () => string): Answer {
+  ask<Message extends { type: string }>(message: Message): Answer {
     const { program, command } = this;
     if (this.closed) throw new InputError(`${command.source} has ended.`);
+    const { type } = message;
     const id = ++this.asked;
     // Python's sets keep one order with this seed, so that a resumed run decides alike.
     const launch =
@@ -80,17 +80,20 @@ export class Connection {
     const heard = exchange({ serial: ++serials, program, line, launch }, timeoutMs);
     if (!heard)
       this.fail(
-        `did not answer within ${formatDuration(timeoutMs)} ${place()}. If it needs longer, raise --decide-timeout.`,
+        `did not answer "${type}" within ${formatDuration(timeoutMs)}. If it needs longer, raise --decide-timeout.`,
       );
     if ("unstarted" in heard)
       this.fail(`cannot start ${command.words[0]}: ${heard.unstarted}. ${command.remedy}`);
-    if ("fault" in heard) this.fail(`${heard.fault} ${place()}.`);
+    if ("fault" in heard) this.fail(`${heard.fault} before it answered "${type}".`);
     const answer = parsed(heard.line);
     if (!isRecord(answer) || answer.id !== id)
       this.fail(
-        `printed a line that is not ${isRecord(answer) ? `the answer with "id": ${id}` : "a JSON object"} ${place()}: ${heard.line.trim().slice(0, QUOTED_LENGTH)}\nStandard output is for one answer to each message. Print anything else to standard error.`,
+        `printed a line that is not ${isRecord(answer) ? `the answer with "id": ${id}` : "a JSON object"}: ${heard.line.trim().slice(0, QUOTED_LENGTH)}\nStandard output is for one answer to each message. Print anything else to standard error.`,
       );
-    if (answer.error != null) this.fail(`failed ${place()}:\n${String(answer.error).trimEnd()}`);
+    if (answer.error != null)
+      this.fail(
+        `failed ${type === "describe" ? "to load" : `in ${type}`}:\n${String(answer.error).trimEnd()}`,
+      );
     return answer;
   }
 

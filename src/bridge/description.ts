@@ -36,7 +36,7 @@ function paramLike(value: unknown): Param<unknown> | undefined {
 
 export function describe(command: Command, timeoutMs: number): Description {
   const connection: Connection = new Connection(command, timeoutMs);
-  const answer = connection.ask({ type: "describe" }, () => "while loading");
+  const answer = connection.ask({ type: "describe" });
   const [columns, defaults] = [answer.columns ?? [], answer.params ?? {}];
   if (!Array.isArray(columns) || columns.some((name) => typeof name !== "string"))
     connection.fail('must give its columns as a list of names, such as ["volume"].');

@@ -1,5 +1,6 @@
 // A strategy whose decisions are made by another program. docs/python.md has the protocol.
-import { defineStrategy, type StrategyFactory } from "../engine/strategy/strategy.js";
+import { defineStrategy } from "../engine/strategy/define.js";
+import type { StrategyFactory } from "../engine/strategy/strategy.js";
 import { keep } from "../math/keep.js";
 import { parseParam } from "../support/param.js";
 import { commandOf } from "./command.js";
@@ -46,7 +47,9 @@ export function programStrategy(source: string, options: ProgramOptions = {}): S
       const first = barOf(context.prices, context.time, context.columns, context.row);
       const connection = new Connection(command, timeoutMs());
       // After a change of assets this session is dropped, before it has started a process.
-      const run = { session: new Session(connection, observes, context, params, first) };
+      const run = {
+        session: new Session(connection, { name: about.name, observes, params }, context, first),
+      };
       return {
         observe: (_, prices, time, columns, row) =>
           run.session.observe(barOf(prices, time, columns, row)),

@@ -1,4 +1,5 @@
 // One run's talk with a program, which lasts through every change of assets.
+import { placed } from "../engine/strategy/mistakes.js";
 import { type Account, type Context, type Decision, HOLD } from "../engine/strategy/strategy.js";
 import { type Connection, isRecord } from "./connection.js";
 
@@ -11,7 +12,11 @@ export interface SentBar {
   readonly columns: Readonly<Record<string, readonly number[]>>;
 }
 
-const dateOf = ({ time, row }: SentBar) => time?.replace("T00:00:00.000Z", "") ?? `row ${row}`;
+interface Program {
+  readonly name: string;
+  readonly observes: boolean;
+  readonly params: object;
+}
 
 export class Session {
   private started = false;
@@ -21,9 +26,8 @@ export class Session {
 
   constructor(
     private readonly connection: Connection,
-    private readonly observes: boolean,
+    private readonly program: Program,
     private readonly context: Context,
-    private readonly params: object,
     private bar: SentBar,
   ) {}
 
@@ -45,33 +49,34 @@ export class Session {
     this.sendBar();
     const { bar, connection } = this;
     const message = { type: "decide", ...bar, holdings: Array.from(holdings), cash, wealth };
-    const { weights } = connection.ask(message, this.place);
+    const { weights } = connection.ask(message);
     if (weights === null) return HOLD;
     if (!Array.isArray(weights) && !isRecord(weights))
-      return connection.fail(
-        `answered without "weights" ${this.place()}. Give them by symbol, or null to hold.`,
-      );
+      return connection.fail('answered without "weights". Give them by symbol, or null to hold.');
     for (const [key, weight] of Object.entries(weights)) {
       if (Number.isFinite(weight)) continue;
       const symbol = Array.isArray(weights) ? bar.symbols[Number(key)] : key;
       const shown = typeof weight === "number" ? weight : JSON.stringify(weight);
-      connection.fail(`gave ${symbol} the weight ${shown} ${this.place()}, which is not a number.`);
+      connection.fail(`gave ${symbol} the weight ${shown}, which is not a finite number.`);
     }
     return weights as Decision;
   }
 
-  private readonly place = () =>
-    `${this.period > 0 ? `in period ${this.period}` : "before the first decision"} (${dateOf(this.bar)})`;
-
   private sendBar(): void {
-    const { connection, context, params } = this;
-    if (!this.started) {
-      this.started = true;
-      context.onEnd(() => this.end());
-      connection.ask({ type: "start", params, seed: context.settings.seed }, () => "at its start");
+    const { connection, context, bar } = this;
+    const { name, params, observes } = this.program;
+    try {
+      if (!this.started) {
+        this.started = true;
+        context.onEnd(() => this.end());
+        connection.ask({ type: "start", params, seed: context.settings.seed });
+      }
+      if (this.unsent && observes) connection.ask({ type: "observe", ...bar });
+      this.unsent = false;
+    } catch (error) {
+      // The engine may be a bar further on by now.
+      throw placed(error, name, Math.max(1, this.period), Date.parse(bar.time ?? ""));
     }
-    if (this.unsent && this.observes) connection.ask({ type: "observe", ...this.bar }, this.place);
-    this.unsent = false;
   }
 
   private end(): void {

@@ -1,7 +1,8 @@
 // Finds strategies by name or by path.
-import { isProgram } from "../bridge/command.js";
+
 import { existsSync } from "node:fs";
 import * as builtIn from "../../strategies/index.js";
+import { isProgram } from "../bridge/command.js";
 import type { AnyFactory, AnyStrategy } from "../engine/strategy/strategy.js";
 import { isModulePath, strategyKey, withOrigin } from "../runner/origin.js";
 import { InputError } from "../support/errors.js";

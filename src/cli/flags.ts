@@ -1,8 +1,8 @@
 // The flags that runs share, generated from the engine's own declarations.
 
-import { DECIDE_TIMEOUT, setDecideTimeout } from "../bridge/timeout.js";
 import { existsSync } from "node:fs";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { DECIDE_TIMEOUT, setDecideTimeout } from "../bridge/timeout.js";
 import { RUN_OPTIONS, type RunOption, runOptions } from "../engine/run-options.js";
 import { checkEach, type RunOptions, resolveSettings } from "../engine/settings.js";
 import { THREADS } from "../runner/local.js";
@@ -67,7 +67,10 @@ export function commaList(text: string, earlier: string[] = []): string[] {
 export function strategyList(text: string, earlier: string[] = []): string[] {
   if (existsSync(text) && text.includes(",")) return [...earlier, text];
   if (/exec:.*["']/.test(text))
-    return [...earlier, ...(text.match(/(?:"[^"]*"|'[^']*'|[^,])+/g) ?? []).map((name) => name.trim())];
+    return [
+      ...earlier,
+      ...(text.match(/(?:"[^"]*"|'[^']*'|[^,])+/g) ?? []).map((name) => name.trim()),
+    ];
   return commaList(text.replace(/,(?=[^,=]+:[\d.]+%?(,|:|$))/g, "+"), earlier);
 }
 

@@ -45,7 +45,8 @@ export async function selectStrategies(
     const shared = selected.some(
       (other) => other.strategy.name === strategy.name && other.source !== source,
     );
-    const label = shared && isOwnStrategy(source) ? name : strategy.name + name.slice(source.length);
+    const label =
+      shared && isOwnStrategy(source) ? name : strategy.name + name.slice(source.length);
     Object.assign(strategy, { label });
   }
   const labels = uniqueLabels(selected.map(({ strategy }) => strategy));

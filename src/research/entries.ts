@@ -35,7 +35,8 @@ export async function runEntries(
   );
   const portable = origins.filter((origin) => origin !== undefined).length;
   const long =
- runs.some(({ guess }) => guess > LONG_NS) || entries.some(({ strategy }, k) => waitsForProgram(origins[k] ?? "", paramsOf(strategy)));
+    runs.some(({ guess }) => guess > LONG_NS) ||
+    entries.some(({ strategy }, k) => waitsForProgram(origins[k] ?? "", paramsOf(strategy)));
   const pool = await poolFor(
     markets,
     portable,

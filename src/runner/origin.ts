@@ -13,7 +13,8 @@ export const isOwnStrategy = (name: string) => isCommand(name) || isModulePath(n
 
 /** A strategy's name on any machine: a file is known by its content, a command by its words and files. */
 export function strategyKey(name: string): string {
-  if (!isCommand(name)) return isModulePath(name) ? `file-${contentHash(readFileSync(name))}` : name;
+  if (!isCommand(name))
+    return isModulePath(name) ? `file-${contentHash(readFileSync(name))}` : name;
   const words = commandWords(name).map((word) =>
     existsSync(word) && statSync(word).isFile() ? contentHash(readFileSync(word)) : word,
   );

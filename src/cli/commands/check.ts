@@ -2,7 +2,13 @@ import type { Command } from "commander";
 import { table } from "../../output/terminal/table.js";
 import { checkStrategy } from "../../research/check.js";
 import { makeStrategy } from "../catalogue.js";
-import { addDecideTimeoutFlag, addJsonFlag, addParamFlag, paramsOf, type RunFlags } from "../flags.js";
+import {
+  addDecideTimeoutFlag,
+  addJsonFlag,
+  addParamFlag,
+  paramsOf,
+  type RunFlags,
+} from "../flags.js";
 import { setExitStatus } from "../io.js";
 import { examples, print } from "../output.js";
 

@@ -1,4 +1,3 @@
-import { PYTHON_STRATEGY } from "../python-template.js";
 import { existsSync } from "node:fs";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import type { Command } from "commander";
@@ -7,6 +6,7 @@ import { InputError } from "../../support/errors.js";
 import { packageFile } from "../../support/package-file.node.js";
 import { addJsonFlag } from "../flags.js";
 import { examples, type JsonFlag, print } from "../output.js";
+import { PYTHON_STRATEGY } from "../python-template.js";
 import { editorSettings, strategyText, testText } from "../templates.js";
 
 export function register(command: Command): void {
@@ -26,14 +26,15 @@ function run(given: string, flags: JsonFlag & { readonly python?: boolean }): vo
     );
   const installed = (path: string) =>
     `./${relative(resolve(folder), packageFile(path)).replaceAll("\\", "/")}`;
-  const [file, test, settings] = [name + extension, `${name}.test.mjs`, "tsconfig.json"].map((one) =>
-    join(folder, one),
+  const [file, test, settings] = [name + extension, `${name}.test.mjs`, "tsconfig.json"].map(
+    (one) => join(folder, one),
   );
   const taken = (python ? [file] : [file, test]).find(existsSync);
   if (taken) throw new InputError(`${taken} exists, and was left alone. Choose another name.`);
   const files = new Map([[file, python ? PYTHON_STRATEGY : strategyText(name)]]);
   if (!python) files.set(test, testText(name, installed("dist/trimtab.js")));
-  if (!python && !existsSync(settings)) files.set(settings, editorSettings(installed("dist/types")));
+  if (!python && !existsSync(settings))
+    files.set(settings, editorSettings(installed("dist/types")));
   for (const [path, text] of files) writeOutput(path, [text]);
   const next = [
     `trimtab check ${file}`,

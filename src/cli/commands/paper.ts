@@ -25,6 +25,7 @@ import { makeStrategy } from "../catalogue.js";
 import { type DataFlags, openMarket } from "../data-flags.js";
 import { addFeedFlags } from "../feed-flags.js";
 import {
+  addDecideTimeoutFlag,
   addParamFlag,
   addRunFlags,
   addTypedFlags,
@@ -72,7 +73,7 @@ export function register(command: Command): void {
       ),
     );
   addTypedFlags(command, PAPER_OPTIONS);
-  addReportFlag(addTypedFlags(addRunFlags(addParamFlag(command)), READING))
+  addReportFlag(addTypedFlags(addRunFlags(addDecideTimeoutFlag(addParamFlag(command))), READING))
     .option("--out <dir>", "write the orders, equity, weights and tear sheet as CSV on exit")
     .addHelpText(
       "after",

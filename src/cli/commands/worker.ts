@@ -1,7 +1,7 @@
-import { givenDecideTimeout } from "../../bridge/timeout.js";
 import { once } from "node:events";
 import { availableParallelism } from "node:os";
 import type { Command } from "commander";
+import { givenDecideTimeout } from "../../bridge/timeout.js";
 import type { AnyFactory } from "../../engine/strategy/strategy.js";
 import { plural } from "../../output/format.js";
 import { isOwnStrategy, strategyKey } from "../../runner/origin.js";

@@ -92,7 +92,13 @@ export class StrategyHost {
 
   /** Tells the strategy, once, that its run has ended. */
   close(): void {
-    for (const ending of this.endings.splice(0)) ending();
+    const ending = this.endings.shift();
+    if (!ending) return;
+    try {
+      ending();
+    } finally {
+      this.close();
+    }
   }
 
   /** Shows the strategy the latest bar. */
@@ -131,6 +137,7 @@ export class StrategyHost {
     account.wealth = wealth;
     const next = strategy.succession?.choose(account.period) ?? this.acting;
     if (next !== this.acting) {
+      this.close();
       this.acting = next;
       this.restart((strategy.succession?.rows ?? 1) - 1);
     }

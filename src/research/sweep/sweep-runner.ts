@@ -34,7 +34,13 @@ async function overRedis(
   const { redisRunner } = await import("../../runner/redis/runner.js");
   const strategy = strategyKey(name);
   return isOwnStrategy(name)
-    ? redisRunner({ url, markets, strategy, queue: strategy, workerFlags: ` -s ${name.includes(" ") ? `'${name}'` : name}` })
+    ? redisRunner({
+        url,
+        markets,
+        strategy,
+        queue: strategy,
+        workerFlags: ` -s ${name.includes(" ") ? `'${name}'` : name}`,
+      })
     : redisRunner({ url, markets, strategy, queue: BUILT_IN_QUEUE, workerFlags: "" });
 }
 

@@ -1,8 +1,9 @@
 // The sweep's end of the queue.
-import { givenDecideTimeout } from "../../bridge/timeout.js";
+
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { Queue } from "bullmq";
+import { givenDecideTimeout } from "../../bridge/timeout.js";
 import { InputError, messageOf, OperationError } from "../../support/errors.js";
 import type { Job, Outcome, Runner } from "../job.js";
 import { contentHash } from "../packed-market.js";
