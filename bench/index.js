@@ -6,6 +6,7 @@ import { fileURLToPath } from "node:url";
 const PARTS = [
   "engine",
   "baselines",
+  "short-form",
   "startup",
   "scaling",
   "listings",

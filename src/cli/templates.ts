@@ -1,8 +1,6 @@
 // What `trimtab new` writes.
 
-export const strategyText = (
-  name: string,
-) => `import { defineStrategy, normalize, param, sma } from "trimtab";
+export const strategyText = (name: string) => `import { defineStrategy, param } from "trimtab";
 
 export default defineStrategy({
   name: "${name}",
@@ -11,17 +9,17 @@ export default defineStrategy({
     window: param.integer({ description: "prices in the average", default: 5, min: 2 }),
     tilt: param.number({ description: "how hard to lean", default: 10, min: 0, max: 100 }),
   },
-  // Called for every run, and again when the set of assets changes. Keep all state in here.
-  start({ assets }, { window, tilt }) {
-    const forecast = sma(assets, window);
-    return {
-      // What it has learnt, so that a listing loses none of it.
-      keeps: [forecast],
-      // After every period, with each asset's price over its last.
-      observe: (relatives) => forecast.update(relatives),
-      // A weight for each asset. They sum to 1.
-      decide: () => normalize(forecast.next.map((expected) => expected ** tilt)),
-    };
+  // The most prices that history(symbol) gives: oldest first, and today's last.
+  history: ({ window }) => window,
+  // A weight for each symbol. They sum to 1, unless the definition says holdsCash: true.
+  decide({ symbols, history }, { tilt }) {
+    const scores = symbols.map((symbol) => {
+      const prices = history(symbol);
+      const average = prices.reduce((sum, price) => sum + price) / prices.length;
+      return (average / prices[prices.length - 1]) ** tilt;
+    });
+    const total = scores.reduce((sum, score) => sum + score);
+    return Object.fromEntries(symbols.map((symbol, i) => [symbol, scores[i] / total]));
   },
 });
 `;

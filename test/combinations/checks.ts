@@ -12,10 +12,12 @@ import { freshHealth } from "../../src/feeds/feed.js";
 import { openDatabase } from "../../src/journal/sqlite.js";
 import { Journal, startJournal } from "../../src/journal/writer.js";
 import { PaperAccount } from "../../src/live/paper-account.js";
+import { mapColumns } from "../../src/market/bar.js";
 import { rowsOf } from "../../src/market/market.js";
 import { orderLine } from "../../src/output/csv/csv.js";
 import { noted } from "../../src/support/notice.js";
 import { rebuild } from "../support/markets.js";
+import { withColumns } from "./draw.js";
 
 /** They trade to a target that depends on prices alone, and that no tie can turn. */
 const SMOOTH = ["ucrp", "eg", "up", "olmar-2", "pamr-2", "ons"];
@@ -223,7 +225,10 @@ export const CHECKS = {
     const volume = prices.map((row) => row.map(() => 100 + roll.whole(0, 9999)));
     const options = { ...draw.options, ...draw.framing, ...roll.pick(VARIATIONS) };
     const market = {
-      ...createMarket({ ...table, columns: roll.chance(0.7) ? { volume } : {} }),
+      ...createMarket({
+        ...table,
+        columns: { ...table.columns, ...(roll.chance(0.7) && { volume }) },
+      }),
       chosen: roll.chance(0.2),
     };
     const refusal = (error) => (error.name === "InputError" ? error.message : assert.fail(error));
@@ -382,6 +387,29 @@ export const CHECKS = {
     return true;
   },
 
+  async "columns reach ensembles, streams and resumed runs, and no later row changes an earlier order"(
+    plain,
+  ) {
+    const draw = withColumns(plain);
+    const { table, roll } = draw;
+    const result = await run(draw);
+    for (const name of [
+      "wealth rebuilds from orders.csv",
+      "an ensemble of one equals its member",
+      "a stream gives the backtest's steps and summary, or its refusal",
+      "a paper run equals the backtest, across a restart",
+    ])
+      await CHECKS[name](draw, result);
+    const from = roll.whole(1, table.prices.length - 1);
+    const columns = mapColumns(table.columns, (rows) =>
+      rows.map((row, r) => (r < from ? row : row.map(() => roll.random() / 9))),
+    );
+    const { steps } = await run({ ...draw, table: { ...table, columns } });
+    const earlier = pricedRows({ prices: table.prices.slice(0, from) }).length;
+    assert.deepEqual(steps.slice(0, earlier), result.steps.slice(0, earlier));
+    return true;
+  },
+
   "a paper run equals the backtest, across a restart"(
     { table, strategy, options, roll },
     { orders, summary },
@@ -397,7 +425,7 @@ export const CHECKS = {
     };
     let account = PaperAccount.create({ create }, market, strategy, settings, [], health);
     const restartAt = roll.whole(0, market.rows - 1);
-    for (const [r, bar] of [...rowsOf(market)].entries()) {
+    for (const [r, bar] of [...rowsOf(market, strategy.columns)].entries()) {
       if (r === restartAt) account = new PaperAccount(account.journal, strategy, settings);
       account.take(bar, false, { feed: health });
     }

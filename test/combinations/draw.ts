@@ -1,6 +1,6 @@
 // One seed gives a market, a strategy and a combination of every run flag.
-import { createMarket } from "trimtab";
-import { ensemble } from "trimtab/strategies";
+import { createMarket, defineStrategy, weights } from "trimtab";
+import { aolnpm, ensemble } from "trimtab/strategies";
 import momentum from "../../examples/momentum.js";
 import { seededRandom } from "../../src/math/random.js";
 import { FACTORIES, randomWalk, symbolsFor } from "../support/markets.js";
@@ -71,6 +71,41 @@ const PARAMS = {
 function forgetful() {
   const strategy = momentum({ top: 2, halfLife: 5 });
   return { ...strategy, start: (context) => ({ ...strategy.start(context), keeps: undefined }) };
+}
+
+/** The short form, on prices and two columns. */
+export const breakout = defineStrategy({
+  name: "breakout",
+  holdsCash: true,
+  columns: ["signal", "weight"],
+  history: 4,
+  decide({ symbols, history }) {
+    const rises = (s) =>
+      history(s).at(-1) > history(s)[0] || history(s, "signal").some((x) => x > 0.8);
+    return symbols.map((s) => Number(rises(s)) / symbols.length);
+  },
+});
+
+const READERS = [breakout, weights, () => aolnpm({ forecast: "column" })];
+
+function drawColumns({ prices }, { random, chance }) {
+  const column = (value, share) =>
+    prices.map((row) => (chance(share) ? row.map(value) : row.map(() => null)));
+  return {
+    signal: column(random, 0.8),
+    forecast: column(() => 0.04 * (random() - 0.5), 0.9),
+    weight: column((_, __, row) => random() / row.length, 0.4),
+  };
+}
+
+/** A strategy that reads columns, on a draw's table with some. */
+export function withColumns(drawn) {
+  const { table, roll } = drawn;
+  return {
+    ...drawn,
+    strategy: roll.pick(READERS)(),
+    table: { ...table, columns: drawColumns(table, roll) },
+  };
 }
 
 export function dice(seed) {

@@ -1,7 +1,20 @@
 import { keep } from "../../math/keep.js";
 import { param } from "../../support/param.js";
 import { defineStrategy } from "./define.js";
-import { HOLD } from "./strategy.js";
+import { parentOf } from "./parent-run.js";
+import { type Context, HOLD } from "./strategy.js";
+
+/** The weights at this bar of the assets that the strategy is not shown, since they cannot be held. */
+function weightsOfOthers(context: Context, column: string): Map<string, number> | undefined {
+  const parent = parentOf(context);
+  if (!parent || parent.replayedTime !== undefined) return undefined;
+  const { listings } = parent;
+  if (context.assets === listings.symbols.length) return undefined;
+  const others = listings.symbols
+    .map((symbol, i) => [symbol, listings.columnValue(column, i)] as const)
+    .filter(([symbol, weight]) => !Number.isNaN(weight) && !context.symbols.includes(symbol));
+  return others.length > 0 ? new Map(others) : undefined;
+}
 
 /** Trades the weights in a column. A bar at which the column has any value is a row of the table. */
 export const weights = defineStrategy({
@@ -13,31 +26,41 @@ export const weights = defineStrategy({
   },
   holdsCash: true,
   columns: ({ column }) => [column],
-  start({ assets, columns }, { column }) {
+  start(context, { column }) {
+    const { assets, symbols, columns, warn } = context;
     const values = columns[column];
-    const latest = { weights: new Float64Array(assets), due: false };
+    const row = new Float64Array(assets);
+    const latest = { row, due: false, others: undefined as Map<string, number> | undefined };
     function observe(): void {
+      const others = weightsOfOthers(context, column);
       let first = 0;
       while (first < assets && Number.isNaN(values[first])) first++;
-      if (first === assets) return;
-      for (let i = 0; i < assets; i++) latest.weights[i] = values[i] || 0;
+      if (first === assets && !others) return;
+      for (let i = 0; i < assets; i++) row[i] = values[i] || 0;
+      latest.others = others;
       latest.due = true;
     }
     observe();
     return {
       keeps: [
-        // A row at this very bar may name a newcomer, and so outranks the one from before.
         keep.custom(latest, (before, change) => {
+          // A row at this very bar outranks one that has waited for a decision.
           if (latest.due) return;
-          change.gather(before.weights, latest.weights);
-          latest.due = before.due;
+          Object.assign(latest, { due: before.due, others: before.others });
+          for (const [i, symbol] of symbols.entries()) row[i] = before.others?.get(symbol) ?? 0;
+          change.gather(before.row, row);
         }),
       ],
       observe,
       decide() {
-        const { due } = latest;
+        if (!latest.due) return HOLD;
         latest.due = false;
-        return due ? latest.weights : HOLD;
+        for (const [symbol, weight] of latest.others ?? [])
+          if (weight !== 0 && !symbols.includes(symbol))
+            warn(
+              `${symbol} has a weight at a time when it cannot be held, so that is left in cash`,
+            );
+        return row;
       },
     };
   },
