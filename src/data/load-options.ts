@@ -30,6 +30,10 @@ export interface LoadOptions {
   readonly sheet?: string;
   /** For unadjusted prices, the path of a file of date,symbol,split,dividend. */
   readonly actions?: string;
+  /** Other tables to join as columns: a path for each name, such as { vix: "vix.csv" }. */
+  readonly column?: Readonly<Record<string, string>>;
+  /** The only columns to keep, which makes reading faster. Without this, all are kept. */
+  readonly columns?: readonly string[];
 }
 
 function optional<Value>(
@@ -102,12 +106,31 @@ export const LOAD_OPTIONS = {
   encoding: text("the text encoding, such as shift_jis, where it is not detected"),
   sheet: text("the sheet, or the MATLAB matrix, to read"),
   actions: text("for unadjusted prices, a file of date,symbol,split,dividend"),
-} satisfies Record<keyof LoadOptions, Param<unknown>>;
+} satisfies Record<Exclude<keyof LoadOptions, keyof typeof COLUMN_OPTIONS>, Param<unknown>>;
+
+const areTexts = (values: readonly unknown[]) => values.every((value) => typeof value === "string" && value !== "");
+
+const column: Param<LoadOptions["column"] | null> = {
+  description: "tables to join as columns",
+  accepts: 'a path for each name, such as { vix: "vix.csv" }',
+  default: null,
+  parse: (given) =>
+    typeof given === "object" && given && !Array.isArray(given) && areTexts(Object.values(given))
+      ? (given as Record<string, string>)
+      : undefined,
+};
+const columns: Param<readonly string[] | null> = {
+  description: "the columns to keep",
+  accepts: 'a list of names, such as ["volume"]',
+  default: null,
+  parse: (given) => (Array.isArray(given) && areTexts(given) ? given : undefined),
+};
+const COLUMN_OPTIONS = { column, columns };
 
 /** The options that were given: those that select from any market, and those for files alone. */
 export function readOptions(options: LoadOptions, caller: string) {
-  const { from, to, assets, period, input, ...rest } = parseParams(
-    LOAD_OPTIONS,
+  const { from, to, assets, period, input, column, columns, ...rest } = parseParams(
+    { ...LOAD_OPTIONS, ...COLUMN_OPTIONS },
     options,
     caller,
     "option",
@@ -118,7 +141,7 @@ export function readOptions(options: LoadOptions, caller: string) {
     };
   const select = given({ from, to, assets });
   const file = given({ ...rest, periodMs: period, input: input === "prices" ? null : input });
-  return { select, file };
+  return { select, file, ...given({ column, columns }) };
 }
 
 export type ReadingOptions = ReturnType<typeof readOptions>["file"];

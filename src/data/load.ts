@@ -6,6 +6,7 @@ import { DATASETS } from "./datasets.js";
 import { demoMarket } from "./demo.js";
 import { type LoadOptions, readOptions } from "./load-options.js";
 import type { ReadOptions } from "./prices/read-market.js";
+import { weightsPath } from "./side/weights-column.js";
 
 const CLASSIC_SETS = 6;
 
@@ -21,7 +22,8 @@ export async function parseMarket(
 ): Promise<Market> {
   requireOptions(given, "parseMarket");
   const { name = "prices", ...options } = given;
-  const { select, file } = readOptions(options, "parseMarket");
+  const parsed = readOptions(options, "parseMarket");
+  const { select, file } = parsed;
   if (typeof name !== "string" || name === "")
     throw new InputError('parseMarket: name must be text, such as "prices.csv".');
   if (typeof content === "string" && file.encoding !== undefined)
@@ -32,7 +34,31 @@ export async function parseMarket(
     );
   const bytes = bytesOf(content);
   const { readBytes } = await import("./prices/read-market.js");
-  return readBytes(name, bytes, { ...select, ...file });
+  return withColumns(parsed, (more) => readBytes(name, bytes, { ...select, ...file, ...more }));
+}
+
+type Parsed = ReturnType<typeof readOptions>;
+
+/** Reads the tables that are to be joined, then the prices, and joins them. */
+async function withColumns(
+  { column = {}, columns, file }: Parsed,
+  read: (more: ReadOptions) => Promise<Market>,
+): Promise<Market> {
+  const idle = columns && Object.keys(column).find((name) => !columns.includes(name));
+  if (idle)
+    throw new InputError(
+      `--column ${idle} has no effect: no strategy reads a column of that name.${suggest(idle, columns)} A strategy declares it as columns: ["${idle}"].`,
+    );
+  const paths = { ...column };
+  for (const name of columns ?? []) {
+    const path = weightsPath(name);
+    if (path) paths[name] = path;
+  }
+  if (Object.keys(paths).length === 0) return read({ columns });
+  const { join, readJoined } = await import("./side/join.js");
+  const tables = await readJoined(paths, file);
+  const market = await read({ columns, countsEveryFile: tables.some(([, { dated }]) => !dated) });
+  return join(market, tables);
 }
 
 function requireOptions(options: unknown, caller: string): void {
@@ -75,14 +101,18 @@ export async function openSource(
 ): Promise<Market> {
   requireSource(source);
   requireOptions(options, "loadMarket");
-  const { select, file } = readOptions(options, "loadMarket");
+  const parsed = readOptions(options, "loadMarket");
+  return withColumns(parsed, (more) => openPrices(source, parsed, { ...more, onColumns }));
+}
+
+async function openPrices(source: string, { select, file }: Parsed, more: ReadOptions): Promise<Market> {
   // A file of the user's own is never hidden by a set that was named later.
   const dataset = DATASETS.find(
     ({ name }, k) => name === source && (k < CLASSIC_SETS || !fileExists(source)),
   );
   if (!dataset && source !== "demo") {
     const { readMarket } = await import("./prices/read-market.js");
-    return readMarket(source, { ...select, ...file, onColumns }).catch((error) => {
+    return readMarket(source, { ...select, ...file, ...more }).catch((error) => {
       if (error instanceof InputError && error.message.endsWith("no such file or folder.")) {
         error.message += suggest(source, ["demo", ...DATASETS.map(({ name }) => name)]);
       }

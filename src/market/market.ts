@@ -45,6 +45,8 @@ export interface Market extends Noted, Stamping {
   readonly unreadColumns?: readonly string[];
   /** Each row's number in the whole file, where that is not 0, 1, 2 and so on. */
   readonly rowNumbers?: ArrayLike<number>;
+  /** @internal The symbols of the file that were left out. */
+  readonly unreadSymbols?: readonly string[];
   /** The same as the column "volume": the shares traded. */
   volumes?(): Float64Array;
   /** The rows in time order. A block's buffers may be reused for the next block. */

@@ -4,10 +4,10 @@ import { type Stamping, startOfDate } from "../../market/alignment.js";
 import { describeSpan, type Market } from "../../market/market.js";
 import { formatDuration } from "../../support/duration.js";
 import { InputError } from "../../support/errors.js";
-import { once } from "../../support/lazy.js";
 import { noted, noticesOf, warning } from "../../support/notice.js";
 import type { RoleOptions } from "../roles/columns.js";
 import { type ActionsFile, actionsFor } from "../side/actions.js";
+import { type Fields, fieldTables } from "./field-tables.js";
 import { inspect } from "./inspect.js";
 import { accumulate } from "./relatives.js";
 import type { RowStore } from "./row-store.js";
@@ -17,7 +17,8 @@ export interface Reading {
   readonly name: string;
   readonly store: RowStore;
   readonly selection: Selection;
-  readonly volumes?: RowStore;
+  readonly fields?: Fields;
+  readonly unreadColumns?: readonly string[];
   /** Where rows name their symbols, their order must not depend on the order of the rows. */
   readonly sorted?: boolean;
   readonly stamping?: Stamping;
@@ -47,20 +48,12 @@ function view({ name, store, selection, stamping }: Reading, columns: readonly n
   };
 }
 
-function alignedVolumes(prices: RowStore, volumes: RowStore, columns: readonly number[]) {
-  const width = columns.length;
-  const rows = new Map<number, number>();
-  for (const { times } of prices.blocks(columns))
-    for (const time of times) rows.set(time, rows.size);
-  const table = new Float64Array(new SharedArrayBuffer(8 * rows.size * width)).fill(Number.NaN);
-  for (const block of volumes.blocks(columns)) {
-    for (const [r, time] of block.times.entries()) {
-      const row = rows.get(time);
-      if (row !== undefined)
-        table.set(block.prices.subarray(r * width, (r + 1) * width), row * width);
-    }
-  }
-  return table;
+/** With `lead`, the market starts a row before the first that was read. */
+function rowNumbersOf({ store, selection }: Reading, lead: boolean) {
+  if (!selection.dropsRows) return undefined;
+  const times = Array.from(store.blocks([0]), (block) => [...block.times]).flat();
+  const numbers = selection.rowNumbers(times);
+  return lead ? [numbers[0], ...numbers.map((number) => number + 1)] : numbers;
 }
 
 const firstTen = (symbols: readonly string[]) =>
@@ -125,15 +118,23 @@ export function assemble(reading: Reading): Market {
     actions && `with ${actions.length} splits and dividends`,
   ];
   const description = [span, notes.filter(Boolean).join("; ")].filter(Boolean).join("; ");
-  // A bar of ticks has only its last tick's size.
-  const sizes = !periodMs && reading.volumes?.rows ? reading.volumes : undefined;
-  const volumes = sizes && once(() => alignedVolumes(store, sizes, columns));
-  if (!relatives) return { ...market, description, ...noted(notices), ...(volumes && { volumes }) };
-  const prices = accumulate(market);
-  return {
+  const tables = reading.fields && fieldTables(reading.fields, store, columns, relatives ? 1 : 0);
+  const rowNumbers = rowNumbersOf(reading, relatives);
+  const priced = new Set(market.symbols);
+  const unreadSymbols = selection.met.filter((symbol) => !priced.has(symbol));
+  const whole = {
     ...market,
     description,
     ...noted(notices),
+    ...(tables && Object.keys(tables).length > 0 && { columns: tables, volumes: tables.volume }),
+    ...(reading.unreadColumns?.length && { unreadColumns: reading.unreadColumns }),
+    ...(unreadSymbols.length > 0 && { unreadSymbols }),
+    ...(rowNumbers && { rowNumbers }),
+  };
+  if (!relatives) return whole;
+  const prices = accumulate(market);
+  return {
+    ...whole,
     rows: prices.rows,
     blocks: () => prices.blocks([...columns.keys()]),
   };

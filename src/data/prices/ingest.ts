@@ -1,21 +1,27 @@
 // Takes a table's rows, now that its dialect is known, and hands their prices to a grid.
 
+import { closeOf } from "../../market/calendar.js";
 import { InputError } from "../../support/errors.js";
 import { formatTime } from "../../support/time.js";
 import { Buffer } from "../bytes/buffers.node.js";
 import type { FieldUse } from "../roles/columns.js";
+import { fieldsOf } from "../roles/field-names.js";
 import { pricesOf, remedyForRepeats } from "../roles/layout.js";
 import { CLOCK } from "../roles/times.js";
 import { clean, isBlank, isComment } from "../rows/cells.js";
 import { type Batch, lineOf, type Row } from "../rows/csv-rows.js";
 import { type Dialect, stampText } from "../rows/dialect.js";
-import { CONFLICT, type Grid, type Grids, REPEAT } from "../rows/grid.js";
+import { CONFLICT, type Grid, type Grids, type Merge, REPEAT } from "../rows/grid.js";
 import { AS_NUMBER, AS_TEXT, LineReader } from "../rows/line-reader.js";
 import { isMissing, isNumber, readNumber } from "../rows/numbers.js";
 import type { Selection } from "./selection.js";
-import { fieldOf, meaningOf, type ValueOptions } from "./values.js";
+import { fieldOf, figureOf, meaningOf, type ValueOptions } from "./values.js";
 
 const shown = (cell: string) => JSON.stringify(cell.length > 40 ? `${cell.slice(0, 40)}…` : cell);
+
+const MERGES = new Map<string, Merge>([["open", "first"], ["high", "max"], ["low", "min"], ["volume", "sum"]]);
+
+export const columnGrid = (grids: Grids, name: string) => grids.field(`column ${name}`, MERGES.get(name));
 
 export class Ingest {
   private readonly assets: Int32Array;
@@ -33,6 +39,10 @@ export class Ingest {
   private readonly grid: Grid;
   /** Each with the entry of `assets` that it belongs to. */
   private readonly fields: { use: FieldUse; grid: Grid; column: number; k: number }[];
+  /** The fields that become columns. `close` is the close as traded, or −1 if the price is that. */
+  private readonly kept: { name: string; grid: Grid; column: number; close: number; k: number }[];
+  private readonly allPrices: readonly number[];
+  private readonly dropsRows: boolean;
   /** For each column, what a LineReader is to make of it. */
   private readonly wanted: Uint8Array;
   private readonly plain: boolean;
@@ -50,8 +60,10 @@ export class Ingest {
     const { layout, table } = dialect;
     const named = layout.symbolColumn === undefined;
     const prices = pricesOf(layout)
-      .map(({ index, symbol = "" }) => ({
-        column: index,
+      .map((source) => ({ source, symbol: source.symbol ?? "" }))
+.map(({ source, symbol }) => ({
+ source,
+ column: source.index,
         symbol,
         asset: named ? selection.assetOf(layout.fromName ? rename(symbol) : symbol) : 0,
       }))
@@ -69,11 +81,21 @@ export class Ingest {
     const entries = new Map(prices.map(({ symbol }, k) => [symbol, k]));
     this.fields = layout.columns.flatMap(({ use, index, symbol = "" }) => {
       const k = entries.get(symbol);
-      return use && k !== undefined ? { use, grid: grids.field(use), column: index, k } : [];
+      return use && use !== "volume" && k !== undefined ? { use, grid: grids.field(use), column: index, k } : [];
     });
     this.wanted = new Uint8Array(layout.width);
-    for (const { use, column } of this.fields)
-      this.wanted[column] = use === "volume" ? AS_NUMBER : AS_TEXT;
+    this.kept = (options.columns?.length === 0 ? [] : prices).flatMap(({ source }, k) =>
+      fieldsOf(source, layout, options)
+        .filter(({ name }) => options.columns?.includes(name) ?? true)
+        .map(({ name, column, rawClose }) => ({
+          name, grid: columnGrid(grids, name), column: column.index, close: rawClose?.index ?? -1, k,
+        })),
+    );
+    this.allPrices = pricesOf(layout).map(({ index }) => index);
+    this.dropsRows = selection.dropsRows;
+    for (const { column, close } of this.kept)
+      for (const index of close < 0 ? [column] : [column, close]) this.wanted[index] = AS_NUMBER;
+    for (const { column } of this.fields) this.wanted[column] = AS_TEXT;
     for (const column of this.columns) this.wanted[column] = this.plain ? AS_NUMBER : AS_TEXT;
     const { date, clock, parts = [] } = layout.time ?? {};
     for (const column of [date, clock, ...parts, layout.symbolColumn])
@@ -84,7 +106,8 @@ export class Ingest {
   async run(): Promise<string[]> {
     const { table, layout } = this.dialect;
     this.index = layout.start;
-    for await (const batch of this.columns.length > 0 ? table.batches() : []) {
+    const isNeeded = this.columns.length > 0 || this.selection.options.countsEveryFile;
+    for await (const batch of isNeeded ? table.batches() : []) {
       this.batch = batch;
       if (batch.unquoted && layout.time) this.takeLines(batch.unquoted, batch.delimiter);
       else
@@ -107,7 +130,7 @@ export class Ingest {
     for (; !lines.done && !this.finished; this.index++) {
       const time = lines.next() ? this.timeOf(lines.cells) : Number.NaN;
       if (Number.isNaN(time)) this.takeRow(lines.whole());
-      else this.take(lines.cells, time, lines.numbers);
+      else this.take(lines.cells, time, lines);
     }
   }
 
@@ -121,12 +144,33 @@ export class Ingest {
     if (!odd || !this.passesOver(row, time)) this.take(row, time);
   }
 
-  /** A positive entry of `numbers` stands for the cell in that column. */
-  private take(row: Row, time: number, numbers?: Float64Array): void {
+  /** The number in a column, from `numbers` if it is there. */
+  private figure(name: string, column: number, row: Row, numbers?: Float64Array): number {
+    return numbers?.[column] || figureOf(name, row[column] ?? "", this.dialect.decimal);
+  }
+
+  /** A row without any price is no row of the market, so it has no number. */
+  private count(row: Row, time: number, lines?: LineReader): void {
+    const hasPrice = (cells: Row, column: number) => {
+      const cell = cells[column] ?? "";
+      return !isMissing(cell) && !Number.isNaN(meaningOf(cell, this.dialect.decimal, this.options, false));
+    };
+    if (!this.columns.some((column) => lines?.numbers[column] || hasPrice(row, column))) {
+      const whole = lines?.whole() ?? row;
+      if (!this.allPrices.some((column) => hasPrice(whole, column))) return;
+    }
+    const { periodMs } = this.options;
+    this.selection.count(periodMs ? closeOf(time, periodMs) : time);
+  }
+
+  /** A positive entry of the reader's `numbers` stands for the cell in that column. */
+  private take(row: Row, time: number, lines?: LineReader): void {
+    const numbers = lines?.numbers;
     const { layout, decimal } = this.dialect;
     const { grid, assets, columns } = this;
     if (this.footnote) throw this.footnote;
     this.rows++;
+    if (this.dropsRows) this.count(row, time, lines);
     if (!this.selection.covers(time)) return;
     if (layout.symbolColumn !== undefined) {
       assets[0] = this.assetOf(row[layout.symbolColumn]);
@@ -161,6 +205,14 @@ export class Ingest {
     for (const { use, grid: beside, column, k } of this.fields) {
       const value = numbers?.[column] || fieldOf(use, row[column] ?? "", decimal);
       if (!(value >= 0)) continue;
+      beside.seek(time);
+      beside.put(assets[k], value);
+    }
+    for (const { name, grid: beside, column, close, k } of this.kept) {
+      let value = this.figure(name, column, row, numbers);
+      if (close >= 0)
+        value *= this.figure(name, columns[k], row, numbers) / this.figure(name, close, row, numbers);
+      if (!Number.isFinite(value)) continue;
       beside.seek(time);
       beside.put(assets[k], value);
     }

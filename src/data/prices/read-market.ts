@@ -7,17 +7,19 @@ import { noted, noticesOf } from "../../support/notice.js";
 import { withSources } from "../bytes/files.node.js";
 import { type Sources, sourcesIn } from "../bytes/source.js";
 import { EVIDENCE_USES, type FieldUse } from "../roles/columns.js";
+import { fieldNames, fieldsOf } from "../roles/field-names.js";
 import { pricesOf } from "../roles/layout.js";
 import { type Dialect, type DialectOptions, settleDialects } from "../rows/dialect.js";
 import { Grids, OrderedGrid, OutOfOrder, UnorderedGrid } from "../rows/grid.js";
 import { isFactor, stemOf } from "../rows/vocabulary.js";
 import { readActions } from "../side/actions.js";
 import { assemble, type Reading } from "./assemble.js";
-import { Ingest } from "./ingest.js";
+import { columnGrid, Ingest } from "./ingest.js";
 import { joinedParts } from "./parts.js";
 import { priceTables } from "./price-tables.js";
 import { adjustRawCloses } from "./raw-closes.js";
 import { adjustAsCloses, adjustByReturns } from "./relatives.js";
+import type { RowStore } from "./row-store.js";
 import { Selection, type SelectOptions, spanOf } from "./selection.js";
 import type { ValueOptions } from "./values.js";
 
@@ -87,7 +89,7 @@ export async function readSources(
       `${name}: passed over ${skipped.slice(0, 5).join(", ")}${skipped.length > 5 ? " and others" : ""}.`,
     );
   if (!dated && tables.length > 1) requireEqualLengths(name, dialects.length, read);
-  const how = describeRoles(dialects, read.used);
+  const how = describeRoles(dialects, read.used, options);
   const sorted =
     !options.assets && dialects.some(({ layout }) => layout.symbolColumn !== undefined);
   return assemble({
@@ -129,7 +131,9 @@ function requireNamed(
 }
 
 /** Which column is the price, and every column that is not read. */
-function describeRoles(dialects: readonly Dialect[], used: ReadonlySet<string>): string {
+function describeRoles(dialects: readonly Dialect[], used: ReadonlySet<string>, options: ReadOptions): string {
+  const asked = new Set(
+ (options.columns?.length ? dialects : []).flatMap(({ layout }) => pricesOf(layout).flatMap((price) => fieldsOf(price, layout, options)).flatMap(({ name, column }) => (options.columns?.includes(name) ? column : []))));
   const isIdle = (use?: FieldUse) =>
     !use || (EVIDENCE_USES.some((kind) => kind === use) && !used.has(use));
   const evidence = new Set(
@@ -142,6 +146,7 @@ function describeRoles(dialects: readonly Dialect[], used: ReadonlySet<string>):
   const readings = new Set(dialects.map(({ layout }) => layout.reading));
   const unread = dialects
     .flatMap(({ layout }) => layout.columns)
+    .filter((column) => !asked.has(column))
     .filter(
       ({ role, use, why }) =>
         (role === "field" || role === "ignored") && isIdle(use) && why !== "it is empty",
@@ -176,10 +181,13 @@ async function align(
   options: ReadOptions,
   rename = (symbol: string) => symbol,
 ) {
+  const names = fieldNames(dialects.map(({ layout }) => layout), options);
+  const kept = names.filter((column) => options.columns?.includes(column) ?? true);
+  const unreadColumns = names.filter((column) => !kept.includes(column));
   for (let ordered = true, exactSymbols = false; ; ) {
     const { periodMs } = options;
-    const grids = new Grids(() =>
-      ordered ? new OrderedGrid(periodMs) : new UnorderedGrid(name, periodMs),
+    const grids = new Grids((merge) =>
+      ordered ? new OrderedGrid(periodMs, merge) : new UnorderedGrid(name, periodMs, merge),
     );
     const selection = new Selection(name, dated, options, exactSymbols);
     const warnings: string[] = [];
@@ -191,8 +199,13 @@ async function align(
         warnings.push(
           `${name}: symbols that differ only in spelling, such as ${respelled}, were taken to be the same.`,
         );
-      const adjusted = adjustedPrices(grids, dialects, selection.symbols.length);
-      return { selection, warnings, ...adjusted, volumes: grids.field("volume").finish() };
+      const prices = grids.price.finish();
+      const { store, used } = adjustedPrices(prices, grids, dialects, selection.symbols.length);
+      const fields = {
+        stores: Object.fromEntries(kept.map((column) => [column, columnGrid(grids, column).finish()])),
+        unadjusted: store === prices || kept.length === 0 ? undefined : prices,
+      };
+      return { selection, warnings, store, used, fields, unreadColumns };
     } catch (error) {
       if (error instanceof OutOfOrder) ordered = false;
       else if (error instanceof InputError && selection.respelled.length > 0) exactSymbols = true;
@@ -201,9 +214,9 @@ async function align(
   }
 }
 
-function adjustedPrices(grids: Grids, dialects: readonly Dialect[], width: number) {
+function adjustedPrices(prices: RowStore, grids: Grids, dialects: readonly Dialect[], width: number) {
   const read = (use: FieldUse) => grids.field(use).finish();
-  const [prices, returns, closes] = [grids.price.finish(), read("return"), read("close")];
+  const [returns, closes] = [read("return"), read("close")];
   const raw = closes.rows > 0 ? closes : prices;
   const returned = returns.rows > 0 ? adjustByReturns(raw, returns, width) : raw;
   const named = dialects
@@ -259,8 +272,10 @@ export function selectFrom(market: Market, options: SelectOptions): Market {
   const grid = new OrderedGrid(undefined);
   let row = 0;
   for (const { time, prices } of rowsOf(market)) {
+    const place = market.dated ? time : row++;
+    selection.count(place);
     if (!selection.covers(time)) continue;
-    grid.seek(market.dated ? time : row++);
+    grid.seek(place);
     for (const [i, asset] of assets.entries()) if (asset >= 0) grid.put(asset, prices[i]);
   }
   return {

@@ -1,5 +1,4 @@
 // Rows in time order: in memory while they are few, and in a temporary file beyond that.
-import { hasPrice } from "../../market/bar.js";
 import type { Block } from "../../market/market.js";
 import { openScratchFile, type ScratchFile } from "../bytes/files.node.js";
 
@@ -25,9 +24,11 @@ export class RowStore {
 
   constructor(private readonly memoryBytes = MEMORY_BYTES) {}
 
-  /** A row without any price is left out. */
+  /** A row without any value is left out. */
   append(time: number, prices: Float64Array): void {
-    if (!hasPrice(prices)) return;
+    let first = 0;
+    while (first < prices.length && Number.isNaN(prices[first])) first++;
+    if (first === prices.length) return;
     if (prices.length !== this.width || (this.times.length + 1) * this.width > this.prices.length) {
       this.seal();
       this.width = prices.length;

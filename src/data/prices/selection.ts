@@ -14,6 +14,8 @@ export interface SelectOptions {
   readonly to?: string;
   /** The symbols to keep, in this order. */
   readonly assets?: readonly string[];
+  /** Whether even files without a wanted symbol are read, to number the rows. */
+  readonly countsEveryFile?: boolean;
 }
 
 /** The start of what the text names, or with `end` its last millisecond. */
@@ -48,14 +50,16 @@ export class Selection {
   /** Spellings that were taken for an earlier symbol, such as abc for ABC. */
   readonly respelled: string[] = [];
   private readonly assets = new Map<string, number>();
-  private readonly met: string[] = [];
+  /** Every symbol of the file, wanted or not. */
+  readonly met: string[] = [];
+  private readonly counted: number[] = [];
   private readonly from: number;
   private readonly to: number;
 
   constructor(
     private readonly name: string,
     readonly dated: boolean,
-    private readonly options: SelectOptions,
+    readonly options: SelectOptions,
     private readonly exactSymbols = false,
   ) {
     const { from, to, assets = [] } = options;
@@ -71,6 +75,26 @@ export class Selection {
 
   covers(time: number): boolean {
     return !(time < this.from || time > this.to);
+  }
+
+  /** Whether rows may be left out before or among those that are kept. */
+  get dropsRows(): boolean {
+    return this.choosesAssets || this.from > -Infinity;
+  }
+
+  /** Notes the time of a row of the whole file, kept or not. */
+  count(time: number): void {
+    if (time !== this.counted.at(-1)) this.counted.push(time);
+  }
+
+  /** The number in the whole file of each of these rows, which are in order. */
+  rowNumbers(times: readonly number[]): Float64Array {
+    const all = Float64Array.from(this.counted).sort();
+    let [at, number] = [0, 0];
+    return Float64Array.from(times, (time) => {
+      for (; all[at] < time; at++) if (all[at] !== all[at + 1]) number++;
+      return number;
+    });
   }
 
   /** The symbol's number, or −1 if it is not wanted. */

@@ -1,10 +1,13 @@
 // What a cell means that is not simply a positive price.
 
 import type { FieldUse, RoleOptions } from "../roles/columns.js";
+import { isLevelName } from "../roles/field-names.js";
 import { clean } from "../rows/cells.js";
 import { type DecimalMark, isNumber, readNumber } from "../rows/numbers.js";
 
-export interface ValueOptions extends Pick<RoleOptions, "input"> {
+export interface ValueOptions extends Pick<RoleOptions, "input" | "periodMs"> {
+  /** The fields to keep as columns. Without this, all are kept. */
+  readonly columns?: readonly string[];
   readonly zero?: "missing" | "worthless";
 }
 
@@ -47,6 +50,18 @@ export function meaningOf(
 
 /** Grids hold no negative numbers, so a column that may be returns is kept with this added. */
 export const RETURN_OFFSET = 100;
+
+/** A cell of a column that is kept for strategies; NaN where it is no number. */
+export function figureOf(name: string, cell: string, mark: DecimalMark): number {
+  if (name === "volume") {
+    const volume = fieldOf(name, cell, mark);
+    return volume >= 0 ? volume : Number.NaN;
+  }
+  const number = readNumber(cell, mark);
+  // Vendors write 0 for the open, high and low of a day without trades.
+  if (isLevelName(name)) return Math.abs(number) || Number.NaN;
+  return cell.endsWith("%") ? readNumber(cell.slice(0, -1), mark) / 100 : number;
+}
 
 /** What a grid keeps of a field's cell; NaN where it cannot be read, since the price can do without. */
 export function fieldOf(use: FieldUse, cell: string, mark: DecimalMark): number {

@@ -41,6 +41,8 @@ export class Column {
   field: string | undefined;
   /** A field that is read beside the price. */
   use: FieldUse | undefined;
+  /** Which price of its bar it is, where the content shows that. */
+  level: "open" | "high" | "low" | "close" | undefined;
   private present: string[] | undefined;
   private text: boolean | undefined;
   private parsed: Float64Array | undefined;

@@ -149,6 +149,8 @@ export function priceOfBars(
           ? "it is each row's low"
           : "it lies between the high and the low",
     );
+  for (const column of inside) column.level = column === close ? "close" : "open";
+  [high.level, low.level] = ["high", "low"];
   return (usual ?? close).assign(
     "price",
     usual ? FOLLOWS_CLOSE : "it is the close of open, high, low and close",

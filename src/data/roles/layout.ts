@@ -212,6 +212,7 @@ function settlePrices(part: Part): Pick<Layout, "symbolColumn" | "fromName" | "r
   if (given && given.length !== 1)
     throw doubt(name, "each row or series needs just one price", "--price-column");
   const kline = isKline(all) ? all[4] : undefined;
+  if (kline) [all[1].level, all[2].level, all[3].level] = ["open", "high", "low"];
   const price =
     given?.[0].assign("price", "--price-column names it") ??
     kline?.assign("price", "it is the close of Binance klines") ??

@@ -107,6 +107,7 @@ export function settleStacked(
     const found = own.filter((_, k) => fields[k] === fields[pick(fields)]);
     for (const price of found)
       prices.push(price.assign("price", `its field is "${fields[pick(fields)]}"`, symbol));
+    for (const price of found) price.field = fields[pick(fields)];
     if (found.length > 0) settleFields(own, found[0], evidence, fieldsOf);
     else for (const column of own) column.assign("ignored", `${symbol} has no "${field}"`, symbol);
   }

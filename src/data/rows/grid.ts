@@ -20,6 +20,17 @@ export interface Grid {
   finish(): RowStore;
 }
 
+/** How a bar's value follows from its ticks. */
+export type Merge = "last" | "first" | "max" | "min" | "sum";
+
+/** `heldTime` is the time of the tick that gave `held`, or NaN. Undefined leaves the bar as it is. */
+function merged(merge: Merge, held: number, heldTime: number, value: number, time: number) {
+  if (merge === "last") return time < heldTime ? undefined : value;
+  if (merge === "first") return time >= heldTime ? undefined : value;
+  if (Number.isNaN(held)) return value;
+  return merge === "sum" ? held + value : Math[merge](held, value);
+}
+
 export class OutOfOrder extends Error {}
 
 function grown(values: Float64Array, length: number) {
@@ -33,12 +44,12 @@ export class Grids {
   readonly price: Grid;
   private readonly fields = new Map<string, Grid>();
 
-  constructor(private readonly make: () => Grid) {
+  constructor(private readonly make: (merge?: Merge) => Grid) {
     this.price = make();
   }
 
-  field(name: string): Grid {
-    const grid = this.fields.get(name) ?? this.make();
+  field(name: string, merge?: Merge): Grid {
+    const grid = this.fields.get(name) ?? this.make(merge);
     this.fields.set(name, grid);
     return grid;
   }
@@ -52,7 +63,7 @@ export class OrderedGrid implements Grid {
   private rowTime = -Infinity;
   private tickTime = 0;
 
-  constructor(private readonly periodMs: number | undefined) {}
+  constructor(private readonly periodMs: number | undefined, private readonly merge: Merge = "last") {}
 
   seek(time: number): void {
     const rowTime = this.periodMs ? closeOf(time, this.periodMs) : time;
@@ -70,9 +81,14 @@ export class OrderedGrid implements Grid {
     }
     const before = this.row[asset];
     if (this.periodMs) {
-      if (this.tickTime < this.tickTimes[asset]) return NEW;
+      const heldTime = Number.isNaN(before) ? before : this.tickTimes[asset];
+      const value = merged(this.merge, before, heldTime, price, this.tickTime);
+      if (value === undefined) return NEW;
       this.tickTimes[asset] = this.tickTime;
-    } else if (before >= 0) return before === price ? REPEAT : CONFLICT;
+      this.row[asset] = value;
+      return NEW;
+    }
+    if (before >= 0) return before === price ? REPEAT : CONFLICT;
     this.row[asset] = price;
     return NEW;
   }
@@ -102,6 +118,7 @@ export class UnorderedGrid implements Grid {
   constructor(
     private readonly name: string,
     private readonly periodMs: number | undefined,
+ private readonly merge: Merge = "last",
   ) {}
 
   seek(time: number): void {
@@ -124,9 +141,13 @@ export class UnorderedGrid implements Grid {
     const column = this.columnOf(this.columns, asset);
     if (this.periodMs) {
       const times = this.columnOf(this.tickTimes, asset);
-      if (this.tickTime < times[row]) return NEW;
+      const value = merged(this.merge, column[row], times[row], price, this.tickTime);
+      if (value === undefined) return NEW;
       times[row] = this.tickTime;
-    } else if (column[row] >= 0) return column[row] === price ? REPEAT : CONFLICT;
+      column[row] = value;
+      return NEW;
+    }
+    if (column[row] >= 0) return column[row] === price ? REPEAT : CONFLICT;
     column[row] = price;
     return NEW;
   }

@@ -14,6 +14,8 @@ export interface Line {
   readonly delimiter: string;
   /** An empty row stands above it. */
   readonly afterGap: boolean;
+  /** Its place among the rows, in which a row of empty cells counts. */
+  readonly number: number;
   place(): string;
 }
 
@@ -43,11 +45,14 @@ async function linesOf(table: Table, of: string): Promise<Line[]> {
   const { name } = table;
   const lines: Line[] = [];
   let afterGap = false;
+  let number = 0;
   for await (const batch of table.batches()) {
     for (const [r, row] of batch.rows.entries()) {
       const place = () => `${name}, line ${lineOf(batch, r)}`;
       if (!isBlank(row) && !isComment(row))
-        lines.push({ row: row.map(clean), place, delimiter: batch.delimiter, afterGap });
+        lines.push({ row: row.map(clean), place, delimiter: batch.delimiter, afterGap, number });
+      // In a table of one column, an empty line is an empty cell.
+      if (!isComment(row) && (!isBlank(row) || row.length > 1 || lines.at(-1)?.row.length === 1)) number++;
       afterGap = isBlank(row);
     }
     if (lines.length > MAX_ROWS)

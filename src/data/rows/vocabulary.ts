@@ -84,6 +84,16 @@ export const returnColumn = (headings: readonly string[]) => best(RETURNS, headi
 /** The columns of the year, the month and the day, each −1 if there is none. */
 export const datePartColumns = (headings: readonly string[]) =>
   DATE_PARTS.map((list) => best(list, headings));
+const BAR_LEVELS = Object.entries({
+  open: `o open opening openprice openingprice pxopen dlyopen openprc prcod eroffnung eroffn erster
+  eroffnungskurs ouverture ouv apertura abertura otwarcie acılıs 始値 开盘 开盘价 開盤 開盤價 시가 открытие откр`,
+  high: `h high highprice pxhigh dlyhigh askhi prchd hoch tageshoch hochst plushaut haut maximo maxima
+  massimo max hoog najwyzszy yuksek 高値 最高 最高价 最高價 고가 максимум макс`,
+  low: `l low lowprice pxlow dlylow bidlo prcld tief tagestief tiefst plusbas bas minimo minima min laag
+  najnizszy dusuk 安値 最低 最低价 最低價 저가 минимум мин`,
+}).map(([name, list]) => [name, among(words(list))] as const);
+/** "open", "high" or "low", for a heading that says so in any language. */
+export const levelOf = (heading: string) => BAR_LEVELS.find(([, says]) => says(heading))?.[0];
 export const isDateWord = among(DATES);
 export const dateRank = (heading: string) =>
   isDateWord(heading) ? DATES.indexOf(wordOf(heading)) : DATES.length;

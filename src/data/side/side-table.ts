@@ -38,6 +38,8 @@ export class SideTable {
     readonly options: ReadingOptions,
     private readonly hints: Hints,
     readonly warnings: string[],
+    /** The `number` of the row below the headings, even if that row is empty. */
+    readonly firstNumber: number,
   ) {
     const sample = lines.slice(0, SAMPLE_ROWS).map(({ row }) => row);
     const width = header?.length ?? Math.max(0, ...sample.map((row) => row.length));
@@ -131,5 +133,6 @@ export async function readSideTable(
     : [`${body[second].place()}: a second table begins here, and was left out.`];
   const end = first.findLastIndex((line) => !isText(line) || line.row.filter(Boolean).length > 1);
   const rows = first.slice(0, end + 1).filter((line) => !isHeader(line));
-  return new SideTable(name, header, rows, options, hints, warnings);
+  const firstNumber = (lines.find(isHeader)?.number ?? -1) + 1;
+  return new SideTable(name, header, rows, options, hints, warnings, firstNumber);
 }
