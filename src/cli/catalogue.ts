@@ -7,11 +7,14 @@ import type { AnyFactory, AnyStrategy } from "../engine/strategy/strategy.js";
 import { isModulePath, strategyKey, withOrigin } from "../runner/origin.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
+import { weightsVariant } from "./weights-file.js";
 
 export const BUILT_IN = Object.values(builtIn) as AnyFactory[];
 
 /** `olmar-1:window=3:epsilon=5` as a name and parameters. A colon with no key after it is part of a value. */
 export function readVariant(text: string): { name: string; params: Record<string, string> } {
+  const table = weightsVariant(text);
+  if (table) return table;
   const [name, ...pairs] = existsSync(text) ? [text] : text.split(/:(?=[a-zA-Z]\w*=)/);
   const params = pairs.map((pair) => [pair.split("=")[0], pair.slice(pair.indexOf("=") + 1)]);
   if (new Set(params.map(([key]) => key)).size < params.length)

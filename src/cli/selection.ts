@@ -7,6 +7,7 @@ import { suggest } from "../support/suggest.js";
 import { BUILT_IN, findStrategy, makeStrategy, readVariant } from "./catalogue.js";
 import { BASELINES, FAMILIES, familyOf } from "./families.js";
 import { USUAL } from "./released-lists.js";
+import { weightsVariant } from "./weights-file.js";
 
 function membersOf(word: string): readonly string[] {
   if (word === "all")

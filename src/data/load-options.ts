@@ -108,7 +108,8 @@ export const LOAD_OPTIONS = {
   actions: text("for unadjusted prices, a file of date,symbol,split,dividend"),
 } satisfies Record<Exclude<keyof LoadOptions, keyof typeof COLUMN_OPTIONS>, Param<unknown>>;
 
-const areTexts = (values: readonly unknown[]) => values.every((value) => typeof value === "string" && value !== "");
+const areTexts = (values: readonly unknown[]) =>
+  values.every((value) => typeof value === "string" && value !== "");
 
 const column: Param<LoadOptions["column"] | null> = {
   description: "tables to join as columns",

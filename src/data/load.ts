@@ -105,7 +105,11 @@ export async function openSource(
   return withColumns(parsed, (more) => openPrices(source, parsed, { ...more, onColumns }));
 }
 
-async function openPrices(source: string, { select, file }: Parsed, more: ReadOptions): Promise<Market> {
+async function openPrices(
+  source: string,
+  { select, file }: Parsed,
+  more: ReadOptions,
+): Promise<Market> {
   // A file of the user's own is never hidden by a set that was named later.
   const dataset = DATASETS.find(
     ({ name }, k) => name === source && (k < CLASSIC_SETS || !fileExists(source)),

@@ -15,6 +15,7 @@ import type { FeedChoice, FeedOptions } from "../feeds/choose.js";
 import type { Timing } from "../feeds/connection/connection.js";
 import type { Environment } from "../feeds/connection/environment.js";
 import type { Launch, Setup } from "../journal/records.js";
+import { mapColumns } from "../market/bar.js";
 import type { Market } from "../market/market.js";
 import { duration, formatDuration } from "../support/duration.js";
 import { InputError } from "../support/errors.js";
@@ -104,7 +105,11 @@ function launchOf(options: PaperSetup, strategy: Strategy, kind: string): Launch
     restUrl,
   }).filter(([, address]) => address !== undefined);
   const kept = addresses.filter(([, at]) => typeof at === "string" && !hasSecret(at));
-  const reading = { ...data, ...(data?.actions && { actions: resolve(data.actions) }) };
+  const reading = {
+    ...data,
+    ...(data?.actions && { actions: resolve(data.actions) }),
+    ...(data?.column && { column: mapColumns(data.column, (path) => resolve(path)) }),
+  };
   return {
     id: randomUUID().slice(0, 8),
     label: labelOf(strategy),

@@ -1,4 +1,5 @@
 // A paper run: strategies at a desk, on a feed, a file or a program's own stream.
+
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import {
@@ -18,8 +19,10 @@ import {
   throwError,
 } from "rxjs";
 import { DATASETS } from "../data/datasets.js";
+import { weightsPath } from "../data/side/weights-column.js";
 import { findSymbol } from "../engine/benchmark/benchmark.js";
 import { loadAgainst, withBenchmark } from "../engine/open-benchmark.js";
+import { wantedColumns } from "../engine/wanted-columns.js";
 import { chooseFeed, requireUrl } from "../feeds/choose.js";
 import { venueOf } from "../feeds/venues/index.js";
 import type { Market } from "../market/market.js";
@@ -51,7 +54,12 @@ export const isFileFeed = (feed: string) =>
 
 async function marketOf(options: PaperSetup): Promise<Market | undefined> {
   const { feed, symbols, period, data, benchmark, openMarket = loadAgainst } = options;
+  const columns = wantedColumns([options.strategy].flat(), options);
   if (isStream(feed) || (typeof feed === "string" && !isFileFeed(feed))) {
+    if (data?.column || columns.some(weightsPath))
+      throw new InputError(
+        "--column and a table of weights are joined to a price file, so --feed must be one. Add each day's row to the files, and run the command again.",
+      );
     for (const key of isStream(feed) ? [...Object.keys(FOR_CONNECTIONS), "keys"] : [])
       if (Reflect.get(options, key) !== undefined)
         throw new InputError(
@@ -73,6 +81,7 @@ async function marketOf(options: PaperSetup): Promise<Market | undefined> {
       ...(symbols && { assets: symbols }),
       ...(period && { period }),
       ...data,
+      columns,
     },
     benchmark,
   );

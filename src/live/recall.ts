@@ -59,7 +59,7 @@ export async function recall<Given extends Options & { readonly db: string }>(
 }
 
 /** These choose rows or symbols, or name a file that grows, and so may differ from run to run. */
-const MAY_CHANGE = ["from", "to", "assets", "actions"];
+const MAY_CHANGE = ["from", "to", "assets", "actions", "column"];
 /** These change which numbers are read, so they cannot be added later either. */
 const FROM_THE_START: Record<string, unknown> = { priceColumn: null, input: "prices" };
 
@@ -78,5 +78,6 @@ export async function recallReading(db: string, given: LoadOptions = {}): Promis
         `${path} was started with other settings: ${flagOf(key)} was ${JSON.stringify(before)} and is now ${JSON.stringify(value)}. Leave it out, or choose another --db.`,
       );
   }
-  return { ...recorded, ...Object.fromEntries(typed) };
+  const column = recorded.column && { ...recorded.column, ...given.column };
+  return { ...recorded, ...Object.fromEntries(typed), ...(column && { column }) };
 }

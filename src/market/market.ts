@@ -255,6 +255,16 @@ export const columnsOf = ({ columns, volumes }: Market): Columns<() => Float64Ar
   ...columns,
 });
 
+/** The market with no columns but these. */
+export function keepColumns(market: Market, names: readonly string[]): Market {
+  const all = Object.entries(columnsOf(market));
+  const dropped = all.flatMap(([name]) => (names.includes(name) ? [] : name));
+  if (dropped.length === 0) return market;
+  const columns = Object.fromEntries(all.filter(([name]) => names.includes(name)));
+  const unreadColumns = [...(market.unreadColumns ?? []), ...dropped];
+  return { ...market, columns, volumes: columns.volume, unreadColumns };
+}
+
 /** A market's columns, each changed in the same way when it is first read. */
 function changeColumns(market: Market, change: (values: Float64Array) => Float64Array) {
   const columns = mapColumns(columnsOf(market), (read) => once(() => change(read())));

@@ -2,6 +2,7 @@ import { checkRun } from "../engine/run-checks.js";
 import type { RunOptions } from "../engine/settings.js";
 import { type AnyStrategy, requireOnline } from "../engine/strategy/strategy.js";
 import type { Summary } from "../engine/summary.js";
+import { wantedColumns } from "../engine/wanted-columns.js";
 import type { Market } from "../market/market.js";
 import { type Failed, type Finished, isFinished, type Outcome, runJson } from "../runner/job.js";
 import { isOwnStrategy, knownOrigin, originOf } from "../runner/origin.js";
@@ -69,7 +70,7 @@ export async function runComparison(
   for (const strategy of strategies) if (!strategy?.hindsight) requireOnline(strategy);
   const labels = uniqueLabels(strategies);
   const base = baseOf(options.against, strategies, labels);
-  const markets = await marketsOf(given, run);
+  const markets = await marketsOf(given, run, wantedColumns(strategies, run));
   for (const market of markets) checkRun(market, run);
   if (options.stress) markets.forEach(checkStress);
   const entries = markets.flatMap((_, market) =>

@@ -7,6 +7,7 @@ import { runOptions } from "../engine/run-options.js";
 import type { RunOptions } from "../engine/settings.js";
 import { allocate, type Order } from "../engine/step.js";
 import { requireOnline, type Strategy } from "../engine/strategy/strategy.js";
+import { wantedColumns } from "../engine/wanted-columns.js";
 import { bySymbol } from "../market/bar.js";
 import { cashLabel, isCashTicker, MONEY } from "../market/cash-label.js";
 import { type Market, rowsOf } from "../market/market.js";
@@ -62,7 +63,7 @@ export async function ordersNow(
     throw new InputError('ordersNow: account must be text, such as "Roth IRA" or "1234".');
   if (account !== undefined && typeof given !== "string")
     throw new InputError("account has no effect on ordersNow unless holdings is a file's path.");
-  const [prices] = await marketsOf(market, run);
+  const [prices] = await marketsOf(market, run, wantedColumns([strategy], run));
   const held =
     typeof given === "string"
       ? await holdingsIn(given, prices, account)

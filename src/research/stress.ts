@@ -5,6 +5,7 @@ import { replayThrough } from "../engine/backtest.js";
 import { checkRun, startRow } from "../engine/run-checks.js";
 import type { RunOptions } from "../engine/settings.js";
 import type { AnyStrategy, Context, Strategy } from "../engine/strategy/strategy.js";
+import { wantedColumns } from "../engine/wanted-columns.js";
 import { type Market, sliceRows } from "../market/market.js";
 import type { Regression, Rerun, Stress } from "../runner/stress-figures.js";
 import { InputError } from "../support/errors.js";
@@ -32,7 +33,7 @@ export async function stress(
   options: RunOptions & WorkOptions = {},
 ): Promise<Stress> {
   const run = runOptionsIn(options, "stress", []);
-  const [market] = await marketsOf(source, run);
+  const [market] = await marketsOf(source, run, wantedColumns([strategy], run));
   checkRun(market, run);
   checkStress(market);
   let done = 0;

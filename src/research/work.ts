@@ -4,7 +4,7 @@ import { loadMarket } from "../data/load.js";
 import { withBenchmark } from "../engine/open-benchmark.js";
 import { RUN_OPTIONS } from "../engine/run-options.js";
 import { checkEach, type RunOptions, resolveSettings } from "../engine/settings.js";
-import type { Market } from "../market/market.js";
+import { keepColumns, type Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { suggest } from "../support/suggest.js";
 
@@ -26,12 +26,19 @@ export interface WorkOptions {
 /** A market, or what `loadMarket` takes; or several. */
 export type Markets = Market | string | readonly (Market | string)[];
 
-export async function marketsOf(given: Markets, { benchmark }: RunOptions = {}): Promise<Market[]> {
+/** Each keeps only `columns`, so that no other is read or sent to a worker. */
+export async function marketsOf(
+  given: Markets,
+  { benchmark }: RunOptions = {},
+  columns: readonly string[] = [],
+): Promise<Market[]> {
   const markets: Market[] = [];
   for (const market of [given].flat())
     markets.push(
       await withBenchmark(
-        typeof market === "string" ? await loadMarket(market) : market,
+        typeof market === "string"
+          ? await loadMarket(market, { columns })
+          : market && keepColumns(market, columns),
         benchmark,
       ),
     );

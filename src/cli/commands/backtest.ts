@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { wantedColumns } from "../../engine/wanted-columns.js";
 import { recordFiles } from "../../output/csv/run-files.js";
 import { runPage } from "../../output/pages/run-pages.js";
 import { sectionText } from "../../output/terminal/section-text.js";
@@ -10,7 +11,13 @@ import { checkStress } from "../../research/stress.js";
 import { runJson } from "../../runner/job.js";
 import { noticesOf } from "../../support/notice.js";
 import { makeStrategy } from "../catalogue.js";
-import { addDataFlags, DATA_HELP, type DataFlags, openMarket } from "../data-flags.js";
+import {
+  addColumnFlag,
+  addDataFlags,
+  DATA_HELP,
+  type DataFlags,
+  openMarket,
+} from "../data-flags.js";
 import {
   addRunFlags,
   addStrategyFlags,
@@ -29,7 +36,7 @@ interface Flags extends RunFlags, DataFlags, ReportFlag {
 }
 
 export function register(command: Command): void {
-  addDataFlags(addRunFlags(addStrategyFlags(command.argument("<data>", DATA_HELP))));
+  addDataFlags(addRunFlags(addStrategyFlags(addColumnFlag(command).argument("<data>", DATA_HELP))));
   addReportFlag(addStressFlag(command))
     .option("--out <dir>", "write the orders, equity, weights and tear sheet as CSV")
     .addHelpText("after", examples("backtest demo -s aolnpm -p step=0.001 --cost 5bp --delay 1"))
@@ -40,7 +47,7 @@ async function run(data: string, flags: Flags): Promise<void> {
   const options = runOptionsOf(flags);
   const strategy = await makeStrategy(flags.strategy, paramsOf(flags));
   const report = openReport(flags);
-  const market = await openMarket(data, flags);
+  const market = await openMarket(data, flags, wantedColumns([strategy], options));
   if (flags.stress) checkStress(market);
   const progress = progressBar("Backtest");
   const job = {

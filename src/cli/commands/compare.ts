@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { type Command, Option } from "commander";
+import { wantedColumns } from "../../engine/wanted-columns.js";
 import { folderNames, recordFiles } from "../../output/csv/run-files.js";
 import { writeOutput } from "../../output/output-file.js";
 import { comparisonNotices, comparisonPage } from "../../output/pages/comparison-page.js";
@@ -34,7 +35,13 @@ import { failureStatus } from "../../runner/job.js";
 import { InputError } from "../../support/errors.js";
 import { holdsDatabases } from "../../support/sqlite-header.node.js";
 import { BUILT_IN } from "../catalogue.js";
-import { addDataFlags, DATA_HELP, type DataFlags, openMarkets } from "../data-flags.js";
+import {
+  addColumnFlag,
+  addDataFlags,
+  DATA_HELP,
+  type DataFlags,
+  openMarkets,
+} from "../data-flags.js";
 import {
   addDecideTimeoutFlag,
   addRunFlags,
@@ -121,7 +128,8 @@ async function run(data: string[], flags: Flags): Promise<void> {
   requireFigures(keys, flags.stress ? STRESS_FIGURES : []);
   const selected = await selectedWith(against, flags);
   const report = openReport(flags);
-  const markets = await openMarkets(data, flags);
+  const strategies = selected.map(({ strategy }) => strategy);
+  const markets = await openMarkets(data, flags, wantedColumns(strategies, options));
   const { stress, threads, out } = flags;
   const [marketFolders, strategyFolders] = [markets, selected].map((all) =>
     folderNames(all.map(({ name }) => name.replace(/:(?=\w+=)/g, "_"))),
@@ -135,7 +143,6 @@ async function run(data: string[], flags: Flags): Promise<void> {
         ? undefined
         : (market: number, k: number) => join(out, marketFolders[market], strategyFolders[k]),
   };
-  const strategies = selected.map(({ strategy }) => strategy);
   const signal = interruption();
   const comparison = await withProgress("Compare", (onProgress) =>
     runComparison(

@@ -9,6 +9,7 @@ import {
 } from "../../data/holdings/read.js";
 import { LOAD_OPTIONS } from "../../data/load-options.js";
 import { requireOnline } from "../../engine/strategy/strategy.js";
+import { wantedColumns } from "../../engine/wanted-columns.js";
 import { cashLabel } from "../../market/cash-label.js";
 import { csvLine, ORDERS_HEADER, orderLine, timeCell } from "../../output/csv/csv.js";
 import { money, percent, plural, quantityText } from "../../output/format.js";
@@ -18,7 +19,13 @@ import { IDLE_OPTIONS, type OrderList, ordersFor } from "../../research/orders-n
 import { InputError } from "../../support/errors.js";
 import { noted, noticesOf, warning } from "../../support/notice.js";
 import { makeStrategy } from "../catalogue.js";
-import { addDataFlags, DATA_HELP, type DataFlags, openMarket } from "../data-flags.js";
+import {
+  addColumnFlag,
+  addDataFlags,
+  DATA_HELP,
+  type DataFlags,
+  openMarket,
+} from "../data-flags.js";
 import { addRunFlags, addStrategyFlags, paramsOf, type RunFlags, runOptionsOf } from "../flags.js";
 import { examples, note, print, warn } from "../output.js";
 
@@ -49,7 +56,7 @@ export function register(command: Command): void {
       "--holdings-encoding <name>",
       "the holdings' encoding, such as shift_jis (default: detected)",
     );
-  addDataFlags(addRunFlags(addStrategyFlags(command), IDLE_OPTIONS))
+  addDataFlags(addRunFlags(addStrategyFlags(addColumnFlag(command)), IDLE_OPTIONS))
     .option("--out <dir>", "write orders.csv, and holdings-after.csv")
     .addHelpText(
       "after",
@@ -64,7 +71,12 @@ async function run(data: string, flags: Flags, command: Command): Promise<void> 
   const options = runOptionsOf(flags);
   const strategy = requireOnline(await makeStrategy(flags.strategy, paramsOf(flags)));
   const file = await openHoldings(flags.holdings, flags.holdingsEncoding);
-  const { market, symbolColumn } = await openPrices(data, flags, file);
+  const { market, symbolColumn } = await openPrices(
+    data,
+    flags,
+    file,
+    wantedColumns([strategy], options),
+  );
   const chosen = flags.assets !== undefined;
   const held = readHoldings(file, market, {
     account: flags.account,
@@ -108,10 +120,13 @@ async function run(data: string, flags: Flags, command: Command): Promise<void> 
 }
 
 /** --symbol-column is for the prices, unless only the holdings have such a heading. */
-async function openPrices(data: string, flags: Flags, holdings: HoldingsFile) {
+async function openPrices(data: string, flags: Flags, holdings: HoldingsFile, columns: string[]) {
   const { symbolColumn, ...withoutIt } = flags;
   try {
-    return { market: await openMarket(data, flags), symbolColumn: flags.holdingsSymbolColumn };
+    return {
+      market: await openMarket(data, flags, columns),
+      symbolColumn: flags.holdingsSymbolColumn,
+    };
   } catch (error) {
     const meansHoldings =
       error instanceof InputError &&
@@ -122,7 +137,7 @@ async function openPrices(data: string, flags: Flags, holdings: HoldingsFile) {
       hasHeading(holdings, symbolColumn);
     // Standard input cannot be read again.
     if (!meansHoldings || data === "-") throw error;
-    return { market: await openMarket(data, withoutIt), symbolColumn };
+    return { market: await openMarket(data, withoutIt, columns), symbolColumn };
   }
 }
 

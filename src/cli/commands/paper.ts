@@ -3,6 +3,7 @@ import type { Command } from "commander";
 import { connect, filter, ignoreElements, lastValueFrom, merge, tap } from "rxjs";
 import { LOAD_OPTIONS } from "../../data/load-options.js";
 import { requireOnline, type Strategy } from "../../engine/strategy/strategy.js";
+import { wantedColumns } from "../../engine/wanted-columns.js";
 import { withJournal } from "../../journal/reader.js";
 import { RECENT_ALERTS } from "../../journal/snapshot.js";
 import { commits, type Outcome } from "../../live/events.js";
@@ -22,7 +23,7 @@ import { isModulePath, knownOrigin, paramsOf as paramsGiven } from "../../runner
 import { InputError } from "../../support/errors.js";
 import { noticesOf } from "../../support/notice.js";
 import { makeStrategy } from "../catalogue.js";
-import { type DataFlags, openMarket } from "../data-flags.js";
+import { addColumnFlag, type DataFlags, openMarket } from "../data-flags.js";
 import { addFeedFlags } from "../feed-flags.js";
 import {
   addDecideTimeoutFlag,
@@ -106,7 +107,9 @@ function recipeOf(strategy: Strategy) {
 async function optionsOf(flags: Flags): Promise<PaperSetup> {
   const signal = interruption();
   runOptionsOf(flags);
-  const reading = Object.entries(flags).filter(([key]) => Object.hasOwn(READING, key));
+  const reading = Object.entries(flags).filter(
+    ([key]) => Object.hasOwn(READING, key) || key === "column",
+  );
   const given = {
     ...flags,
     strategy: (flags.strategy ?? flags.param) && (await strategiesOf(flags)),
@@ -128,10 +131,22 @@ async function optionsOf(flags: Flags): Promise<PaperSetup> {
     feed,
     strategy,
     webhook: flags.webhook ?? (process.env.TRIMTAB_WEBHOOK || undefined),
-    warmupMarket: warmupFile === undefined ? undefined : await openMarket(warmupFile, {}),
+    warmupMarket:
+      warmupFile === undefined
+        ? undefined
+        : await openMarket(
+            warmupFile,
+            { column: flags.column },
+            wantedColumns([strategy].flat(), rest),
+          ),
     signal,
     environment: running().io.environment,
-    openMarket: (source, reading, benchmark) => openMarket(source, { ...reading, benchmark }),
+    openMarket: (source, reading, benchmark) =>
+      openMarket(
+        source,
+        { ...reading, benchmark, tradeBenchmark: rest.tradeBenchmark },
+        reading.columns,
+      ),
     recipeOf,
   };
 }

@@ -20,7 +20,13 @@ import { failureStatus } from "../../runner/job.js";
 import { InputError } from "../../support/errors.js";
 import { param } from "../../support/param.js";
 import { readVariant, strategyMaker } from "../catalogue.js";
-import { addDataFlags, DATA_HELP, type DataFlags, openMarkets } from "../data-flags.js";
+import {
+  addColumnFlag,
+  addDataFlags,
+  DATA_HELP,
+  type DataFlags,
+  openMarkets,
+} from "../data-flags.js";
 import {
   addRunFlags,
   addStrategyFlags,
@@ -59,7 +65,7 @@ export function register(command: Command): void {
     .option("--walk-forward", "choose on a trailing window, and trade the next")
     .addOption(checkedFlag("--train <periods>", TRAIN))
     .addOption(checkedFlag("--test <periods>", { ...TEST, default: null }));
-  addReportFlag(addDataFlags(addRunFlags(command)))
+  addReportFlag(addDataFlags(addRunFlags(addColumnFlag(command))))
     .addOption(checkedFlag("--top <n>", TOP).conflicts(["json", "csv"]))
     .addOption(new Option("--csv", "print every run as CSV").conflicts("json"))
     .option("--out <dir>", "write summary.csv, and the best run's files for each market")
@@ -97,7 +103,10 @@ async function run(data: string[], flags: Flags): Promise<void> {
   };
   const factory = await strategyMaker(variant.name, params);
   const axes = flags.grid.map((text) => splitPair(text, "--grid"));
-  const source = { count: data.length, open: () => openMarkets(data, flags) };
+  const source = {
+    count: data.length,
+    open: (columns: readonly string[]) => openMarkets(data, flags, columns),
+  };
   const study = await withProgress("Sweep", (onProgress) =>
     runSweep(source, factory, axes, { ...options, onProgress }),
   );

@@ -19,9 +19,15 @@ import { fieldOf, figureOf, meaningOf, type ValueOptions } from "./values.js";
 
 const shown = (cell: string) => JSON.stringify(cell.length > 40 ? `${cell.slice(0, 40)}…` : cell);
 
-const MERGES = new Map<string, Merge>([["open", "first"], ["high", "max"], ["low", "min"], ["volume", "sum"]]);
+const MERGES = new Map<string, Merge>([
+  ["open", "first"],
+  ["high", "max"],
+  ["low", "min"],
+  ["volume", "sum"],
+]);
 
-export const columnGrid = (grids: Grids, name: string) => grids.field(`column ${name}`, MERGES.get(name));
+export const columnGrid = (grids: Grids, name: string) =>
+  grids.field(`column ${name}`, MERGES.get(name));
 
 export class Ingest {
   private readonly assets: Int32Array;
@@ -61,9 +67,9 @@ export class Ingest {
     const named = layout.symbolColumn === undefined;
     const prices = pricesOf(layout)
       .map((source) => ({ source, symbol: source.symbol ?? "" }))
-.map(({ source, symbol }) => ({
- source,
- column: source.index,
+      .map(({ source, symbol }) => ({
+        source,
+        column: source.index,
         symbol,
         asset: named ? selection.assetOf(layout.fromName ? rename(symbol) : symbol) : 0,
       }))
@@ -81,14 +87,20 @@ export class Ingest {
     const entries = new Map(prices.map(({ symbol }, k) => [symbol, k]));
     this.fields = layout.columns.flatMap(({ use, index, symbol = "" }) => {
       const k = entries.get(symbol);
-      return use && use !== "volume" && k !== undefined ? { use, grid: grids.field(use), column: index, k } : [];
+      return use && use !== "volume" && k !== undefined
+        ? { use, grid: grids.field(use), column: index, k }
+        : [];
     });
     this.wanted = new Uint8Array(layout.width);
     this.kept = (options.columns?.length === 0 ? [] : prices).flatMap(({ source }, k) =>
       fieldsOf(source, layout, options)
         .filter(({ name }) => options.columns?.includes(name) ?? true)
         .map(({ name, column, rawClose }) => ({
-          name, grid: columnGrid(grids, name), column: column.index, close: rawClose?.index ?? -1, k,
+          name,
+          grid: columnGrid(grids, name),
+          column: column.index,
+          close: rawClose?.index ?? -1,
+          k,
         })),
     );
     this.allPrices = pricesOf(layout).map(({ index }) => index);
@@ -153,7 +165,10 @@ export class Ingest {
   private count(row: Row, time: number, lines?: LineReader): void {
     const hasPrice = (cells: Row, column: number) => {
       const cell = cells[column] ?? "";
-      return !isMissing(cell) && !Number.isNaN(meaningOf(cell, this.dialect.decimal, this.options, false));
+      return (
+        !isMissing(cell) &&
+        !Number.isNaN(meaningOf(cell, this.dialect.decimal, this.options, false))
+      );
     };
     if (!this.columns.some((column) => lines?.numbers[column] || hasPrice(row, column))) {
       const whole = lines?.whole() ?? row;
@@ -211,7 +226,8 @@ export class Ingest {
     for (const { name, grid: beside, column, close, k } of this.kept) {
       let value = this.figure(name, column, row, numbers);
       if (close >= 0)
-        value *= this.figure(name, columns[k], row, numbers) / this.figure(name, close, row, numbers);
+        value *=
+          this.figure(name, columns[k], row, numbers) / this.figure(name, close, row, numbers);
       if (!Number.isFinite(value)) continue;
       beside.seek(time);
       beside.put(assets[k], value);

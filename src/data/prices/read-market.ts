@@ -131,9 +131,18 @@ function requireNamed(
 }
 
 /** Which column is the price, and every column that is not read. */
-function describeRoles(dialects: readonly Dialect[], used: ReadonlySet<string>, options: ReadOptions): string {
+function describeRoles(
+  dialects: readonly Dialect[],
+  used: ReadonlySet<string>,
+  options: ReadOptions,
+): string {
   const asked = new Set(
- (options.columns?.length ? dialects : []).flatMap(({ layout }) => pricesOf(layout).flatMap((price) => fieldsOf(price, layout, options)).flatMap(({ name, column }) => (options.columns?.includes(name) ? column : []))));
+    (options.columns?.length ? dialects : []).flatMap(({ layout }) =>
+      pricesOf(layout)
+        .flatMap((price) => fieldsOf(price, layout, options))
+        .flatMap(({ name, column }) => (options.columns?.includes(name) ? column : [])),
+    ),
+  );
   const isIdle = (use?: FieldUse) =>
     !use || (EVIDENCE_USES.some((kind) => kind === use) && !used.has(use));
   const evidence = new Set(
@@ -181,7 +190,10 @@ async function align(
   options: ReadOptions,
   rename = (symbol: string) => symbol,
 ) {
-  const names = fieldNames(dialects.map(({ layout }) => layout), options);
+  const names = fieldNames(
+    dialects.map(({ layout }) => layout),
+    options,
+  );
   const kept = names.filter((column) => options.columns?.includes(column) ?? true);
   const unreadColumns = names.filter((column) => !kept.includes(column));
   for (let ordered = true, exactSymbols = false; ; ) {
@@ -202,7 +214,9 @@ async function align(
       const prices = grids.price.finish();
       const { store, used } = adjustedPrices(prices, grids, dialects, selection.symbols.length);
       const fields = {
-        stores: Object.fromEntries(kept.map((column) => [column, columnGrid(grids, column).finish()])),
+        stores: Object.fromEntries(
+          kept.map((column) => [column, columnGrid(grids, column).finish()]),
+        ),
         unadjusted: store === prices || kept.length === 0 ? undefined : prices,
       };
       return { selection, warnings, store, used, fields, unreadColumns };
@@ -214,7 +228,12 @@ async function align(
   }
 }
 
-function adjustedPrices(prices: RowStore, grids: Grids, dialects: readonly Dialect[], width: number) {
+function adjustedPrices(
+  prices: RowStore,
+  grids: Grids,
+  dialects: readonly Dialect[],
+  width: number,
+) {
   const read = (use: FieldUse) => grids.field(use).finish();
   const [returns, closes] = [read("return"), read("close")];
   const raw = closes.rows > 0 ? closes : prices;

@@ -63,7 +63,10 @@ export class OrderedGrid implements Grid {
   private rowTime = -Infinity;
   private tickTime = 0;
 
-  constructor(private readonly periodMs: number | undefined, private readonly merge: Merge = "last") {}
+  constructor(
+    private readonly periodMs: number | undefined,
+    private readonly merge: Merge = "last",
+  ) {}
 
   seek(time: number): void {
     const rowTime = this.periodMs ? closeOf(time, this.periodMs) : time;
@@ -118,7 +121,7 @@ export class UnorderedGrid implements Grid {
   constructor(
     private readonly name: string,
     private readonly periodMs: number | undefined,
- private readonly merge: Merge = "last",
+    private readonly merge: Merge = "last",
   ) {}
 
   seek(time: number): void {

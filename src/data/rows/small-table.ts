@@ -52,7 +52,8 @@ async function linesOf(table: Table, of: string): Promise<Line[]> {
       if (!isBlank(row) && !isComment(row))
         lines.push({ row: row.map(clean), place, delimiter: batch.delimiter, afterGap, number });
       // In a table of one column, an empty line is an empty cell.
-      if (!isComment(row) && (!isBlank(row) || row.length > 1 || lines.at(-1)?.row.length === 1)) number++;
+      if (!isComment(row) && (!isBlank(row) || row.length > 1 || lines.at(-1)?.row.length === 1))
+        number++;
       afterGap = isBlank(row);
     }
     if (lines.length > MAX_ROWS)

@@ -4,7 +4,8 @@ import { datesOf, type Market } from "../../market/market.js";
 import { InputError } from "../../support/errors.js";
 import { type Column, matching, named, namesOf } from "../roles/columns.js";
 import { isMissing } from "../rows/numbers.js";
-import { isCounterWord, symbolColumn } from "../rows/vocabulary.js";
+import { symbolColumn } from "../rows/vocabulary.js";
+import { splitFlags } from "./path-flags.js";
 import { type Hints, readSideTable, type SideTable } from "./side-table.js";
 
 export interface DatedValues extends Stamping {
@@ -26,8 +27,10 @@ const OWN_WEIGHTS = "period,decided,heldUntil";
 function timesOf(table: SideTable) {
   const { columns, lines, header } = table;
   const written = header?.slice(0, 3).join() === OWN_WEIGHTS;
-  if (written && lines.every(({ row }) => /^\d+$/.test(row[1])))
-    return { dated: false, times: lines.map(({ row }) => Number(row[1])), rest: columns.slice(3) };
+  if (written && lines.every(({ row }) => /^\d*$/.test(row[1]))) {
+    const times = lines.map(({ row }) => Number.parseInt(row[1], 10));
+    return { dated: false, times, rest: columns.slice(3) };
+  }
   const time = written ? { date: 1 } : table.timeColumns();
   const rest = written ? columns.slice(3) : columns.filter(({ role }) => role !== "date");
   if (!time) {
@@ -36,7 +39,7 @@ function timesOf(table: SideTable) {
   }
   const { stamps, ...dates } = table.dates(time);
   const undated = lines[stamps.indexOf(undefined)];
-  if (undated) throw new InputError(`${undated.place()}: there is no date.`);
+  if (undated && !written) throw new InputError(`${undated.place()}: there is no date.`);
   return { dated: true, ...dates, rest };
 }
 
@@ -58,12 +61,7 @@ export async function readDatedValues(
   heading: string,
   hints: Hints = {},
 ): Promise<DatedValues> {
-  const table = await readSideTable(
-    text.replace(/:value-?column=/i, ":price-column="),
-    of,
-    hints,
-    ["priceColumn"],
-  );
+  const table = await readSideTable(text, of, hints, ["valueColumn"]);
   const { name, lines, options, warnings } = table;
   if (lines.length === 0) throw new InputError(`${name} has no rows of ${of}.`);
   const { rest, counter, times: given, ...dates } = { counter: undefined, ...timesOf(table) };
@@ -82,9 +80,10 @@ export async function readDatedValues(
     (column) =>
       column !== key &&
       (!table.header || column.heading || column.filled.length > 0) &&
-      !(table.header && column.index === 0 && !column.heading && isCounterWord(column.heading)),
+      !(table.header && column.index === 0 && !column.heading),
   );
-  const chosen = options.priceColumn && named(name, others, options.priceColumn, "value-column");
+  const { valueColumn: wanted } = splitFlags(text).flags;
+  const chosen = wanted && named(name, others, wanted, "value-column");
   const columns = chosen || (key ? [valueColumn(table, others, heading)] : others);
   if (columns.length === 0) throw new InputError(`${name} has no column of ${of}.`);
   if (key && !given && !counter)
@@ -98,6 +97,8 @@ export async function readDatedValues(
   const rows = new Map<number, number[]>();
   for (const [k, line] of lines.entries()) {
     const time = times?.[k] ?? line.number - table.firstNumber;
+    // Under --delay, the first rows of a run's own weights come before any decision.
+    if (Number.isNaN(time)) continue;
     const row = rows.get(time) ?? [];
     rows.set(time, row);
     const symbol = key && (line.row[key.index] ?? "");

@@ -111,7 +111,8 @@ export async function readSideTable(
   more: readonly string[] = [],
 ): Promise<SideTable> {
   const { path, flags } = splitFlags(text);
-  const options = readingOptions(flags, path);
+  const { valueColumn: _, ...reading } = flags;
+  const options = readingOptions(reading, path);
   const stray = Object.keys(flags).find((name) => ![...EVERY_TABLE, ...more].includes(name));
   if (stray)
     throw new InputError(`${path}: ${flagOf(stray).slice(2)} has no effect on a file of ${of}.`);

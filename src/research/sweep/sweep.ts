@@ -2,6 +2,7 @@ import { checkRun, startRow } from "../../engine/run-checks.js";
 import type { RunOptions } from "../../engine/settings.js";
 import { type About, type AnyStrategy, requireOnline } from "../../engine/strategy/strategy.js";
 import type { Summary } from "../../engine/summary.js";
+import { wantedColumns } from "../../engine/wanted-columns.js";
 import type { Market } from "../../market/market.js";
 import { earlyPool } from "../../runner/local.js";
 import { originOf } from "../../runner/origin.js";
@@ -98,9 +99,24 @@ function checkWalkForward(grid: Grid, make: Analysis["make"]): void {
   }
 }
 
+/** A parameter can choose a column. A setting that is refused fails later, as a run of its own. */
+function readersIn(
+  candidates: readonly Params[],
+  make: (params: Params) => { readonly columns?: readonly string[] },
+) {
+  return candidates.flatMap((params) => {
+    try {
+      const { columns } = make(params);
+      return columns ? { columns } : [];
+    } catch {
+      return [];
+    }
+  });
+}
+
 /** The markets are opened last: all else is checked first, and threads start while they are read. */
 export async function runSweep(
-  source: { readonly count: number; open(): Promise<Market[]> },
+  source: { readonly count: number; open(columns: readonly string[]): Promise<Market[]> },
   factory: Factory,
   axes: GridRequest["axes"],
   options: SweepOptions,
@@ -138,7 +154,9 @@ export async function runSweep(
   const pool =
     origin && options.redis === undefined ? await earlyPool(runs, options.threads) : undefined;
   try {
-    const markets = await source.open();
+    const markets = await source.open(
+      wantedColumns(readersIn(grid.candidates, make), ...grid.scenarios),
+    );
     const folds = markets.map((market) => {
       for (const scenario of grid.scenarios) checkRun(market, scenario);
       return walkForward ? foldsOf(market, train, test, startRow(market, run)) : [];
@@ -199,7 +217,10 @@ export async function sweep(
   const axes = Object.entries(grid ?? {});
   if (axes.length === 0)
     throw new InputError("A sweep needs a grid, such as { window: [3, 5, 10] }.");
-  const source = { count: [markets].flat().length, open: () => marketsOf(markets, options) };
+  const source = {
+    count: [markets].flat().length,
+    open: (columns: readonly string[]) => marketsOf(markets, options, columns),
+  };
   const study = await runSweep(source, factory, axes, options);
   if (study.findings.length === 0)
     throw new InputError(`Every run failed: ${study.failures[0].error}`);
