@@ -14,6 +14,7 @@ const PARTS = [
   "index-sized",
   "paper",
   "reading",
+  "own-models",
   "models",
   "planning",
   "allocators",

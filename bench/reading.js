@@ -97,11 +97,13 @@ async function cpuSeconds(work) {
 }
 
 for (const [label, source, paths] of writeIndex()) {
-  const [own, alone] = [[], []];
+  const [own, whole, alone] = [[], [], []];
   for (let run = 0; run < 3; run++) {
-    own.push(await cpuSeconds(() => loadMarket(source)));
+    own.push(await cpuSeconds(() => loadMarket(source, { columns: [] })));
+    whole.push(await cpuSeconds(() => loadMarket(source)));
     alone.push(await cpuSeconds(() => paths.forEach(parseAlone)));
   }
+  show(`${label}, with every column`, median(whole) / median(own), "times the closes alone");
   show(`${label}, against uDSV alone`, median(own) / median(alone), "times", {
     atMost: 2,
     note: `${median(own).toFixed(2)} s of CPU; ${own[0].toFixed(2)} s the first time`,

@@ -47,7 +47,9 @@ export async function selectStrategies(
       (other) => other.strategy.name === strategy.name && other.source !== source,
     );
     const label =
-      shared && isOwnStrategy(source) ? name : strategy.name + name.slice(source.length);
+      weightsVariant(name) || (shared && isOwnStrategy(source))
+        ? name
+        : strategy.name + name.slice(source.length);
     Object.assign(strategy, { label });
   }
   const labels = uniqueLabels(selected.map(({ strategy }) => strategy));

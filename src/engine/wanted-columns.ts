@@ -1,6 +1,6 @@
 import type { RunOptions } from "./settings.js";
 
-type Reader = { readonly columns?: readonly string[] } | undefined;
+export type Reader = { readonly name?: string; readonly columns?: readonly string[] } | undefined;
 
 /** The columns to read for these strategies, under any of these options. */
 export function wantedColumns(strategies: readonly Reader[], ...options: RunOptions[]): string[] {

@@ -113,9 +113,12 @@ describe("a table of weights", () => {
 
   it("earns the return after each row's date", async () => {
     const cwd = scratch(files);
-    expect(await growth("backtest p.csv -s w.csv", cwd)).toBeCloseTo((12 / 11) * 0.75, 12);
-    expect(await growth("backtest p.csv -s w.csv --from 2024-01-08", cwd)).toBeCloseTo(0.75, 12);
-    expect(await growth("backtest p.csv -s cash.csv", cwd)).toBeCloseTo(1.2, 12);
+    expect(await growth("backtest p.csv -s w.csv --cost 0", cwd)).toBeCloseTo((12 / 11) * 0.75, 12);
+    expect(await growth("backtest p.csv -s w.csv --cost 0 --from 2024-01-08", cwd)).toBeCloseTo(
+      0.75,
+      12,
+    );
+    expect(await growth("backtest p.csv -s cash.csv --cost 0", cwd)).toBeCloseTo(1.2, 12);
     await expectRefusal("backtest p.csv -s stray.csv", '"AAB"', { cwd });
   });
 
@@ -133,7 +136,7 @@ describe("a table of weights", () => {
       const cwd = scratch(files);
       const path = join(cwd, "p.csv");
       writeFileSync(path, readFileSync(path, "utf8").split("\n").slice(0, 3).join("\n"));
-      await cli(`paper --feed p.csv ${flags} --db run.db`, { cwd });
+      await cli(`paper --feed p.csv ${flags} --cost 0 --db run.db`, { cwd });
       writeFileSync(path, PRICES);
       expect(await growth("paper --db run.db", cwd)).toBeCloseTo((12 / 11) * 0.75, 12);
     },

@@ -91,7 +91,9 @@ export function register(command: Command): void {
       "a parameter for all that have it, or name.key=value for one",
       collect,
     );
-  addReportFlag(addStressFlag(addDataFlags(addRunFlags(addDecideTimeoutFlag(command)))))
+  addReportFlag(
+    addStressFlag(addDataFlags(addRunFlags(addDecideTimeoutFlag(addColumnFlag(command))))),
+  )
     .option("--out <dir>", "write summary.csv, and each run's files in a folder of its own")
     .option(
       "--table <keys>",

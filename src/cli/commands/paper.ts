@@ -74,7 +74,9 @@ export function register(command: Command): void {
       ),
     );
   addTypedFlags(command, PAPER_OPTIONS);
-  addReportFlag(addTypedFlags(addRunFlags(addDecideTimeoutFlag(addParamFlag(command))), READING))
+  addReportFlag(
+    addTypedFlags(addRunFlags(addDecideTimeoutFlag(addParamFlag(addColumnFlag(command)))), READING),
+  )
     .option("--out <dir>", "write the orders, equity, weights and tear sheet as CSV on exit")
     .addHelpText(
       "after",

@@ -2,7 +2,7 @@ import { checkRun, startRow } from "../../engine/run-checks.js";
 import type { RunOptions } from "../../engine/settings.js";
 import { type About, type AnyStrategy, requireOnline } from "../../engine/strategy/strategy.js";
 import type { Summary } from "../../engine/summary.js";
-import { wantedColumns } from "../../engine/wanted-columns.js";
+import { type Reader, wantedColumns } from "../../engine/wanted-columns.js";
 import type { Market } from "../../market/market.js";
 import { earlyPool } from "../../runner/local.js";
 import { originOf } from "../../runner/origin.js";
@@ -100,13 +100,10 @@ function checkWalkForward(grid: Grid, make: Analysis["make"]): void {
 }
 
 /** A parameter can choose a column. A setting that is refused fails later, as a run of its own. */
-function readersIn(
-  candidates: readonly Params[],
-  make: (params: Params) => { readonly columns?: readonly string[] },
-) {
+function readersIn(candidates: readonly Params[], make: (params: Params) => Reader) {
   return candidates.flatMap((params) => {
     try {
-      const { columns } = make(params);
+      const columns = make(params)?.columns;
       return columns ? { columns } : [];
     } catch {
       return [];
