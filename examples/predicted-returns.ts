@@ -27,6 +27,6 @@ writeFileSync(forecast, `${lines.join("\n")}\n`);
 const market = await loadMarket("demo", { column: { forecast } });
 rmSync(folder, { recursive: true });
 for (const strategy of [aolnpm({ forecast: "column" }), ucrp()]) {
-  const { summary } = backtest(market, strategy, { cost: 0.0005 });
+  const { summary } = await backtest(market, strategy, { cost: 0.0005 });
   console.log(`${strategy.name}: ${summary.growth.toFixed(3)}`);
 }

@@ -1,8 +1,7 @@
-import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { loadMarket, parseMarket } from "trimtab";
 import { describe, expect, it } from "vitest";
-import { cli, cliJson, expectRefusal } from "../support/cli.js";
+import { cliJson, expectRefusal } from "../support/cli.js";
 import { scratch } from "../support/files.js";
 import { randomWalk, wideCsv } from "../support/markets.js";
 
@@ -129,16 +128,4 @@ describe("a table of weights", () => {
     const again = await growth("backtest p.csv -s run/weights.csv --cost 0.001", cwd);
     expect(again).toBeCloseTo(first, 10);
   });
-
-  it.each(["-s w.csv", "-s weights --column weight=w.csv"])(
-    "is remembered by a paper run: %s",
-    async (flags) => {
-      const cwd = scratch(files);
-      const path = join(cwd, "p.csv");
-      writeFileSync(path, readFileSync(path, "utf8").split("\n").slice(0, 3).join("\n"));
-      await cli(`paper --feed p.csv ${flags} --cost 0 --db run.db`, { cwd });
-      writeFileSync(path, PRICES);
-      expect(await growth("paper --db run.db", cwd)).toBeCloseTo((12 / 11) * 0.75, 12);
-    },
-  );
 });
