@@ -28,6 +28,17 @@ const ROWS_AFTER_WARM_UP = 307;
 // Five years of trading days.
 const LONGEST_WARM_UP = 1260;
 
+/** A plausible figure for a column, from the price and a draw between 0 and 1. */
+const MADE_UP: Record<string, (price: number, draw: number, assets: number) => number> = {
+  open: (price, draw) => price * (0.99 + 0.02 * draw),
+  high: (price, draw) => price * (1.01 + 0.01 * draw),
+  low: (price, draw) => price * (0.99 - 0.01 * draw),
+  volume: (_, draw) => Math.round(1e6 * (0.5 + draw)),
+  weight: (_, draw, assets) => draw / assets,
+  forecast: (_, draw) => 0.02 * (draw - 0.5),
+  other: (_, draw) => draw,
+};
+
 function marketsFor(strategy: AnyStrategy, warmUp: number) {
   const online = strategy.hindsight ? undefined : strategy;
   const symbols = [...new Set([...(online?.requires ?? []), "A", "B", "C", "D", "E"])];
@@ -46,8 +57,13 @@ function marketsFor(strategy: AnyStrategy, warmUp: number) {
       r > rows - 150 && r < rows - 60,
       r < 50,
     ][symbols.length - 1 - i];
+  const figures = (online?.columns ?? []).map((name) => {
+    const draw = Object.hasOwn(MADE_UP, name) ? MADE_UP[name] : MADE_UP.other;
+    return [name, prices.map((row) => row.map((price) => draw(price, random(), symbols.length)))];
+  });
+  const columns = Object.fromEntries(figures);
   const of = (table: (number | null)[][]) =>
-    createMarket({ name: "made-up prices", symbols, times, prices: table });
+    createMarket({ name: "made-up prices", symbols, times, prices: table, columns });
   return {
     whole: of(prices),
     flat: of(prices.map(() => prices[0])),
@@ -122,12 +138,17 @@ const TRIALS: Readonly<Record<string, Trial>> = {
     const first = openRun(gappy, requireOnline(strategy), options);
     // A resumed run is a new process that is shown the journal's bars.
     const second = openRun(gappy, requireOnline(await make()), options);
-    for (const bar of rowsOf(gappy)) {
-      first.step(bar);
-      if (!second.redo(bar, false, first.equity().marketReturn, first.account()))
-        return `Shown the same bars again, it decides otherwise in period ${first.periods + 1}.`;
+    try {
+      for (const bar of rowsOf(gappy)) {
+        first.step(bar);
+        if (!second.redo(bar, false, first.equity().marketReturn, first.account()))
+          return `Shown the same bars again, it decides otherwise in period ${first.periods + 1}.`;
+      }
+      return undefined;
+    } finally {
+      first.close();
+      second.close();
     }
-    return undefined;
   },
 };
 

@@ -8,7 +8,7 @@ import { BUILT_IN_QUEUE, PREFIX, queueName } from "../../src/runner/redis/connec
 import { lastEventId, readResults } from "../../src/runner/redis/results.js";
 import { cli, cliJson, start, until, words } from "../support/cli.js";
 import { scratch } from "../support/files.js";
-import { needing, onPath, slow, slowIt } from "../support/needs.js";
+import { needing, onPath, slow, slowIt, withPython } from "../support/needs.js";
 import { freePort, silentServer } from "../support/ports.js";
 import { expectSingleBacktests, scriptedStrategy } from "../support/sweeps.js";
 
@@ -167,3 +167,46 @@ withRedis("a database other than 0", () => {
     expect((await cliJson(line)).runs).toHaveLength(2);
   });
 });
+
+withRedis("programs on workers", () =>
+  withPython("in Python", () => {
+    it("runs the file that the worker was given, under the sweep's time-out", async () => {
+      const cwd = scratch({
+        "m.py": `PARAMS = {"share": 0.5}
+def decide(bar):
+    while PARAMS["share"] == 1: pass
+    return {bar["symbols"][0]: PARAMS["share"]}`,
+      });
+      const { url } = await startRedis();
+      await startWorker(url, "-s m.py", { cwd });
+      const line = "sweep demo -s m.py --grid share=0.2,0.7";
+      const { runs } = await cliJson(`${line} --redis ${url}`, { cwd });
+      expect(runs).toEqual((await cliJson(line, { cwd })).runs);
+      const hung = await cli(`${line},1 --redis ${url} --decide-timeout 1`, { cwd });
+      expect(hung.stderr).toMatch(/did not answer "decide" within 1s/);
+    });
+
+    it("runs no command that a job names", async () => {
+      const cwd = scratch();
+      const { url } = await startRedis();
+      await startWorker(url, "", { cwd });
+      const connection = clientOf(url);
+      await cliJson(`sweep demo -s eg --grid cost=0,1% --redis ${url}`);
+      const [key] = await connection.keys(`${PREFIX}:market:*`);
+      const queue = new Queue(queueName(BUILT_IN_QUEUE), { connection, prefix: PREFIX });
+      for (const [strategy, params] of [
+        ["exec:touch ran", {}],
+        ["ensemble", { of: "eg+exec:touch ran" }],
+      ]) {
+        const job = await queue.add("run", {
+          market: key.split(":")[2],
+          strategy,
+          params,
+          options: {},
+        });
+        await until(async () => /failed|completed/.test(await job.getState()));
+      }
+      expect(existsSync(join(cwd, "ran"))).toBe(false);
+    });
+  }),
+);
