@@ -53,3 +53,11 @@ it("still trades smooth assets, and shares named like indicators", async () => {
     expect((await readBytes(csv(columns))).symbols).toEqual(Object.keys(columns));
   }
 });
+
+it("trades tickers in small letters that only begin as indicators do", async () => {
+  const [aaa, other] = [3, 4]
+    .map((seed) => randomWalk(40, 1, seed, 0.004))
+    .map((rows) => rows.map(([price]) => (100 * price) / rows[0][0]));
+  for (const name of ["bby", "bbva", "atro", "smar"])
+    expect((await readBytes(csv({ aaa, [name]: other }))).symbols).toEqual(["aaa", name]);
+});

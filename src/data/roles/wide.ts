@@ -120,7 +120,10 @@ export function settleWide(columns: readonly Column[], evidence: Evidence, force
     const { heading } = column;
     if (isTickerLike(heading) || !(isField(heading) || isIndicator(heading))) return false;
     // In small letters, low and open can still be tickers among tickers.
-    const near = columns.some((other) => other !== column && isNear(column, other, steps));
+    // So can atro and smar, which only begin as indicators do.
+    const near =
+      (isField(heading) || !/^[a-z]{4,}$/.test(heading)) &&
+      columns.some((other) => other !== column && isNear(column, other, steps));
     return heading.length > 5 || near || !movesLikePrice(column, steps);
   };
   const fields = checked ? columns.filter(isOwnField) : [];

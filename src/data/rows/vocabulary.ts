@@ -51,7 +51,7 @@ const OTHER_FIELDS =
   splits capitalgains per trades transactions count size qty quantity amount side type currency
   exchange marketcap turnover closetime quotevolume var umsatz id weekday note notes retx 成交额 涨跌幅`);
 const INDICATOR =
-  /^(ma(?=[a-z]*\d|$)|sma(?!ll)|ema|wma|rsi|macd|atr|adx|obv|cci|stoch|bb|signal|logret)[a-z]{0,6}\d*$/;
+  /^(ma(?=[a-z]*\d|$)|sma(?!ll)|ema|wma|rsi|macd|atr|adx|obv|cci|stoch|bb(?=[hlmupw]|and|[a-z]*\d|$)|signal|logret)[a-z]{0,6}\d*$/;
 const DATES =
   words(`date datetime tradedate datadate asofdate asof navdate dlycaldt mthcaldt datum fecha data dates
   tarih 日付 日時 年月日 日期 交易日期 날짜 일자 дата timestamp opentime time zeit 時間 时间 время ts
