@@ -85,6 +85,7 @@ const program = await build({
     cli: "src/cli/program.ts",
     worker: "src/cli/thread.ts",
     relay: "src/bridge/relay.ts",
+    "paper-thread": "src/cli/paper-thread.ts",
   },
   output: {
     dir: "dist",

@@ -2,8 +2,9 @@
 
 import { existsSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
-import { Subject } from "rxjs";
+import { delay, firstValueFrom, fromEvent, type Observable, of, race, ReplaySubject, Subject } from "rxjs";
 import { openRun } from "../engine/open-run.js";
+import { columnsReadBy } from "../engine/run-checks.js";
 import { labelOf, requireOnline } from "../engine/strategy/strategy.js";
 import { SYSTEM } from "../feeds/connection/system.js";
 import type { FeedHealth } from "../feeds/feed.js";
@@ -19,11 +20,17 @@ import { StrategyRun } from "./strategy-run.js";
 // How long a webhook is waited for at the end, and after Ctrl-C.
 const DRAIN_MS = 20_000;
 const HURRIED_MS = 2000;
+// How long a strategy on a thread has to finish its bars after Ctrl-C.
+const LAST_BARS_MS = 700;
 
 export class Desk {
   readonly runs: StrategyRun[] = [];
   readonly events = new Subject<RunEvent>();
+  /** Emits when the last strategy drops out between bars. */
+  readonly emptied = new ReplaySubject<void>(1);
   readonly inFolder: boolean;
+  /** The failure of a lone strategy on a thread, which is the command's. */
+  private fatal: { readonly error: unknown } | undefined;
   /** Warnings from before there was a journal to keep them in. */
   private readonly early: string[] = [];
 
@@ -52,9 +59,7 @@ export class Desk {
       const setup = setupOf(options, strategy, feed);
       const prefix = inFolder ? `${labelOf(strategy)}: ` : "";
       try {
-        const run = new StrategyRun(paths[k], strategy, setup, options, prefix, this.now, (event) =>
-          this.events.next(event),
-        );
+        const run = new StrategyRun(paths[k], strategy, setup, prefix, this);
         this.runs.push(run);
         run.load();
       } catch (error) {
@@ -83,6 +88,22 @@ export class Desk {
         if (!this.inFolder) throw error;
       }
     }
+  }
+
+  failLater(run: StrategyRun, thrown: unknown): void {
+    const error = explain(run.claim.path, thrown);
+    run.fail(messageOf(error), this.inFolder);
+    if (!this.inFolder) this.fatal = { error };
+    this.review();
+  }
+
+  review(): void {
+    if (!this.runs.some((run) => run.active)) this.emptied.next();
+  }
+
+  /** The columns that any of the strategies reads. */
+  get columns(): string[] {
+    return [...new Set(this.runs.flatMap((run) => columnsReadBy(run.setup.settings, run.strategy)))];
   }
 
   /** Creates the journals that are missing, and tells every run the feed's symbols. */
@@ -116,6 +137,10 @@ export class Desk {
   /** The machine's date. */
   readonly now = (): number => (this.options.environment ?? SYSTEM).clock.now();
 
+  emit(event: RunEvent): void {
+    this.events.next(event);
+  }
+
   log(text: string): void {
     this.events.next({ type: "log", text });
   }
@@ -127,11 +152,20 @@ export class Desk {
     this.log(`warning: ${text}`);
   };
 
-  /** Fails each run whose mistakes show only when the bars have run out. */
-  end(): void {
+  /** Waits for the strategies on threads, and fails each run whose mistakes show only at the end. */
+  async end(): Promise<void> {
     // A stream that was only stopped may yet bring the symbols that the options name.
-    if (this.options.signal.aborted && this.runs[0]?.setup.feed === "stream") return;
-    this.each((run) => run.account?.run.finish());
+    if (!this.options.signal.aborted || this.runs[0]?.setup.feed !== "stream")
+      this.each((run) => run.finish());
+    await this.caughtUp();
+    if (this.fatal) throw this.fatal.error;
+  }
+
+  caughtUp(): Promise<unknown> {
+    const { signal } = this.options;
+    const stopped: Observable<unknown> = signal.aborted ? of(0) : fromEvent(signal, "abort");
+    const done = Promise.all(this.runs.map((run) => run.caughtUp()));
+    return firstValueFrom(race(done, stopped.pipe(delay(LAST_BARS_MS))));
   }
 
   async close(): Promise<void> {

@@ -1,7 +1,7 @@
 // A desk on a price file: it goes back over what the vendor has corrected, trades what is new, and ends.
 import { setImmediate as breathe } from "node:timers/promises";
 import { symbolsNamedBy, tradedMarket } from "../engine/benchmark/line-up.js";
-import { columnsReadBy, requireColumns, requireFit } from "../engine/run-checks.js";
+import { requireColumns, requireFit } from "../engine/run-checks.js";
 import { SYSTEM } from "../feeds/connection/system.js";
 import { freshHealth } from "../feeds/feed.js";
 import { explain } from "../journal/database.js";
@@ -39,7 +39,7 @@ export async function tradeFile(desk: Desk, market: Market): Promise<void> {
   // A strategy that names the benchmark has one more symbol than the others, as it would alone.
   const marketOf = ({ strategy }: StrategyRun) =>
     tradedMarket(market, settings, symbolsNamedBy(strategy));
-  const columns = columnsReadBy(settings);
+  const { columns } = desk;
   // All are compared before any is changed, since a file that does not fit is refused.
   const revisions = new Map<StrategyRun, Revision>();
   for (const run of runs) {
@@ -153,11 +153,10 @@ async function tradeRows(
       if (gone.length > 0)
         run.warn(`${market.name} no longer has ${gone.join(", ")}, which counts as closed.`);
       moved.add(run);
-      const primes = !account.started && journal.warmupSize < warmup;
-      run.take(rescaled(bar, market.symbols, ratios), primes, {}, { pulse });
+      run.take(rescaled(bar, market.symbols, ratios), false, {}, { pulse }, warmup);
     }, runs());
   }
-  desk.each((run) => !run.account?.state.ended && run.note({ ended: true }), runs());
+  desk.each((run) => !run.ended && run.note({ ended: true }), runs());
   if (moved.size === 0)
     desk.log(`${market.name} has no row that is newer than the journal's last.`);
 }

@@ -23,6 +23,7 @@ import { param, parseParam } from "../support/param.js";
 import { suggest } from "../support/suggest.js";
 import type { FeedInput } from "./inbox.js";
 import type { JournalEvent } from "./notices.js";
+import type { ThreadPlan } from "./strategy-thread.js";
 
 export const PAPER_OPTIONS = {
   period: duration("the length of the bars made from ticks (default: 1m)"),
@@ -86,6 +87,8 @@ export interface PaperSetup extends Omit<PaperOptions, "onNotice" | "onCommit"> 
   readonly timing?: Timing;
   openMarket?(source: string, options: LoadOptions, benchmark?: string | null): Promise<Market>;
   recipeOf?(strategy: Strategy): Recipe;
+  /** For a strategy that is to run on a thread of its own. */
+  threadOf?(strategy: Strategy): ThreadPlan | undefined;
   /** Built-in strategies that were chosen only because a journal has their name. */
   readonly recalledByName?: readonly Strategy[];
 }

@@ -1,6 +1,5 @@
 // A desk on a program's own stream. Its bars are traded whenever they come, unless marked `missed`.
 import { fromEvent, ignoreElements, type Observable, takeUntil, takeWhile, tap } from "rxjs";
-import { columnsReadBy } from "../engine/run-checks.js";
 import { barReader } from "../engine/streams/bar-reader.js";
 import { clockGrid } from "../feeds/bars/grid.js";
 import { toBars } from "../feeds/bars/to-bars.js";
@@ -42,14 +41,14 @@ export class OwnRun {
     private readonly desk: Desk,
     private readonly inbox: Inbox,
   ) {
-    const { period, settings } = desk.runs[0].setup;
+    const { period } = desk.runs[0].setup;
     const periodMs = parseParam(PAPER_OPTIONS.period, period, "period") as number;
     this.places = new Map(desk.active.map((run) => [run, run.account?.state.stream ?? START]));
     [this.resumed] = [...this.places.values()]
       .filter((place) => place !== START)
       .sort((a, b) => (a.time ?? a.bars) - (b.time ?? b.bars));
     this.pacer = new Pacer(clockGrid(periodMs), 0, desk.now(), undefined);
-    this.columns = columnsReadBy(settings);
+    this.columns = desk.columns;
   }
 
   run(): Observable<never> {
@@ -114,12 +113,9 @@ export class OwnRun {
     pacer.noteBar(bar.time, desk.now(), false);
     const stream = { bars: count, time: time ?? null, actions: this.waiting };
     const warmup = desk.options.warmupMarket ? 0 : (desk.runs[0].setup.warmup ?? 0);
+    const news = { feed: health, pulse: pacer.pulse, stream };
     desk.each(
-      (run) => {
-        const primes = !run.account?.started && (run.account?.journal.warmupSize ?? 0) < warmup;
-        const news = { feed: health, pulse: pacer.pulse, stream };
-        run.take(bar, primes || given.missed === true, {}, news);
-      },
+      (run) => run.take(bar, given.missed === true, {}, news, warmup),
       due.filter((run) => run.active),
     );
   }

@@ -1,18 +1,23 @@
-import { openRun } from "../engine/open-run.js";
-import type { Run } from "../engine/run.js";
 import type { Settings } from "../engine/settings.js";
 import type { Step } from "../engine/step.js";
-import type { Strategy } from "../engine/strategy/strategy.js";
+import { HOLD, type Strategy } from "../engine/strategy/strategy.js";
 import type { Source } from "../engine/summary.js";
 import type { Position } from "../feeds/bars/bar-events.js";
 import type { FeedHealth } from "../feeds/feed.js";
 import type { Alert, Setup, State } from "../journal/records.js";
 import type { Journal, JournalClaim } from "../journal/writer.js";
 import { type DenseBar, hasPrice } from "../market/bar.js";
+import { InputError } from "../support/errors.js";
 import { type Notice, noted, noticesOf } from "../support/notice.js";
 import { DAY_MS } from "../support/time.js";
+import { type Ask, askHere, Stepper } from "./stepper.js";
+import type { StrategyThread } from "./strategy-thread.js";
+import { after, type Soon } from "./turns.js";
 
 const FAR_AHEAD_MS = 30 * DAY_MS;
+
+type Taken = NonNullable<ReturnType<Stepper["step"]>>;
+type Standing = ReturnType<Stepper["standing"]>;
 
 export type News = Partial<
   Pick<State, "feed" | "ended" | "cursor" | "pulse" | "failure" | "stream">
@@ -29,13 +34,13 @@ export function sourceOf(
   return { name, symbols, ...(feed === "file" && benchmark && { benchmark: { name: benchmark } }) };
 }
 
-/** A stream's symbols are added after the start, since one that the strategy needs may come later. */
-function runOn(source: Source, strategy: Strategy, settings: Settings): Run {
-  if (!source.growing) return openRun(source, strategy, settings);
-  const run = openRun({ ...source, symbols: [] }, strategy, settings);
-  run.addSymbols(source.symbols);
-  return run;
-}
+/** A strategy's description, with none of its decisions. */
+const holding = (strategy: Strategy): Strategy => ({
+  ...strategy,
+  memory: undefined,
+  succession: undefined,
+  start: () => ({ keeps: [], decide: () => HOLD }),
+});
 
 /** Only the columns that a run reads are journalled. */
 function withColumns(bar: DenseBar, names: readonly string[]): DenseBar {
@@ -46,13 +51,13 @@ function withColumns(bar: DenseBar, names: readonly string[]): DenseBar {
 
 /** A run whose every step is in a journal. Starting and recovering are the same path. */
 export class PaperAccount {
-  readonly run: Run;
   /** As of the last commit. */
   state: State;
   /** The time of the last bar of any kind; NaN if there is none, or it was undated. */
   lastTime = Number.NaN;
-  /** The first period in which the strategy no longer decides as the journal says it did. */
-  divergedAt: number | undefined;
+  /** Once the journal is replayed, the first period in which the strategy now decides otherwise. */
+  readonly divergedAt: Soon<number | undefined>;
+  ruined: boolean;
   started = false;
   /** The run's new notices, until they are taken. */
   readonly raised: Notice[] = [];
@@ -62,7 +67,14 @@ export class PaperAccount {
   readingNotices: readonly Notice[] = [];
   private timeBefore = Number.NaN;
   private emptySteps = 0;
-  private readonly describe: () => Step;
+  private fault: string | undefined;
+  private closed = false;
+  /**
+   * The run on this thread. If the strategy is on another, this one has only replayed the journal's
+   * positions, so that the desk can pick up the feed without waiting for the strategy.
+   */
+  private readonly here: Stepper;
+  private readonly ask: Ask;
 
   static create(
     claim: JournalClaim,
@@ -71,18 +83,13 @@ export class PaperAccount {
     settings: Settings,
     warmup: readonly DenseBar[],
     feed: FeedHealth,
-  ): PaperAccount {
-    const summary = runOn(source, strategy, settings).summary();
-    const state = {
-      summary,
-      time: null,
-      cash: settings.capital,
-      positions: [],
-      cursor: {},
-      feed,
-      ended: false,
-    };
-    return new PaperAccount(claim.create(source.symbols, warmup, state), strategy, settings);
+  ): Journal {
+    const stepper = new Stepper(source, holding(strategy), settings);
+    const bars = warmup.map((bar) => withColumns(bar, stepper.run.columns));
+    const state = { ...stepper.standing(false), cursor: {}, feed, ended: false };
+    // A warm-up that the run refuses must not get into the journal.
+    for (const bar of bars) stepper.prime(bar);
+    return claim.create(source.symbols, bars, state);
   }
 
   /** Rebuilds the strategy by showing it the journal's bars. The books are the journal's own. */
@@ -90,28 +97,50 @@ export class PaperAccount {
     readonly journal: Journal,
     strategy: Strategy,
     settings: Settings,
+    private readonly thread?: StrategyThread,
   ) {
     this.state = journal.state();
-    const run = runOn(
-      sourceOf(this.state.summary.data, journal.symbols, journal.setup),
-      strategy,
-      settings,
-    );
+    const source = sourceOf(this.state.summary.data, journal.symbols, journal.setup);
+    this.here = new Stepper(source, thread ? holding(strategy) : strategy, settings);
+    this.ask = thread?.begin(source, settings) ?? askHere(this.here);
+    try {
+      this.divergedAt = this.replay();
+    } catch (error) {
+      this.close();
+      throw error;
+    }
+    this.ruined = this.here.run.stopped === "ruin";
+  }
+
+  private replay(): Soon<number | undefined> {
+    const { journal } = this;
+    let divergedAt: number | undefined;
     for (const bar of journal.warmup()) {
-      run.prime(bar);
+      this.askBoth("prime", bar);
       this.lastTime = bar.time;
     }
     for (const { bar, missed, closed, next } of journal.steps()) {
-      if (!run.redo(bar, missed, closed.marketReturn, next)) this.divergedAt ??= closed.period + 1;
+      const agrees = this.askBoth("redo", bar, missed, closed.marketReturn, next);
+      const compare = (same: boolean) => {
+        if (!same) divergedAt ??= closed.period + 1;
+      };
+      if (agrees instanceof Promise) agrees.then(compare, () => {});
+      else compare(agrees);
       this.timeBefore = this.lastTime;
       this.lastTime = bar.time;
       this.started = true;
       if (!hasPrice(bar.prices)) this.emptySteps++;
     }
-    this.run = run;
-    this.describe = run.recordSteps();
-    run.onNotice((notice) => this.raised.push(notice));
+    const replayed = after(this.ask("goLive"), () => divergedAt);
+    // The thread reports its own failure, so nobody need wait for this.
+    if (replayed instanceof Promise) replayed.catch(() => {});
+    return replayed;
   }
+
+  private readonly askBoth: Ask = (name, ...given) => {
+    if (this.thread) askHere(this.here)(name, ...given);
+    return this.ask(name, ...given);
+  };
 
   /** Where the feed is to be picked up. `now` is the machine's date. */
   position(now: number): Position {
@@ -131,8 +160,9 @@ export class PaperAccount {
       cursor = { seq: cursor.seq - this.emptySteps };
       time++;
     }
-    const priceTimes = this.run.priceTimes().map((at) => Math.min(at, shownTime));
-    return { time, shownTime, prices: this.run.prices(), priceTimes, cursor };
+    const { run } = this.here;
+    const priceTimes = run.priceTimes().map((at) => Math.min(at, shownTime));
+    return { time, shownTime, prices: run.prices(), priceTimes, cursor };
   }
 
   /** Each new symbol lists with its first price. */
@@ -142,71 +172,97 @@ export class PaperAccount {
       journal.amend({}, [...journal.symbols, ...symbols]);
       this.note({ cursor: { ...this.state.cursor, renumbered: true } });
     });
-    this.run.addSymbols(symbols);
+    this.askBoth("addSymbols", symbols);
   }
 
   /** Takes a bar, and returns its step once that is committed. Before the run starts, a missed bar is warm-up. */
-  take(given: DenseBar, missed: boolean, news: News): Step | undefined {
-    const { run, journal } = this;
+  take(given: DenseBar, missed: boolean, news: News): Soon<Step | undefined> {
+    const { run } = this.here;
+    const { journal } = this;
     const bar = withColumns(given, run.columns);
     if (!hasPrice(bar.prices)) return undefined;
-    const early = run.isEarly(bar);
+    const early = !this.started && run.isEarly(bar);
     // A replay that is resumed before its start sends those bars again.
     if (early && bar.time <= this.lastTime) return undefined;
     this.lastTime = bar.time;
-    if (early || (missed && !this.started)) {
-      run.prime(bar);
+    if (!early && (!missed || this.started))
+      return after(
+        this.ask("step", bar, missed),
+        (taken) => taken && this.commit(bar, missed, news, taken),
+      );
+    return after(this.ask("prime", bar), (raised) => {
+      this.raised.push(...raised);
       journal.atomically(() => {
         journal.appendWarmup(bar);
         if (news.stream) this.note({ stream: news.stream });
       });
       return undefined;
-    }
-    const stoppedBefore = run.stopNotice;
-    if (!run.step(bar, missed)) return undefined;
-    this.started = true;
-    const step = this.describe();
+    });
+  }
+
+  private commit(bar: DenseBar, missed: boolean, news: News, taken: Taken): Step {
+    const { journal } = this;
+    const { step, next, standing, stop } = taken;
     const { closed, opened } = step;
-    const next = run.account();
     const state = {
       ...this.withNews(news, Number(missed)),
       failure: undefined,
-      ...this.standing(closed.time, next.cash),
+      ...this.withReading(standing),
       ended: false,
     };
     const { decidedRow, decidedTime } = opened;
     const append = () =>
       journal.append({ bar, missed, closed, decidedRow, decidedTime, next }, step, state);
-    const { stopNotice } = run;
-    if (!stopNotice || stopNotice === stoppedBefore) append();
+    if (!stop) append();
     else {
       // One transaction, so that no crash can come between the stop and its alert.
       const time = state.pulse?.barAt ?? Date.now();
       this.stopAlert = journal.atomically(() => {
         append();
-        return journal.addAlert({ time, kind: "stopped", message: stopNotice.text });
+        return journal.addAlert({ time, kind: "stopped", message: stop.text });
       });
     }
     this.state = state;
+    this.started = true;
+    this.ruined = standing.summary.ruined;
+    this.fault = taken.fault;
+    this.raised.push(...taken.raised);
     return step;
   }
 
+  /** Fails a run that has made many decisions, and no valid one. */
+  requireValid(): void {
+    if (this.fault !== undefined) throw new InputError(this.fault);
+  }
+
+  /** Refuses the mistakes that show only when there are no more bars. */
+  finish(): Soon<void> {
+    return this.ask("finish");
+  }
+
+  /** Ends the child processes of a strategy on this thread. */
+  close(): void {
+    if (!this.closed) this.here.close();
+    this.closed = true;
+  }
+
   /** Saves the state that the journal's bars lead to, after some were taken back. */
-  restate(): void {
-    const { run } = this;
-    const [time, cash] = this.started
-      ? [run.equity().time, run.account().cash]
-      : [null, run.settings.capital];
-    this.state = { ...this.state, ...this.standing(time, cash) };
+  restate(standing = this.here.standing(this.started)): void {
+    this.state = { ...this.state, ...this.withReading(standing) };
     this.note({ pulse: undefined });
   }
 
-  private standing(time: number | null, cash: number) {
-    const { run, readingNotices } = this;
-    const summary = run.summary();
+  /** The same with the strategy's own warnings, which only its thread knows. */
+  restateFully(): Soon<void> {
+    if (this.thread) return after(this.ask("standing", this.started), (all) => this.restate(all));
+  }
+
+  private withReading(standing: Standing): Standing {
+    const { readingNotices } = this;
+    const { summary } = standing;
     if (readingNotices.length > 0)
       Object.assign(summary, noted([...readingNotices, ...noticesOf(summary)]));
-    return { summary, time, cash, positions: run.positions() };
+    return standing;
   }
 
   /** Records news of the feed between bars. */

@@ -6,6 +6,7 @@ import {
   asapScheduler,
   catchError,
   concat,
+  concatWith,
   defer,
   EMPTY,
   finalize,
@@ -147,9 +148,11 @@ function deskEvents({ options, feed, trade }: Plan): Observable<RunEvent> {
     ignoreElements(),
     // A stop can come in the middle of a bar, which every strategy must finish first.
     observeOn(asapScheduler),
-    tap({ complete: () => desk.end() }),
+    concatWith(defer(() => desk.end()).pipe(ignoreElements())),
     catchError((error) =>
       concat(
+        // The bars that came before the feed failed are still traded.
+        defer(() => desk.caughtUp()).pipe(ignoreElements()),
         close,
         throwError(() => error),
       ),

@@ -11,6 +11,7 @@ export const COMPARED_ROWS = 20;
 const NOISE = 5e-7;
 /** A benchmark's prices are not journalled, so this stands for their rounding, in a return. */
 const BENCHMARK_ROUNDING = 1e-3;
+const READJUSTED_COLUMNS = ["open", "high", "low", "volume"];
 
 /** A place is a row's time, or its number where there are no dates. */
 interface Row extends DenseBar {
@@ -152,9 +153,13 @@ class Comparison {
         before = [was, is];
       }
       if (!same) found.push(this.at(row, `the price of ${symbol}`));
-      // A readjustment moves the other columns too, by rules that differ from one to the next.
-      for (const [name, values] of was === is ? Object.entries(our.columns ?? {}) : [])
-        if (!Object.is(values[asset], their.columns?.[name][asset]))
+      // A readjustment moves a bar's own figures too, by rules that differ from one to the next.
+      const readjusted = was > 0 && is > 0 && was !== is;
+      for (const [name, values] of Object.entries(our.columns ?? {}))
+        if (
+          !(readjusted && READJUSTED_COLUMNS.includes(name)) &&
+          !Object.is(values[asset], (their.columns?.[name] ?? values)[asset])
+        )
           found.push(this.at(row, `the ${name} of ${symbol}`));
     }
     return found;

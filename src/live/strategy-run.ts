@@ -12,10 +12,28 @@ import type { RunEvent } from "./events.js";
 import type { PaperSetup } from "./options.js";
 import { type News, PaperAccount, sourceOf } from "./paper-account.js";
 import { remapCursor } from "./remap-cursor.js";
+import { StrategyThread } from "./strategy-thread.js";
+import { after, Turns } from "./turns.js";
 import { Webhook } from "./webhook.js";
 
-// A live run may never end, so it fails after this many invalid decisions and no valid one.
-const MOST_REJECTED = 10;
+/** What a run needs of its desk. */
+export interface RunOwner {
+  readonly options: PaperSetup;
+  now(): number;
+  emit(event: RunEvent): void;
+  /** Hears of a failure in work that was waited for, or between bars. */
+  failLater(run: StrategyRun, error: unknown): void;
+  /** Hears that such work is done, which may have ruined the run. */
+  review(): void;
+}
+
+/** `structuredClone` would copy the whole of a file's prices with each row that is a view of them. */
+function copyOf(value: unknown): unknown {
+  if (value instanceof Float64Array) return value.slice();
+  if (Array.isArray(value)) return value.map(copyOf);
+  if (typeof value !== "object" || value === null) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, part]) => [key, copyOf(part)]));
+}
 
 export class StrategyRun {
   account: PaperAccount | undefined;
@@ -26,22 +44,33 @@ export class StrategyRun {
   private journal: Journal | undefined;
   private remapping = Remapping.between([], []);
   private webhook: Webhook | undefined;
+  private thread: StrategyThread | undefined;
+  /** Bars and news reach the journal in their order, however long the strategy takes over one. */
+  private readonly turns = new Turns(
+    (error) => this.desk.failLater(this, error),
+    () => this.desk.review(),
+  );
+  private endIsWaiting = false;
+  private halted = false;
 
   constructor(
     path: string,
     readonly strategy: Strategy,
     readonly setup: Setup,
-    private readonly options: PaperSetup,
     /** What its lines of the log begin with. */
     private readonly prefix: string,
-    private readonly now: () => number,
-    private readonly emit: (event: RunEvent) => void,
+    private readonly desk: RunOwner,
   ) {
     this.claim = new JournalClaim(path, setup);
   }
 
   get active(): boolean {
-    return this.failure === undefined && this.account?.run.stopped !== "ruin";
+    return this.failure === undefined && !this.account?.ruined;
+  }
+
+  /** Whether the last news of the feed was its end. */
+  get ended(): boolean {
+    return this.turns.busy ? this.endIsWaiting : this.account?.state.ended === true;
   }
 
   /** Opens the journal that is there, if any. */
@@ -49,8 +78,10 @@ export class StrategyRun {
     const { claim, strategy, setup } = this;
     this.journal = claim.resume();
     // Format 2 does not say whether a strategy was built in, so its decisions must show that.
-    if (!this.journal || !this.options.recalledByName?.includes(strategy)) return;
-    const { divergedAt } = new PaperAccount(this.journal, strategy, setup.settings);
+    if (!this.journal || !this.desk.options.recalledByName?.includes(strategy)) return;
+    const trial = new PaperAccount(this.journal, strategy, setup.settings);
+    trial.close();
+    const { divergedAt } = trial;
     if (divergedAt !== undefined)
       throw new InputError(
         `In period ${divergedAt} the built-in ${strategy.name} decides otherwise than the strategy that wrote ${claim.path}. Pass the right one as "strategy" to resume.`,
@@ -59,22 +90,33 @@ export class StrategyRun {
 
   resume(): void {
     const { journal, claim } = this;
+    const plan = this.desk.options.threadOf?.(this.strategy);
+    // Also without a journal, so that the thread loads while the feed connects.
+    this.thread =
+      plan &&
+      new StrategyThread(this.strategy.name, plan, (error) => {
+        if (!this.halted) this.desk.failLater(this, error);
+      });
     if (!journal) return;
     this.listen(journal);
-    const account = new PaperAccount(journal, this.strategy, this.setup.settings);
+    const account = this.rebuild(journal);
     this.account = account;
     this.position = account.position(this.now());
     this.say(`Resuming ${claim.path} after period ${account.state.summary.periods}.`);
-    if (account.divergedAt !== undefined)
-      this.log(
-        `from period ${account.divergedAt} on, the strategy now decides otherwise than it did. The journal's orders stand.`,
-      );
+    this.turns.add(() =>
+      after(account.divergedAt, (period) => {
+        if (period !== undefined)
+          this.log(
+            `from period ${period} on, the strategy now decides otherwise than it did. The journal's orders stand.`,
+          );
+      }),
+    );
     this.opened(account);
   }
 
   create(name: string, symbols: readonly string[], warmup: readonly DenseBar[], feed: FeedHealth) {
     const { strategy, claim, setup } = this;
-    this.account = PaperAccount.create(
+    this.journal = PaperAccount.create(
       claim,
       sourceOf(name, symbols, setup),
       strategy,
@@ -82,7 +124,7 @@ export class StrategyRun {
       warmup,
       feed,
     );
-    this.journal = this.account.journal;
+    this.account = this.rebuild(this.journal);
     this.position = this.account.position(this.now());
     this.listen(this.journal);
     this.opened(this.account);
@@ -110,13 +152,14 @@ export class StrategyRun {
       journal.amend({}, symbols);
       const fromElsewhere = journal.setup.launch?.warmupFile ? journal.warmupSize : 0;
       if (correction) journal.goBack(fromElsewhere + correction.rows);
-      const rebuilt = new PaperAccount(journal, this.strategy, this.setup.settings);
+      const rebuilt = this.rebuild(journal);
       if (!correction) return [rebuilt];
       rebuilt.restate();
       const { message } = correction;
       return [rebuilt, journal.addAlert({ time: this.now(), kind: "corrected", message })];
     });
     this.account = account;
+    if (correction) this.turns.add(() => account.restateFully());
     this.opened(account);
     if (fresh.length > 0) this.say(`${this.prefix}New to this run: ${fresh.join(", ")}.`);
     if (!alert) return;
@@ -130,26 +173,47 @@ export class StrategyRun {
     for (const notice of notices) this.warnOnce(sentenceOf(notice));
   }
 
-  take(given: DenseBar, missed: boolean, cursor: Cursor, news: News): void {
+  /** Until the run starts, bars only prime the strategy while the journal has fewer than `warmup`. */
+  take(given: DenseBar, late: boolean, cursor: Cursor, more: News, warmup = 0): void {
     const { account, strategy, remapping } = this;
     if (!account) return;
-    const bar = remapping.bar(given);
-    const step = account.take(bar, missed, { ...news, cursor: remapCursor(cursor, remapping) });
-    if (step) {
-      this.webhook?.wake();
-      this.emit({ type: "step", db: this.claim.path, strategy, account, step, bar, missed });
-    }
-    for (const { text } of account.raised.splice(0)) this.warn(text);
-    if (account.stopAlert) {
-      this.log(account.stopAlert.message);
-      this.announce(account.stopAlert);
-    }
-    account.stopAlert = undefined;
-    account.run.requireValid(MOST_REJECTED);
+    const bar = this.kept(remapping.bar(given));
+    const news = this.kept({ ...more, cursor: remapCursor(cursor, remapping) });
+    this.endIsWaiting = false;
+    this.turns.add(() => {
+      if (account.ruined) return;
+      const missed = late || (!account.started && account.journal.warmupSize < warmup);
+      return after(account.take(bar, missed, news), (step) => {
+        if (step) {
+          this.webhook?.wake();
+          this.emit({ type: "step", db: this.claim.path, strategy, account, step, bar, missed });
+        }
+        for (const { text } of account.raised.splice(0)) this.warn(text);
+        if (account.stopAlert) {
+          this.log(account.stopAlert.message);
+          this.announce(account.stopAlert);
+        }
+        account.stopAlert = undefined;
+        account.requireValid();
+      });
+    });
   }
 
-  note({ cursor, ...news }: News): void {
-    this.account?.note({ ...news, ...(cursor && { cursor: remapCursor(cursor, this.remapping) }) });
+  note({ cursor, ...more }: News): void {
+    const { account, remapping } = this;
+    const news = this.kept({ ...more, ...(cursor && { cursor: remapCursor(cursor, remapping) }) });
+    this.endIsWaiting = news.ended ?? this.endIsWaiting;
+    this.turns.add(() => account?.note(news));
+  }
+
+  /** Fails the run if it has mistakes that show only when the bars have run out. */
+  finish(): void {
+    this.turns.add(() => this.account?.finish());
+  }
+
+  /** Resolves when all that the run was given is committed, or it has failed. */
+  caughtUp(): Promise<void> {
+    return this.turns.done();
   }
 
   tryNote(news: News): void {
@@ -182,6 +246,7 @@ export class StrategyRun {
 
   /** Stops this strategy at its last commit. The desk's other strategies carry on. */
   fail(message: string, aloud: boolean): void {
+    this.halt();
     this.failure = `${this.prefix}${message}`;
     if (aloud) this.say(`error: ${this.failure}`);
     try {
@@ -194,12 +259,40 @@ export class StrategyRun {
   }
 
   async close(patienceMs: number): Promise<void> {
-    await this.webhook?.close(patienceMs);
+    if (this.turns.busy)
+      this.log("stopped while the strategy was busy. The run resumes from its last committed bar.");
+    this.halt();
+    await Promise.all([this.thread?.close(), this.webhook?.close(patienceMs)]);
     this.claim.close();
   }
 
+  private halt(): void {
+    this.halted = true;
+    this.turns.drop();
+    this.account?.close();
+    void this.thread?.close();
+  }
+
+  private rebuild(journal: Journal): PaperAccount {
+    this.account?.close();
+    return new PaperAccount(journal, this.strategy, this.setup.settings, this.thread);
+  }
+
+  /** A copy of what has to wait, since a feed reuses its arrays and counters. */
+  private kept<Value>(value: Value): Value {
+    return this.thread ? (copyOf(value) as Value) : value;
+  }
+
+  private now(): number {
+    return this.desk.now();
+  }
+
+  private emit(event: RunEvent): void {
+    this.desk.emit(event);
+  }
+
   private listen(journal: Journal): void {
-    const { webhook } = this.options;
+    const { webhook } = this.desk.options;
     if (webhook !== undefined)
       this.webhook = new Webhook(webhook, journal, (text) => this.warn(text));
     else if (journal.hasWebhook())

@@ -15,7 +15,6 @@ import {
   tap,
   throwError,
 } from "rxjs";
-import { columnsReadBy } from "../engine/run-checks.js";
 import {
   type BarEvent,
   type LiveEvent,
@@ -157,13 +156,14 @@ export class StreamRun {
         ...prepared,
         maxJump: setup.maxJump,
         maxSpread: setup.maxSpread ?? DEFAULT_MAX_SPREAD,
-        columns: desk.active.some((run) => columnsReadBy(run.setup.settings).length > 0),
+        columns: desk.columns.length > 0,
         pulseMs: options.timing?.pulseMs,
         start: (symbols) => this.open(symbols),
         probe: () => probes.next(),
       }),
       tap((event) => this.handle(event)),
       takeUntil(this.over),
+      takeUntil(desk.emptied),
     );
     return events;
   }
@@ -191,7 +191,7 @@ export class StreamRun {
   private warmupOn(symbols: readonly string[]): readonly DenseBar[] {
     const { warmupMarket } = this.options;
     const count = this.setup.warmup ?? undefined;
-    const bars = warmupMarket ? warmupBars(warmupMarket, symbols, count) : this.warmup;
+    const bars = warmupMarket ? warmupBars(warmupMarket, symbols, count, this.desk.columns) : this.warmup;
     this.warmup = [];
     if (bars.length < (count ?? 0))
       this.desk.warn(`Only ${bars.length} of ${count} warm-up bars were to be had.`);
@@ -226,7 +226,7 @@ export class StreamRun {
     const { desk, health, feed } = this;
     const connected = event.kind === "subscribed";
     // If the feed had ended already, there is no point in reconnecting.
-    if (!connected && desk.active.every(({ account }) => account?.state.ended)) {
+    if (!connected && desk.active.every((run) => run.ended)) {
       this.over.next();
       return;
     }

@@ -10,6 +10,7 @@ import { commits, type Outcome } from "../../live/events.js";
 import { PAPER_OPTIONS, type PaperOptions, type PaperSetup } from "../../live/options.js";
 import { paperRun } from "../../live/paper.js";
 import { recall } from "../../live/recall.js";
+import type { ThreadPlan } from "../../live/strategy-thread.js";
 import { JOURNAL_TABLES } from "../../output/csv/journal-csv.js";
 import { writeSheet } from "../../output/csv/sheet-csv.js";
 import { writeOutput } from "../../output/output-file.js";
@@ -19,7 +20,7 @@ import { healthSection, sheetOf } from "../../output/views/journal-views.js";
 import { rankingTable } from "../../output/views/ranking-table.js";
 import { summaryTable } from "../../output/views/summary-table.js";
 import { bestFirst } from "../../research/ranking.js";
-import { isModulePath, knownOrigin, paramsOf as paramsGiven } from "../../runner/origin.js";
+import { isModulePath, knownOrigin, memberFiles, paramsOf as paramsGiven } from "../../runner/origin.js";
 import { InputError } from "../../support/errors.js";
 import { noticesOf } from "../../support/notice.js";
 import { makeStrategy } from "../catalogue.js";
@@ -106,6 +107,13 @@ function recipeOf(strategy: Strategy) {
   };
 }
 
+/** A strategy runs on a thread of its own if any of it is the user's code. */
+function threadOf(strategy: Strategy, timeoutMs: number): ThreadPlan | undefined {
+  const recipe = recipeOf(strategy);
+  const isOwn = isModulePath(recipe.name) || memberFiles(recipe.name, recipe.params).length > 0;
+  return isOwn ? { recipe, label: strategy.label, timeoutMs } : undefined;
+}
+
 async function optionsOf(flags: Flags): Promise<PaperSetup> {
   const signal = interruption();
   runOptionsOf(flags);
@@ -150,6 +158,7 @@ async function optionsOf(flags: Flags): Promise<PaperSetup> {
         reading.columns,
       ),
     recipeOf,
+    threadOf: (one) => threadOf(one, 60_000),
   };
 }
 
