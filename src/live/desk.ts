@@ -91,6 +91,7 @@ export class Desk {
   }
 
   failLater(run: StrategyRun, thrown: unknown): void {
+    if (run.failure !== undefined) return;
     const error = explain(run.claim.path, thrown);
     run.fail(messageOf(error), this.inFolder);
     if (!this.inFolder) this.fatal = { error };
@@ -118,7 +119,7 @@ export class Desk {
     const { setup } = this.runs[0];
     openRun(
       sourceOf(name, symbols, setup),
-      { ...this.runs[0].strategy, requires: [] },
+      { ...this.runs[0].strategy, requires: [], columns: [] },
       setup.settings,
     );
     const fresh = runs.filter((run) => !run.account);

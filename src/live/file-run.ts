@@ -28,7 +28,7 @@ export async function tradeFile(desk: Desk, market: Market): Promise<void> {
   const { settings, warmup } = desk.runs[0].setup;
   const future = (Math.floor(environment.clock.now() / DAY_MS) + 2) * DAY_MS;
   requireBefore(market, future);
-  requireFit(market, settings);
+  for (const { strategy } of desk.runs) requireFit(market, settings, strategy);
   if (warmupMarket)
     requireColumns(settings, warmupMarket.name, Object.keys(columnsOf(warmupMarket)));
   // A ruined run is among them, since a wrong price may have ruined it.

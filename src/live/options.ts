@@ -15,7 +15,7 @@ import type { FeedChoice, FeedOptions } from "../feeds/choose.js";
 import type { Timing } from "../feeds/connection/connection.js";
 import type { Environment } from "../feeds/connection/environment.js";
 import type { Launch, Setup } from "../journal/records.js";
-import { mapColumns } from "../market/bar.js";
+import { mapColumns, PRICE_COLUMNS } from "../market/bar.js";
 import type { Market } from "../market/market.js";
 import { duration, formatDuration } from "../support/duration.js";
 import { InputError } from "../support/errors.js";
@@ -126,6 +126,17 @@ function launchOf(options: PaperSetup, strategy: Strategy, kind: string): Launch
   };
 }
 
+const CANDLE_COLUMNS = [...PRICE_COLUMNS, "volume"];
+
+/** @internal Refuses a live feed that lacks a column. No table can be joined to one. */
+export function requireOnFeed(strategy: Strategy, feed: string, names: readonly string[]): void {
+  const absent = strategy.columns?.find((name) => !names.includes(name));
+  if (absent !== undefined)
+    throw new InputError(
+      `${strategy.name} reads the column "${absent}", which ${feed} does not have. It has ${names.join(", ") || "only prices"}. Use a feed that sends it, or a price file with --column ${absent}=FILE.`,
+    );
+}
+
 /** @internal */
 export function setupOf(
   options: PaperSetup,
@@ -136,6 +147,7 @@ export function setupOf(
   const run = Object.entries(options).filter(([key]) => Object.hasOwn(RUN_OPTIONS, key));
   const settings = resolveSettings(Object.fromEntries(run));
   if (kind !== "file" && kind !== "stream") requireColumns(settings, "a live feed", []);
+  if (!["file", "stream", "url"].includes(kind)) requireOnFeed(strategy, kind, CANDLE_COLUMNS);
   return {
     feed: kind,
     symbols: symbols ?? null,

@@ -83,13 +83,14 @@ export class PaperAccount {
     settings: Settings,
     warmup: readonly DenseBar[],
     feed: FeedHealth,
-  ): Journal {
+    thread?: StrategyThread,
+  ): PaperAccount {
     const stepper = new Stepper(source, holding(strategy), settings);
     const bars = warmup.map((bar) => withColumns(bar, stepper.run.columns));
     const state = { ...stepper.standing(false), cursor: {}, feed, ended: false };
     // A warm-up that the run refuses must not get into the journal.
     for (const bar of bars) stepper.prime(bar);
-    return claim.create(source.symbols, bars, state);
+    return new PaperAccount(claim.create(source.symbols, bars, state), strategy, settings, thread);
   }
 
   /** Rebuilds the strategy by showing it the journal's bars. The books are the journal's own. */
@@ -224,7 +225,7 @@ export class PaperAccount {
     }
     this.state = state;
     this.started = true;
-    this.ruined = standing.summary.ruined;
+    this.ruined = standing.summary.stopped === "ruin";
     this.fault = taken.fault;
     this.raised.push(...taken.raised);
     return step;

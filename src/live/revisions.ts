@@ -1,6 +1,6 @@
 // What a vendor has changed in the rows that a journal has already traded.
 import type { JournalReader } from "../journal/reader.js";
-import type { DenseBar } from "../market/bar.js";
+import { type DenseBar, PRICE_COLUMNS } from "../market/bar.js";
 import { type Market, rowsOf } from "../market/market.js";
 import { Remapping } from "../market/remap.js";
 import { InputError } from "../support/errors.js";
@@ -11,7 +11,7 @@ export const COMPARED_ROWS = 20;
 const NOISE = 5e-7;
 /** A benchmark's prices are not journalled, so this stands for their rounding, in a return. */
 const BENCHMARK_ROUNDING = 1e-3;
-const READJUSTED_COLUMNS = ["open", "high", "low", "volume"];
+const READJUSTED_COLUMNS = [...PRICE_COLUMNS, "volume"];
 
 /** A place is a row's time, or its number where there are no dates. */
 interface Row extends DenseBar {

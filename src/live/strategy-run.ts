@@ -116,15 +116,16 @@ export class StrategyRun {
 
   create(name: string, symbols: readonly string[], warmup: readonly DenseBar[], feed: FeedHealth) {
     const { strategy, claim, setup } = this;
-    this.journal = PaperAccount.create(
+    this.account = PaperAccount.create(
       claim,
       sourceOf(name, symbols, setup),
       strategy,
       setup.settings,
       warmup,
       feed,
+      this.thread,
     );
-    this.account = this.rebuild(this.journal);
+    this.journal = this.account.journal;
     this.position = this.account.position(this.now());
     this.listen(this.journal);
     this.opened(this.account);

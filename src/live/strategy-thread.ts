@@ -12,9 +12,8 @@ import type { Ask, Question } from "./stepper.js";
 
 // Loading the file is not held to a short --decide-timeout.
 const LOADING_MS = 60_000;
-// A program in another language is timed by its bridge, whose message says more.
-const GRACE_MS = 500;
-const CLOSING_MS = 300;
+// How long a strategy that is not busy has to end its child processes.
+const CLOSING_MS = 2000;
 const MB = 2 ** 20;
 
 /** How a thread makes its strategy, and how long each answer may take. */
@@ -22,6 +21,8 @@ export interface ThreadPlan {
   readonly recipe: Recipe;
   readonly label: string | undefined;
   readonly timeoutMs: number;
+  /** More time, in which a program's own time-out, whose message says more, comes first. */
+  readonly graceMs: number;
 }
 
 export interface ThreadData extends ThreadPlan {
@@ -63,6 +64,7 @@ export class StrategyThread {
   private answered = 0;
   private timer: NodeJS.Timeout | undefined;
   private error: Error | undefined;
+  private closed: Promise<void> | undefined;
 
   /** `onError` hears of a failure once, also of one between bars. */
   constructor(
@@ -97,10 +99,15 @@ export class StrategyThread {
   }
 
   /** Lets the strategy end its child processes, unless it is still busy. */
-  async close(): Promise<void> {
-    if (!this.error) this.worker.postMessage(["close", []] satisfies Request);
+  close(): Promise<void> {
+    this.closed ??= this.leave(this.open.size > 0 ? 0 : CLOSING_MS);
+    return this.closed;
+  }
+
+  private async leave(patienceMs: number): Promise<void> {
+    this.worker.postMessage(["close", []] satisfies Request);
     this.end(new Error(`${this.name} was stopped.`));
-    const timer = setTimeout(() => this.worker.terminate(), CLOSING_MS);
+    const timer = setTimeout(() => this.worker.terminate(), patienceMs);
     await this.exited;
     clearTimeout(timer);
   }
@@ -118,7 +125,10 @@ export class StrategyThread {
   }
 
   private hear(reply: Reply): void {
-    if ("error" in reply) return this.fail(errorFrom(reply.error));
+    if ("error" in reply) {
+      this.fail(errorFrom(reply.error));
+      return;
+    }
     const [resolve] = this.open.get(this.answered) ?? [];
     this.open.delete(this.answered++);
     resolve?.(reply.answer as never);
@@ -140,12 +150,12 @@ export class StrategyThread {
       );
     };
     // If this thread was the busy one, the answer is waiting, and is heard before the check.
-    this.timer = setTimeout(() => setImmediate(check), Math.min(limitMs + GRACE_MS, 2 ** 31 - 1));
+    this.timer = setTimeout(() => setImmediate(check), Math.min(limitMs + this.plan.graceMs, 2 ** 31 - 1));
   }
 
   private fail(error: Error): void {
     if (this.error) return;
-    this.end(error);
+    this.error = error;
     void this.close();
     // A step that was answered before the failure is committed first.
     setImmediate(() => this.onError(error));

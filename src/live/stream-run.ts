@@ -37,7 +37,7 @@ import { Remapping } from "../market/remap.js";
 import { InputError } from "../support/errors.js";
 import { parseParam } from "../support/param.js";
 import type { Desk } from "./desk.js";
-import { PAPER_OPTIONS, type PaperSetup } from "./options.js";
+import { PAPER_OPTIONS, type PaperSetup, requireOnFeed } from "./options.js";
 import { Pacer } from "./pulse.js";
 import { remapPosition } from "./remap-cursor.js";
 import type { StrategyRun } from "./strategy-run.js";
@@ -67,6 +67,7 @@ export class StreamRun {
   private cancelReview = () => {};
   private warmup: readonly DenseBar[] = [];
   private connected = false;
+  private hasBars = false;
 
   constructor(
     private readonly desk: Desk,
@@ -250,7 +251,13 @@ export class StreamRun {
     this.desk.each((run) => {
       if (place <= (ahead.get(run) ?? -Infinity)) return;
       ahead.delete(run);
+      // A server's columns show only in its bars. A bar of quotes alone has no volume.
+      if (!this.hasBars && this.feed.replays && !run.account?.started) {
+        const names = Object.keys(bar.columns ?? {});
+        requireOnFeed(run.strategy, this.feed.label, bar.quotes ? [...names, "volume"] : names);
+      }
       run.take(bar, missed, cursor, news);
     });
+    this.hasBars = true;
   }
 }

@@ -1,5 +1,5 @@
 import type { DenseBar } from "../market/bar.js";
-import { type Market, rowsOf } from "../market/market.js";
+import { columnsOf, type Market, rowsOf } from "../market/market.js";
 import { Remapping } from "../market/remap.js";
 import { InputError } from "../support/errors.js";
 
@@ -16,6 +16,11 @@ export function warmupBars(
       `${market.name} has no prices for ${absent.join(", ")} to warm up on. Name its columns as the feed does.`,
     );
   }
+  const lacking = columns.find((name) => !Object.hasOwn(columnsOf(market), name));
+  if (lacking !== undefined)
+    throw new InputError(
+      `${market.name} has no column "${lacking}" to warm up on, and the run reads it. Give a file that has it.`,
+    );
   const remapping = Remapping.between(market.symbols, symbols);
   const bars: DenseBar[] = [];
   let skip = market.rows - count;

@@ -111,7 +111,7 @@ function recipeOf(strategy: Strategy) {
 function threadOf(strategy: Strategy, timeoutMs: number): ThreadPlan | undefined {
   const recipe = recipeOf(strategy);
   const isOwn = isModulePath(recipe.name) || memberFiles(recipe.name, recipe.params).length > 0;
-  return isOwn ? { recipe, label: strategy.label, timeoutMs } : undefined;
+  return isOwn ? { recipe, label: strategy.label, timeoutMs, graceMs: 0 } : undefined;
 }
 
 async function optionsOf(flags: Flags): Promise<PaperSetup> {
