@@ -2,7 +2,16 @@
 
 import { existsSync, statSync } from "node:fs";
 import { basename, join } from "node:path";
-import { delay, firstValueFrom, fromEvent, type Observable, of, race, ReplaySubject, Subject } from "rxjs";
+import {
+  delay,
+  firstValueFrom,
+  fromEvent,
+  type Observable,
+  of,
+  ReplaySubject,
+  race,
+  Subject,
+} from "rxjs";
 import { openRun } from "../engine/open-run.js";
 import { columnsReadBy } from "../engine/run-checks.js";
 import { labelOf, requireOnline } from "../engine/strategy/strategy.js";
@@ -104,7 +113,9 @@ export class Desk {
 
   /** The columns that any of the strategies reads. */
   get columns(): string[] {
-    return [...new Set(this.runs.flatMap((run) => columnsReadBy(run.setup.settings, run.strategy)))];
+    return [
+      ...new Set(this.runs.flatMap((run) => columnsReadBy(run.setup.settings, run.strategy))),
+    ];
   }
 
   /** Creates the journals that are missing, and tells every run the feed's symbols. */

@@ -35,8 +35,7 @@ export type Request =
 
 /** An answer to the oldest open request, or the error that ends the strategy. */
 export type Reply =
-  | { readonly answer: unknown }
-  | { readonly error: Pick<Error, "name" | "message" | "stack"> };
+  { readonly answer: unknown } | { readonly error: Pick<Error, "name" | "message" | "stack"> };
 
 export const outOfMemory = (name: string, memoryMb: number) =>
   new OperationError(
@@ -150,7 +149,10 @@ export class StrategyThread {
       );
     };
     // If this thread was the busy one, the answer is waiting, and is heard before the check.
-    this.timer = setTimeout(() => setImmediate(check), Math.min(limitMs + this.plan.graceMs, 2 ** 31 - 1));
+    this.timer = setTimeout(
+      () => setImmediate(check),
+      Math.min(limitMs + this.plan.graceMs, 2 ** 31 - 1),
+    );
   }
 
   private fail(error: Error): void {

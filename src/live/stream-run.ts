@@ -192,7 +192,9 @@ export class StreamRun {
   private warmupOn(symbols: readonly string[]): readonly DenseBar[] {
     const { warmupMarket } = this.options;
     const count = this.setup.warmup ?? undefined;
-    const bars = warmupMarket ? warmupBars(warmupMarket, symbols, count, this.desk.columns) : this.warmup;
+    const bars = warmupMarket
+      ? warmupBars(warmupMarket, symbols, count, this.desk.columns)
+      : this.warmup;
     this.warmup = [];
     if (bars.length < (count ?? 0))
       this.desk.warn(`Only ${bars.length} of ${count} warm-up bars were to be had.`);

@@ -20,7 +20,12 @@ import { healthSection, sheetOf } from "../../output/views/journal-views.js";
 import { rankingTable } from "../../output/views/ranking-table.js";
 import { summaryTable } from "../../output/views/summary-table.js";
 import { bestFirst } from "../../research/ranking.js";
-import { isModulePath, knownOrigin, memberFiles, paramsOf as paramsGiven } from "../../runner/origin.js";
+import {
+  isModulePath,
+  knownOrigin,
+  memberFiles,
+  paramsOf as paramsGiven,
+} from "../../runner/origin.js";
 import { InputError } from "../../support/errors.js";
 import { noticesOf } from "../../support/notice.js";
 import { makeStrategy } from "../catalogue.js";
