@@ -3,7 +3,7 @@ import { backtest } from "trimtab";
 import { readJournal } from "trimtab/live";
 import { eg, ucrp } from "trimtab/strategies";
 import { expect, it } from "vitest";
-import { cli, expectRefusal, launch, start, until, words } from "../support/cli.js";
+import { cli, cliJson, expectRefusal, launch, start, until, words } from "../support/cli.js";
 import { served } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
 import { marketFrom, randomWalk } from "../support/markets.js";
@@ -58,6 +58,15 @@ it("the others trade on while one hangs in its replay, and an interruption ends 
   expect((await run.done).stderr).toMatch(/mine: stopped while the strategy was busy/);
   expect(await journalled(cwd, "eg")).toEqual(await ordersOf(eg()));
   expect(await journalled(cwd, "mine")).toEqual(await ordersOf(ucrp()));
+});
+
+it("an ensemble with a member of the user's gives its backtest's result", async () => {
+  const cwd = scratch({ "mine.js": faulty("mine", "process.exit(3);") });
+  const line = "-s ensemble -p of=eg+mine.js --cost 0.1%";
+  const { growth } = await cliJson(`paper --feed demo ${line} --db p.db`, { cwd });
+  expect(growth).toBe((await cliJson(`backtest demo ${line}`, { cwd })).growth);
+  const harmed = launch(`paper --feed demo ${line} --db q.db`, { cwd, env: { HARM: "1" } });
+  expect((await harmed.done).stderr).toMatch(/ensemble called process.exit\(3\)/);
 });
 
 it("a feed that lacks a declared column is refused", async () => {

@@ -1,6 +1,8 @@
 import { basename, join, resolve } from "node:path";
 import type { Command } from "commander";
 import { connect, filter, ignoreElements, lastValueFrom, merge, tap } from "rxjs";
+import { isProgram } from "../../bridge/command.js";
+import { decideTimeoutMs } from "../../bridge/timeout.js";
 import { LOAD_OPTIONS } from "../../data/load-options.js";
 import { requireOnline, type Strategy } from "../../engine/strategy/strategy.js";
 import { wantedColumns } from "../../engine/wanted-columns.js";
@@ -22,14 +24,14 @@ import { summaryTable } from "../../output/views/summary-table.js";
 import { bestFirst } from "../../research/ranking.js";
 import {
   isModulePath,
+  isOwnStrategy,
   knownOrigin,
-  memberFiles,
   paramsOf as paramsGiven,
 } from "../../runner/origin.js";
 import { InputError } from "../../support/errors.js";
 import { noticesOf } from "../../support/notice.js";
-import { makeStrategy } from "../catalogue.js";
 import { addColumnFlag, type DataFlags, openMarket } from "../data-flags.js";
+import { makeStrategy, readVariant } from "../catalogue.js";
 import { addFeedFlags } from "../feed-flags.js";
 import {
   addDecideTimeoutFlag,
@@ -51,6 +53,7 @@ import { addReportFlag, openReport, type ReportFlag } from "../report-flag.js";
 import { selectStrategies } from "../selection.js";
 
 const DASHBOARD_PORT = 8780;
+const PROGRAM_START_MS = 10_000;
 const { period: _, ...READING } = LOAD_OPTIONS;
 
 interface Flags
@@ -113,10 +116,15 @@ function recipeOf(strategy: Strategy) {
 }
 
 /** A strategy runs on a thread of its own if any of it is the user's code. */
-function threadOf(strategy: Strategy, timeoutMs: number): ThreadPlan | undefined {
+function threadOf(strategy: Strategy): ThreadPlan | undefined {
   const recipe = recipeOf(strategy);
-  const isOwn = isModulePath(recipe.name) || memberFiles(recipe.name, recipe.params).length > 0;
-  return isOwn ? { recipe, label: strategy.label, timeoutMs, graceMs: 0 } : undefined;
+  const members = recipe.name === "ensemble" ? `${recipe.params.of ?? ""}`.split("+") : [];
+  const names = [recipe.name, ...members.map((member) => readVariant(member.trim()).name)];
+  if (!names.some(isOwnStrategy)) return undefined;
+  const timeoutMs = decideTimeoutMs();
+  // Each program may be started, shown the bar and asked to decide, and each of those is timed.
+  const graceMs = names.filter(isProgram).length * (timeoutMs + PROGRAM_START_MS);
+  return { recipe, label: strategy.label, timeoutMs, graceMs };
 }
 
 async function optionsOf(flags: Flags): Promise<PaperSetup> {
@@ -163,7 +171,7 @@ async function optionsOf(flags: Flags): Promise<PaperSetup> {
         reading.columns,
       ),
     recipeOf,
-    threadOf: (one) => threadOf(one, 60_000),
+    threadOf,
   };
 }
 
