@@ -4,10 +4,10 @@ import { getHeapStatistics } from "node:v8";
 import { Worker } from "node:worker_threads";
 import type { Settings } from "../engine/settings.js";
 import type { Source } from "../engine/summary.js";
+import type { Launch } from "../journal/records.js";
 import { formatDuration } from "../support/duration.js";
 import { codeOf, InputError, messageOf, OperationError } from "../support/errors.js";
 import { packageFile } from "../support/package-file.node.js";
-import type { Recipe } from "./options.js";
 import type { Ask, Question } from "./stepper.js";
 
 // Loading the file is not held to a short --decide-timeout.
@@ -18,7 +18,7 @@ const MB = 2 ** 20;
 
 /** How a thread makes its strategy, and how long each answer may take. */
 export interface ThreadPlan {
-  readonly recipe: Recipe;
+  readonly recipe: Launch["recipe"];
   readonly label: string | undefined;
   readonly timeoutMs: number;
   /** More time, in which a program's own time-out, whose message says more, comes first. */

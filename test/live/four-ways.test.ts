@@ -54,7 +54,7 @@ def decide(bar):
 };
 const WAYS = ["./long.js", "./short.js", "weights.csv", "./model.py"];
 
-const market = createMarket({ symbols, times, prices, volumes });
+const market = createMarket({ symbols, times, prices, columns: { volume: volumes } });
 const reference = defineStrategy({
   name: "reference",
   holdsCash: true,

@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { backtest } from "trimtab";
 import { readJournal } from "trimtab/live";
 import { eg, ucrp } from "trimtab/strategies";
-import { expect, it } from "vitest";
+import { expect, it, vi } from "vitest";
 import { cli, cliJson, expectRefusal, launch, start, until, words } from "../support/cli.js";
 import { served } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
@@ -16,9 +16,9 @@ const journalled = async (cwd, name) =>
 
 /** Holds equal weights, and does `harm` in that period while the variable HARM is set. */
 const faulty = (name, harm, period = 5) => `import { defineStrategy } from "trimtab";
-  export default defineStrategy({ name: "${name}", start: () => ({ keeps: [], decide(_, { period }) {
+  export default defineStrategy({ name: "${name}", start: () => ({ keeps: [], decide(held, { period }) {
     if (process.env.HARM && period === ${period}) { ${harm} }
-    return [0.5, 0.5];
+    return held.map(() => 1 / held.length);
   } }) });`;
 
 it("each fault befalls its own strategy, which then resumes", async () => {
@@ -37,7 +37,8 @@ it("each fault befalls its own strategy, which then resumes", async () => {
   );
   const files = names.map((name) => `./${name}.js`);
   const line = `paper --feed ${await served(market)} -s ${files},eg --db d --decide-timeout 1`;
-  const { status, stderr } = await cli(line, { cwd, env: { HARM: "1" } });
+  const { status, stderr } = await launch(line, { cwd, env: { HARM: "1" } }).done;
+  vi.unstubAllEnvs();
   expect(status).toBe(1);
   for (const name of names) expect(stderr).toMatch(faults[name][1]);
   expect(await journalled(cwd, "eg")).toEqual(await ordersOf(eg()));
