@@ -30,8 +30,8 @@ import {
 } from "../../runner/origin.js";
 import { InputError } from "../../support/errors.js";
 import { noticesOf } from "../../support/notice.js";
-import { addColumnFlag, type DataFlags, openMarket } from "../data-flags.js";
 import { makeStrategy, readVariant } from "../catalogue.js";
+import { addColumnFlag, type DataFlags, openMarket } from "../data-flags.js";
 import { addFeedFlags } from "../feed-flags.js";
 import {
   addDecideTimeoutFlag,
