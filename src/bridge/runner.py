@@ -37,7 +37,9 @@ def bar_of(message):
     symbols = message["symbols"]
 
     def by_symbol(values):
-        return {s: math.nan if v is None else float(v) for s, v in zip(symbols, values)}
+        if None in values:
+            values = [math.nan if value is None else value for value in values]
+        return dict(zip(symbols, map(float, values)))
 
     bar = {key: message[key] for key in ("time", "row", "symbols")}
     bar["prices"] = by_symbol(message["prices"])
@@ -65,6 +67,10 @@ def weights_of(decision):
     if not hasattr(decision, "items"):
         kind = type(decision).__name__
         raise Mistake(f"decide must return weights by symbol, or None to hold; it gave a {kind}.")
+    # The usual answer needs no conversion.
+    if type(decision) is dict and set(map(type, decision.values())) <= {float, int}:
+        if math.isfinite(sum(decision.values())) and set(map(type, decision)) <= {str}:
+            return decision
     return {str(symbol): weight_of(symbol, value) for symbol, value in decision.items()}
 
 
