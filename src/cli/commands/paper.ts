@@ -128,7 +128,6 @@ function threadOf(strategy: Strategy): ThreadPlan | undefined {
 }
 
 async function optionsOf(flags: Flags): Promise<PaperSetup> {
-  const signal = interruption();
   runOptionsOf(flags);
   const reading = Object.entries(flags).filter(
     ([key]) => Object.hasOwn(READING, key) || key === "column",
@@ -148,6 +147,8 @@ async function optionsOf(flags: Flags): Promise<PaperSetup> {
   const { feed, strategy = await strategiesOf(flags), ...rest } = recalled ?? given;
   if (feed === undefined)
     throw new InputError(`There is no journal at ${flags.db} to resume. Give --feed to start one.`);
+  // Not before now: Ctrl-C must end a strategy that hangs while it loads.
+  const signal = interruption();
   const { warmupFile } = flags;
   return {
     ...rest,
