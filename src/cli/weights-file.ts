@@ -2,9 +2,9 @@
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { splitFlags } from "../data/side/path-flags.js";
-import { weightsColumn, weightsPath } from "../data/side/weights-column.js";
 import type { RunOptions } from "../engine/settings.js";
 import { columnsOf, type Market } from "../market/market.js";
+import { weightsColumn, weightsPath } from "../market/weights-column.js";
 import { InputError } from "../support/errors.js";
 
 const TABLE = /\.(csv|tsv|tab|txt|dat|xlsx|xlsm|parquet|pq|feather|arrow|ipc|mat|zip|gz)$/i;

@@ -1,4 +1,5 @@
 import type { Market } from "../market/market.js";
+import { weightsPath } from "../market/weights-column.js";
 import { InputError } from "../support/errors.js";
 import { fileExists } from "../support/host.node.js";
 import { suggest } from "../support/suggest.js";
@@ -6,7 +7,6 @@ import { DATASETS } from "./datasets.js";
 import { demoMarket } from "./demo.js";
 import { type LoadOptions, readOptions } from "./load-options.js";
 import type { ReadOptions } from "./prices/read-market.js";
-import { weightsPath } from "./side/weights-column.js";
 
 const CLASSIC_SETS = 6;
 

@@ -20,13 +20,13 @@ import {
   throwError,
 } from "rxjs";
 import { DATASETS } from "../data/datasets.js";
-import { weightsPath } from "../data/side/weights-column.js";
 import { findSymbol } from "../engine/benchmark/benchmark.js";
 import { loadAgainst, withBenchmark } from "../engine/open-benchmark.js";
 import { wantedColumns } from "../engine/wanted-columns.js";
 import { chooseFeed, requireUrl } from "../feeds/choose.js";
 import { venueOf } from "../feeds/venues/index.js";
 import type { Market } from "../market/market.js";
+import { weightsPath } from "../market/weights-column.js";
 import { InputError } from "../support/errors.js";
 import { Desk } from "./desk.js";
 import type { Outcome, RunEvent } from "./events.js";

@@ -7,6 +7,7 @@ import { ActionCalendar, type CorporateAction, checkAction } from "./actions.js"
 import type { Dates, Stamping } from "./alignment.js";
 import { type Columns, type DenseBar, hasPrice, mapColumns } from "./bar.js";
 import { Remapping } from "./remap.js";
+import { holdsWeights, sliceWeights } from "./weights-column.js";
 
 /** Consecutive rows of a market. */
 export interface Block {
@@ -199,7 +200,11 @@ export function sliceRows(market: Market, first: number, last: number): Market {
   const { benchmark } = market;
   return {
     ...market,
-    ...changeColumns(market, (values) => values.subarray(first * width, (last + 1) * width)),
+    ...changeColumns(market, (values, name) =>
+      holdsWeights(name)
+        ? sliceWeights(values, width, first, last)
+        : values.subarray(first * width, (last + 1) * width),
+    ),
     ...(benchmark && { benchmark: { ...benchmark, returns: benchmark.returns.slice(first) } }),
     ...((first > 0 || market.rowNumbers) && {
       rowNumbers: Array.from({ length: last - first + 1 }, (_, r) => rowNumber(market, first + r)),
@@ -266,8 +271,16 @@ export function keepColumns(market: Market, names: readonly string[]): Market {
 }
 
 /** A market's columns, each changed in the same way when it is first read. */
-function changeColumns(market: Market, change: (values: Float64Array) => Float64Array) {
-  const columns = mapColumns(columnsOf(market), (read) => once(() => change(read())));
+function changeColumns(
+  market: Market,
+  change: (values: Float64Array, name: string) => Float64Array,
+) {
+  const columns = Object.fromEntries(
+    Object.entries(columnsOf(market)).map(([name, read]) => [
+      name,
+      once(() => change(read(), name)),
+    ]),
+  );
   return Object.keys(columns).length > 0 ? { columns, volumes: columns.volume } : {};
 }
 

@@ -1,7 +1,8 @@
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { loadMarket, parseMarket } from "trimtab";
 import { describe, expect, it } from "vitest";
-import { cliJson, expectRefusal } from "../support/cli.js";
+import { cli, cliJson, expectRefusal } from "../support/cli.js";
 import { scratch } from "../support/files.js";
 import { randomWalk, wideCsv } from "../support/markets.js";
 
@@ -121,6 +122,16 @@ describe("a table of weights", () => {
     await expectRefusal("backtest p.csv -s stray.csv", '"AAB"', { cwd });
   });
 
+  it("is still in force in the second half of a stress test", async () => {
+    const cwd = scratch({ "w.csv": "date,ALFA\n2021-01-04,1\n" });
+    const halves = async (flags) => {
+      const { stdout } = await cli(`backtest demo ${flags} --stress`, { cwd });
+      return stdout.split("\n").flatMap((line) => /^Second half\D*([\d.]+)/.exec(line)?.[1] ?? []);
+    };
+    expect(await halves("-s w.csv")).toEqual([expect.any(String)]);
+    expect(await halves("-s w.csv")).toEqual(await halves("-s ucrp --assets ALFA"));
+  });
+
   it.each(["dated", "undated"])("replays the %s run that wrote it", async (kind) => {
     const text = wideCsv(randomWalk(30, 3));
     const cwd = scratch({ "p.csv": kind === "dated" ? text : text.replace(/^[^,]*,/gm, "") });
@@ -128,4 +139,16 @@ describe("a table of weights", () => {
     const again = await growth("backtest p.csv -s run/weights.csv --cost 0.001", cwd);
     expect(again).toBeCloseTo(first, 10);
   });
+
+  it.each(["-s w.csv", "-s weights --column weight=w.csv"])(
+    "is remembered by a paper run: %s",
+    async (flags) => {
+      const cwd = scratch(files);
+      const path = join(cwd, "p.csv");
+      writeFileSync(path, readFileSync(path, "utf8").split("\n").slice(0, 3).join("\n"));
+      await cli(`paper --feed p.csv ${flags} --cost 0 --db run.db`, { cwd });
+      writeFileSync(path, PRICES);
+      expect(await growth("paper --db run.db", cwd)).toBeCloseTo((12 / 11) * 0.75, 12);
+    },
+  );
 });

@@ -2,12 +2,12 @@
 import { isCashTicker, MONEY } from "../../market/cash-label.js";
 import { columnsOf, type Market } from "../../market/market.js";
 import { symbolFinder } from "../../market/symbols.js";
+import { weightsPath } from "../../market/weights-column.js";
 import { InputError } from "../../support/errors.js";
 import { noted, noticesOf, warning } from "../../support/notice.js";
 import { suggest } from "../../support/suggest.js";
 import { barsOf, type DatedValues, readDatedValues } from "./dated-values.js";
 import type { Hints } from "./side-table.js";
-import { weightsPath } from "./weights-column.js";
 
 export type Joined = readonly (readonly [column: string, table: DatedValues])[];
 
