@@ -7,6 +7,7 @@ import type { RunOptions } from "../engine/settings.js";
 import type { Order, Step } from "../engine/step.js";
 import { type AnyStrategy, requireOnline } from "../engine/strategy/strategy.js";
 import { createMarket, type Market, rowsOf, sliceRows } from "../market/market.js";
+import { holdsWeights } from "../market/weights-column.js";
 import { seededRandom } from "../math/random.js";
 import { messageOf } from "../support/errors.js";
 import { noticesOf, sentenceOf } from "../support/notice.js";
@@ -58,7 +59,8 @@ function marketsFor(strategy: AnyStrategy, warmUp: number) {
       r < 50,
     ][symbols.length - 1 - i];
   const figures = (online?.columns ?? []).map((name) => {
-    const draw = Object.hasOwn(MADE_UP, name) ? MADE_UP[name] : MADE_UP.other;
+    const kind = holdsWeights(name) ? "weight" : name;
+    const draw = Object.hasOwn(MADE_UP, kind) ? MADE_UP[kind] : MADE_UP.other;
     return [name, prices.map((row) => row.map((price) => draw(price, random(), symbols.length)))];
   });
   const columns = Object.fromEntries(figures);
