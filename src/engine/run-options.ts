@@ -120,6 +120,23 @@ export const RUN_OPTIONS = {
     }),
     { overTime: true },
   ),
+  /** The bars then need the column `eligible`, in which a member has a 1. */
+  universe: option<string | null>(
+    {
+      description: "a file that says when each symbol may be held",
+      accepts: "a path",
+      default: null,
+      parse: (given) => (typeof given === "string" && given !== "" ? given : undefined),
+    },
+    { needsDates: true, mention: (name) => `members from ${name}` },
+  ),
+  fill: option(
+    param.choice(["close", "next-open"], {
+      description: "fill a decision at its own close, or at the next open",
+      default: "close",
+    }),
+    { overTime: true, mention: () => "filled at the next open" },
+  ),
   delay: option(
     param.integer({ description: "periods between a decision and its fill", default: 0, min: 0 }),
     { overTime: true, mention: (delay, { plural }) => `filled ${plural(delay, "period")} late` },
@@ -151,6 +168,33 @@ export const RUN_OPTIONS = {
       max: 1,
     }),
     { mention: (most, { rate }) => `weights up to ${rate(most)}` },
+  ),
+  maxLeverage: option(
+    param.optionalNumber({
+      description: "allow short positions and borrowing, up to this gross exposure",
+      above: 0,
+    }),
+    { mention: (most) => `leverage up to ${most}` },
+  ),
+  borrowRate: option(
+    param.optionalNumber({ description: "what a short position pays in a year", min: 0, max: 10 }),
+    {
+      overTime: true,
+      goesWith: "maxLeverage",
+      mention: (paid, { rate }) => `shorts pay ${rate(paid)}`,
+    },
+  ),
+  marginRate: option(
+    param.optionalNumber({
+      description: "what borrowed cash pays in a year (default: --cash-rate)",
+      above: -1,
+      max: 1,
+    }),
+    {
+      overTime: true,
+      goesWith: "maxLeverage",
+      mention: (paid, { rate }) => `debt pays ${rate(paid)}`,
+    },
   ),
   maxDrawdown: option(
     param.optionalNumber({

@@ -6,6 +6,9 @@ export type Columns<Values> = Readonly<Record<string, Values>>;
 /** The columns that are prices, as the close is. */
 export const PRICE_COLUMNS: readonly string[] = ["open", "high", "low"];
 
+/** The column that has a 1 for each member of a run's universe. */
+export const ELIGIBLE = "eligible";
+
 /** `fromEntries` keeps a name such as `__proto__` as a key like any other. */
 export const mapColumns = <From, To>(columns: Columns<From>, change: (values: From) => To) =>
   Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, change(values)]));

@@ -19,6 +19,11 @@ export type NoticeKind =
   | "delisted"
   | "relisted"
   | "worthless"
+  | "left-universe"
+  // About borrowing.
+  | "over-leverage"
+  | "margin-call"
+  | "free-borrowing"
   // About orders.
   | "costs-too-high"
   | "fee-too-high"
