@@ -3,12 +3,14 @@ import { InputError } from "../support/errors.js";
 import { type Notice, warning } from "../support/notice.js";
 import { formatTime } from "../support/time.js";
 import { Books } from "./account/books.js";
+import { gainOver } from "./account/interest.js";
 import { type Ledger, type OpenPosition, Tally } from "./account/ledger.js";
 import { Portfolio } from "./account/portfolio.js";
 import { type Target, TargetQueue } from "./account/target.js";
 import { benchmarkGap } from "./benchmark/benchmark.js";
 import { MarketIndex } from "./benchmark/market-index.js";
 import { Impact } from "./execution/impact.js";
+import { NextOpen } from "./execution/next-open.js";
 import { Flow, undatedFlag } from "./flows.js";
 import { Listings } from "./listings.js";
 import { NoticeLog } from "./notice-log.js";
@@ -39,6 +41,7 @@ export class Engine {
   readonly books: Books;
   readonly host: StrategyHost;
   readonly notices: NoticeLog;
+  readonly nextOpen: NextOpen | undefined;
   stopped: Stop | null = null;
   stopNotice: Notice | undefined;
   /** What the strategy decided at the latest bar, if it was asked. */
@@ -72,6 +75,7 @@ export class Engine {
     const listings = new Listings(symbols, settings);
     this.listings = listings;
     this.notices = new NoticeLog(listings);
+    this.nextOpen = settings.fill === "next-open" ? new NextOpen(listings) : undefined;
     this.impact =
       settings.impact > 0 ? new Impact(settings.impact, settings.adv, listings) : undefined;
     this.portfolio = new Portfolio(strategy, settings, listings, this.notices, this.impact);
@@ -111,7 +115,8 @@ export class Engine {
   /** Shows the strategy a bar from before the run. */
   prime(bar: DenseBar, offset = 0): void {
     if (!hasPrice(bar.prices, offset, this.listings.prices.length)) return;
-    this.read(bar, offset);
+    this.listings.read(bar, offset);
+    this.impact?.observe();
     this.observe("primed");
   }
 
@@ -133,17 +138,12 @@ export class Engine {
       this.prime(bar, offset);
       return false;
     }
-    this.read(bar, offset);
+    this.listings.read(bar, offset);
     const marketReturn = bar.marketReturn ?? this.index.advance();
     if (Number.isNaN(marketReturn) && this.started)
       throw benchmarkGap(this.settings.benchmark, bar.time, this.period);
     this.advance(marketReturn, missed);
     return true;
-  }
-
-  private read(bar: DenseBar, offset = 0): void {
-    this.listings.read(bar, offset);
-    this.impact?.observe();
   }
 
   /** The period under way; 0 before the first. */
@@ -156,7 +156,7 @@ export class Engine {
    * today's rules would have led to that same position.
    */
   redo(bar: DenseBar, missed: boolean, marketReturn: number, next: OpenPosition): boolean {
-    this.read(bar);
+    this.listings.read(bar);
     this.index.advance();
     this.advance(marketReturn, missed);
     return this.ledger.adopt(next);
@@ -166,12 +166,12 @@ export class Engine {
     const { portfolios, listings } = this;
     if (this.decision) this.countDecision();
     this.decision = undefined;
-    const { cashRate } = this.settings;
-    const cashGain =
-      cashRate === null || !this.started
-        ? 0
-        : (1 + cashRate) ** this.books.yearsTo(listings.time) - 1;
-    for (let k = 0; k < portfolios.length; k++) portfolios[k].mark(cashGain);
+    const years = this.started ? this.books.yearsTo(listings.time) : 0;
+    const cashGain = gainOver(years, this.settings.cashRate);
+    for (let k = 0; k < portfolios.length; k++) portfolios[k].carry(cashGain, years);
+    if (!missed) this.nextOpen?.fill();
+    this.impact?.observe();
+    for (let k = 0; k < portfolios.length; k++) portfolios[k].ledger.revalue();
     if (!this.started) this.begin();
     else {
       if (listings.changed) this.noteListings();
@@ -234,6 +234,7 @@ export class Engine {
 
   private stop(reason: Stop, cause: string): void {
     this.stopped = reason;
+    if (this.nextOpen) this.nextOpen.pending = undefined;
     this.stoppedAt = this.books.periods;
     const { periods, time } = this.books;
     const dated = !Number.isNaN(time);
@@ -279,18 +280,20 @@ export class Engine {
     }
   }
 
-  /** After a stop, the only trades are those that go to cash or pay for a withdrawal. */
+  /** After a stop, the only trades are those that go to cash, pay for a withdrawal or meet a margin call. */
   private windDown(): void {
     const { portfolio, delisted } = this;
     const { onStop, delay } = this.settings;
     const selling = onStop === "sell" && this.books.periods >= this.stoppedAt + delay;
     if (selling || this.withdrawals) portfolio.settle(delisted.splice(0));
-    if (selling) portfolio.sellAll();
-    else if (this.withdrawals) portfolio.keepWithinLimits(false);
+    if (selling && !this.nextOpen) portfolio.sellAll();
+    else if (this.withdrawals || this.settings.maxLeverage !== null)
+      portfolio.keepWithinLimits(false);
+    if (selling) this.atNextOpen(() => portfolio.sellAll());
   }
 
   private trade(): void {
-    const { portfolios, portfolio, undelayed, queue, delisted } = this;
+    const { portfolios, undelayed, queue, delisted } = this;
     const { time } = this.listings;
     for (let k = 0; k < portfolios.length; k++) portfolios[k].settle(delisted);
     if (delisted.length > 0) delisted.length = 0;
@@ -305,12 +308,33 @@ export class Engine {
       }
       this.decision = target;
     }
-    if (undelayed !== portfolio) undelayed.fill(target);
-    const due = queue.due();
+    if (this.nextOpen) this.fillAtOpen(target);
+    else this.fill(target, true);
+  }
+
+  /** Forced sales do not wait for the open. */
+  private fillAtOpen(latest: Target): void {
+    for (const portfolio of this.portfolios) portfolio.keepWithinLimits(false);
+    this.atNextOpen(() => this.fill(latest, false));
+  }
+
+  private atNextOpen(trade: () => void): void {
+    if (!this.nextOpen) return;
+    this.nextOpen.pending = () => {
+      for (const { ledger } of this.portfolios) ledger.revalue();
+      trade();
+    };
+  }
+
+  /** Fills the latest decision without delay, and in the account the one whose turn it is. */
+  private fill(latest: Target, atClose: boolean): void {
+    const { portfolio, undelayed } = this;
+    if (undelayed !== portfolio) undelayed.fill(latest, atClose);
+    const due = this.queue.due();
     if (due && due.kind !== "none") {
       this.decidedRow = due.row;
       this.decidedTime = due.time;
     }
-    portfolio.fill(due);
+    portfolio.fill(due, atClose);
   }
 }

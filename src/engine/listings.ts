@@ -1,12 +1,13 @@
 import type { Adjustment } from "../market/actions.js";
-import { type DenseBar, PRICE_COLUMNS } from "../market/bar.js";
+import { type DenseBar, ELIGIBLE, PRICE_COLUMNS } from "../market/bar.js";
 import { badPrice } from "../market/market.js";
 import { wider } from "../math/vector.js";
 import { type DelistingRule, requireDatesFor, waitMsOf } from "./delisting.js";
+import type { Settings } from "./settings.js";
 
 export const ABSENT = 0;
 export const TRADING = 1;
-const CLOSED = 2;
+export const CLOSED = 2;
 
 /** Which assets exist and can be traded, and at what prices, as of the latest bar. */
 export class Listings {
@@ -17,6 +18,8 @@ export class Listings {
   /** Of the adjusted prices; 1 where there is no new price. */
   relatives: Float64Array;
   states: Uint8Array;
+  /** The states as strategies and targets see them: an asset outside the universe is absent. */
+  members: Uint8Array;
   /** The bar and the adjusted price at which each asset listed. */
   listedAt: Int32Array;
   listPrices: Float64Array;
@@ -35,6 +38,13 @@ export class Listings {
   actions: DenseBar["actions"];
   columns: DenseBar["columns"];
 
+  /** How things stood at the bar before. It is kept only for the settings that need it. */
+  readonly earlier: { prices: Float64Array; members: Uint8Array; quotes: DenseBar["quotes"] };
+
+  /** In a run with a universe, 1 for each asset that is outside it. */
+  private excluded: Uint8Array | undefined;
+  private membersChanged = false;
+  private readonly keepsEarlier: boolean;
   /** For a closed asset, the bar and the time of its last price. */
   private pricedAt: Int32Array;
   private pricedTimes: Float64Array;
@@ -43,12 +53,17 @@ export class Listings {
 
   constructor(
     public symbols: readonly string[],
-    private readonly rule: DelistingRule,
+    private readonly rule: DelistingRule &
+      Partial<Pick<Settings, "universe" | "fill" | "borrowRate">>,
   ) {
     const assets = symbols.length;
     this.adjusted = this.prices = new Float64Array(assets);
     this.relatives = new Float64Array(assets).fill(1);
     this.states = new Uint8Array(assets);
+    this.excluded = rule.universe ? new Uint8Array(assets) : undefined;
+    this.members = this.excluded ? new Uint8Array(assets) : this.states;
+    this.earlier = { prices: this.prices.slice(), members: this.states.slice(), quotes: undefined };
+    this.keepsEarlier = rule.fill === "next-open" || Boolean(rule.borrowRate);
     this.listedAt = new Int32Array(assets);
     this.listPrices = new Float64Array(assets);
     this.pricedAt = new Int32Array(assets);
@@ -65,6 +80,10 @@ export class Listings {
     this.adjusted = this.factors ? wider(this.adjusted, length) : this.prices;
     this.relatives = wider(this.relatives, length, 1);
     this.states = wider(this.states, length);
+    this.excluded &&= wider(this.excluded, length);
+    this.members = this.excluded ? wider(this.members, length) : this.states;
+    this.earlier.prices = wider(this.earlier.prices, length);
+    this.earlier.members = wider(this.earlier.members, length);
     this.listedAt = wider(this.listedAt, length);
     this.listPrices = wider(this.listPrices, length);
     this.pricedAt = wider(this.pricedAt, length);
@@ -72,7 +91,11 @@ export class Listings {
   }
 
   get changed(): boolean {
-    return this.joined.length + this.left.length > 0;
+    return this.joined.length + this.left.length > 0 || this.membersChanged;
+  }
+
+  isEligible(asset: number): boolean {
+    return !this.excluded?.[asset];
   }
 
   /** How many rows a closed or delisted asset has had no price for. */
@@ -94,6 +117,12 @@ export class Listings {
     if (this.changed) {
       this.joined.length = this.left.length = 0;
       this.returned.clear();
+      this.membersChanged = false;
+    }
+    if (this.keepsEarlier) {
+      this.earlier.prices.set(prices);
+      this.earlier.members.set(this.members);
+      this.earlier.quotes = this.quotes;
     }
     if (++this.bar === 0 && Number.isNaN(bar.time)) requireDatesFor(this.rule, "the stream");
     for (let i = 0; i < prices.length; i++) {
@@ -109,6 +138,7 @@ export class Listings {
     this.quotes = bar.quotes;
     this.actions = bar.actions;
     this.columns = bar.columns;
+    if (this.excluded) this.readMembers(this.excluded, bar.columns?.[ELIGIBLE]);
     if (bar.actions || this.factors) this.adjust(bar.actions ?? []);
     for (let k = 0; k < this.joined.length; k++)
       this.listPrices[this.joined[k]] = this.adjusted[this.joined[k]];
@@ -127,6 +157,17 @@ export class Listings {
       prices[i] = states[i] === TRADING ? this.prices[i] : Number.NaN;
     for (const asset of this.left) if (this.prices[asset] === 0) prices[asset] = 0;
     return { time, row: this.row, prices, quotes, actions, columns };
+  }
+
+  /** A bar without the column changes nobody's membership. */
+  private readMembers(excluded: Uint8Array, eligible: Float64Array | undefined): void {
+    const { states, members } = this;
+    for (let i = 0; i < members.length; i++) {
+      if (eligible) excluded[i] = Number(eligible[i] !== 1);
+      const state = excluded[i] ? ABSENT : states[i];
+      this.membersChanged ||= (state === ABSENT) !== (members[i] === ABSENT);
+      members[i] = state;
+    }
   }
 
   private miss(i: number, time: number): void {

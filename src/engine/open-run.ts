@@ -53,7 +53,7 @@ export function openRun(
     source,
     strategy: online,
     settings,
-    opening: holdings && openingOf(holdings, traded, online),
+    opening: holdings && openingOf(holdings, traded, online, settings),
     benchmark: benchmark
       ? new Benchmark(
           benchmarkPrices && levelsOf(benchmarkPrices, isMarket(source) ? source : undefined),

@@ -105,7 +105,9 @@ export class Run {
     const { ledger, listings } = this.engine;
     return listings.symbols.flatMap((symbol, i) => {
       const [quantity, price] = [ledger.quantities[i], listings.prices[i]];
-      return quantity > 0 ? { symbol, quantity, price, stale: listings.states[i] !== TRADING } : [];
+      return quantity !== 0
+        ? { symbol, quantity, price, stale: listings.states[i] !== TRADING }
+        : [];
     });
   }
 

@@ -50,7 +50,7 @@ export interface Allocation {
 /** What one bar did: it closed a period and opened the next. */
 export interface Step {
   readonly closed: Equity;
-  /** The splits, dividends and interest on cash with which the period closed, if there were any. */
+  /** The period's later lines, if it had any: interest, splits, dividends and fills at the open. */
   readonly actions?: readonly Order[];
   readonly opened: Allocation;
 }
@@ -61,10 +61,11 @@ export const ordersUpTo = (step: Step, opened: Allocation | undefined): Order[] 
   ...(step.actions ?? []),
 ];
 
-export function orderOf(entry: Omit<Order, "id" | "value">): Order {
+/** A fill `atOpen` has an id of its own, since its symbol may also have been sold at the close before. */
+export function orderOf(entry: Omit<Order, "id" | "value"> & { readonly atOpen?: boolean }): Order {
   const { period, time, symbol, side, quantity, price, fee } = entry;
   return {
-    id: `${period}-${side}-${symbol}`,
+    id: `${period}-${side}-${symbol}${entry.atOpen ? "-open" : ""}`,
     period,
     time,
     symbol,
@@ -100,7 +101,8 @@ export function recordSteps(engine: Engine): () => Step {
     (lines: Order[]): EntryListener =>
     (asset, side, quantity, price, fee) => {
       const symbol = asset < 0 ? "CASH" : listings.symbols[asset];
-      (side === "split" || side === "dividend" ? actions : lines).push(
+      const atOpen = engine.nextOpen?.isFilling;
+      (atOpen || side === "split" || side === "dividend" ? actions : lines).push(
         orderOf({
           period: books.periods + 1,
           time: timeOrNull(listings.time),
@@ -109,11 +111,12 @@ export function recordSteps(engine: Engine): () => Step {
           quantity,
           price,
           fee,
+          atOpen,
         }),
       );
     };
   ledger.onEntry = lineTo(orders);
-  ledger.onEarned = (amount) => lineTo(actions)(-1, "interest", 0, 1, -amount);
+  ledger.onInterest = (asset, amount) => lineTo(actions)(asset, "interest", 0, 1, amount);
   return () => {
     return {
       closed: equityOf(engine),

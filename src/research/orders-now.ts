@@ -143,7 +143,8 @@ export function ordersFor(
     );
   const { opened } = describe();
   const { quantities, cash, tally } = run.account();
-  const before = allocate(openingOf(held, market, strategy).quantities, run.prices(), held.cash);
+  const opening = openingOf(held, market, strategy, run.settings);
+  const before = allocate(opening.quantities, run.prices(), held.cash);
   const target = run.target() ?? opened;
   const weights = symbols.map((symbol, i) => ({
     symbol,

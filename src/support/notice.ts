@@ -19,7 +19,6 @@ export type NoticeKind =
   | "delisted"
   | "relisted"
   | "worthless"
-  | "left-universe"
   // About borrowing.
   | "over-leverage"
   | "margin-call"

@@ -1,5 +1,5 @@
 import { defineStrategy, HOLD, InputError, keep, param, uniform } from "trimtab";
-import { namedWeights, readWeights } from "./named-weights.js";
+import { namedWeights, readWeights, requireUnlevered } from "./named-weights.js";
 
 const TIE = 1e-10;
 
@@ -18,7 +18,7 @@ function place(weights: ReadonlyMap<string, number>, symbols: readonly string[])
     if (i >= 0) {
       placed.add(i);
       target[i] = weight;
-    } else if (weight > 0) absent.push(name);
+    } else if (weight !== 0) absent.push(name);
   }
   return { target, absent };
 }
@@ -40,13 +40,17 @@ export const fixed = defineStrategy({
   requires: ({ weights }) => [...readWeights(weights).keys()],
   start(context, { weights, band }) {
     const { assets, symbols, warn } = context;
+    const { maxWeight, maxLeverage } = context.settings;
+    if (!maxLeverage) requireUnlevered(readWeights(weights));
     const { target, absent } =
       weights === null
         ? { target: uniform(assets), absent: [] }
         : place(readWeights(weights), symbols);
     // The band lies around the weights that can be held.
-    const most = (band > 0 && context.settings.maxWeight) || Infinity;
-    const capped = target.map((weight) => Math.min(weight, most));
+    const most = (band > 0 && maxWeight) || Infinity;
+    const gross = target.reduce((total, weight) => total + Math.abs(weight), 0);
+    const scale = maxLeverage && gross > maxLeverage + TIE ? maxLeverage / gross : 1;
+    const capped = target.map((weight) => Math.max(-most, Math.min(scale * weight, most)));
     const cash = capped.reduce((rest, weight) => rest - weight, 1);
     const warned: string[] = [];
     const strays = (held: number, wanted: number) => Math.abs(held - wanted) >= band - TIE;

@@ -21,18 +21,29 @@ function entriesOf(given: unknown): [string, unknown][] {
 /** Empty if `given` is not a list of symbols with weights at all. */
 export function readWeights(given: unknown): Map<string, number> {
   const weights = new Map<string, number>();
-  let total = 0;
   for (const [symbol, text] of entriesOf(given)) {
     const weight = anyNumber.parse(text);
-    if (weight === undefined || weight < 0)
-      throw refuse(`gives ${symbol} ${text}. Give it 0 or more, such as 60% or 0.6.`);
+    if (weight === undefined)
+      throw refuse(`gives ${symbol} ${text}. Give it a number, such as 60% or 0.6.`);
     if (weights.has(symbol)) throw refuse(`names ${symbol} twice. Give it one weight.`);
     weights.set(symbol, weight);
+  }
+  return weights;
+}
+
+/** Refuses weights that would borrow shares or cash. */
+export function requireUnlevered(weights: ReadonlyMap<string, number>): void {
+  let total = 0;
+  for (const [symbol, weight] of weights) {
+    if (weight < 0)
+      throw refuse(
+        `gives ${symbol} ${weight}. Give it 0 or more, or allow short positions with --max-leverage.`,
+      );
     total += weight;
   }
-  if (total <= 1 + 1e-9) return weights;
+  if (total <= 1 + 1e-9) return;
   throw refuse(
-    `sums to ${Number((100 * total).toPrecision(10))}%. Give at most 100% in all, each written as 60% or 0.6.`,
+    `sums to ${Number((100 * total).toPrecision(10))}%. Give at most 100% in all, each written as 60% or 0.6, or allow borrowing with --max-leverage.`,
   );
 }
 

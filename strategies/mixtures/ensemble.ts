@@ -37,7 +37,7 @@ export const ensemble = defineStrategy({
   description: "Mixes other strategies by the wealth each would have after costs",
   source: "Vovk and Watkins (1998), Universal portfolio selection",
   params: { of },
-  // Only a lone member brings its credit along: a mixture does not borrow.
+  // Only a lone member brings its credit along: a mixture borrows only under --max-leverage.
   terms(params) {
     const members = resolve(params.of) ?? [];
     return {
@@ -65,7 +65,7 @@ export const ensemble = defineStrategy({
         target.fill(0);
         for (const { weights, growth } of members) addScaled(target, weights, growth / total);
         const invested = target.reduce((sum, weight) => sum + weight);
-        if (holdsCash && invested <= 1) return target;
+        if (holdsCash && (invested <= 1 || context.settings.maxLeverage)) return target;
         return invested > 0 ? normalize(target) : HOLD;
       },
     };

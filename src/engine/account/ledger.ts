@@ -93,7 +93,8 @@ export class Ledger {
   /** The period under way. */
   readonly tally = new Tally();
   onEntry: EntryListener | undefined;
-  onEarned: ((amount: number) => void) | undefined;
+  /** Hears the interest that is settled as a period closes. What was earned is negative. */
+  onInterest: ((asset: number, amount: number) => void) | undefined;
 
   constructor(
     private balance: number,
@@ -167,7 +168,14 @@ export class Ledger {
     const earned = this.balance * gain;
     this.balance += earned;
     this.cashInterest += earned;
-    this.onEarned?.(earned);
+    this.onInterest?.(-1, -earned);
+  }
+
+  /** Pays for a short position, or with `asset` −1 for a debt. */
+  chargeInterest(asset: number, amount: number): void {
+    this.balance -= amount;
+    this.tally.interest += amount;
+    this.onInterest?.(asset, amount);
   }
 
   apply({ count, assets, quantities, prices, fees }: Fills): void {

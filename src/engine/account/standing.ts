@@ -1,6 +1,7 @@
 import { sum } from "../../math/vector.js";
 import { ABSENT, type Listings, TRADING } from "../listings.js";
 import type { Ledger } from "./ledger.js";
+import type { Margin } from "./margin.js";
 import { Target } from "./target.js";
 
 /** What an account holds, in money. */
@@ -32,15 +33,15 @@ export class StandingTarget {
   /** Replaces it with a target that has just been filled, but for its `closed` assets. */
   replace(target: Target, closed: readonly number[]): void {
     if (closed.length === 0 && !this.waits) return;
-    this.waiting = closed.filter((asset) => this.listings.states[asset] !== ABSENT);
+    this.waiting = closed.filter((asset) => this.listings.members[asset] !== ABSENT);
     this.target.copy(target);
   }
 
   /** Lets go of waiting assets that have been delisted. Returns whether there were any. */
-  dropDelisted(creditLimit: number): boolean {
+  dropDelisted(margin: Margin): boolean {
     const gone = this.waits ? this.release(ABSENT) : undefined;
     this.orphaned = gone !== undefined && !this.waits;
-    if (gone) this.target.drop(gone, creditLimit);
+    if (gone) this.target.drop(gone, margin);
     return gone !== undefined;
   }
 
@@ -63,7 +64,7 @@ export class StandingTarget {
   }
 
   private release(state: number): number[] | undefined {
-    const { states } = this.listings;
+    const { members: states } = this.listings;
     if (!this.waiting.some((asset) => states[asset] === state)) return undefined;
     const released = this.waiting.filter((asset) => states[asset] === state);
     this.waiting = this.waiting.filter((asset) => states[asset] !== state);

@@ -1,4 +1,8 @@
-import { wider } from "../../math/vector.js";
+import { sum, wider } from "../../math/vector.js";
+import { grossOf, hasShort, type Margin } from "./margin.js";
+
+// Weights can pass a limit by this much through rounding alone.
+const SLACK = 1e-9;
 
 /** A checked decision, over every asset of the run, on its way to being filled. */
 export class Target {
@@ -39,14 +43,41 @@ export class Target {
 
   /** Leaves in cash whatever exceeds `limit` in this asset. */
   cap(asset: number, limit: number): void {
-    if (this.weights[asset] <= limit) return;
-    this.cash += this.weights[asset] - limit;
-    this.weights[asset] = limit;
+    const weight = this.weights[asset];
+    if (Math.abs(weight) <= limit) return;
+    this.weights[asset] = Math.sign(weight) * limit;
+    this.cash += weight - this.weights[asset];
+  }
+
+  /** Whether it owes cash or shares. */
+  get borrows(): boolean {
+    return this.cash < -SLACK || hasShort(this.weights);
+  }
+
+  /** Scales it down to a gross exposure. Returns whether it was beyond that. */
+  scaleTo(limit: number): boolean {
+    const { weights } = this;
+    const gross = grossOf(weights);
+    if (gross <= (limit + SLACK) * (sum(weights) + this.cash)) return false;
+    this.scaled(weights, limit / gross);
+    return true;
+  }
+
+  /** Takes these values times `factor` as its weights, with the rest in cash. */
+  scaled(values: Float64Array, factor: number): this {
+    for (let i = 0; i < values.length; i++) this.weights[i] = values[i] * factor;
+    this.cash = 1 - sum(this.weights);
+    return this;
   }
 
   /** Takes assets out. The other weights grow in proportion, as far as the credit limit allows. */
-  drop(assets: readonly number[], creditLimit: number): void {
+  drop(assets: readonly number[], { signed, credit: creditLimit }: Margin): void {
     const { weights } = this;
+    // Weights that net out have no proportion to grow in, so cash takes the difference.
+    if (signed && this.borrows) {
+      for (const asset of assets) this.cap(asset, 0);
+      return;
+    }
     for (const asset of assets) weights[asset] = 0;
     let invested = 0;
     for (let i = 0; i < weights.length; i++) invested += weights[i];

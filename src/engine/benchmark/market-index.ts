@@ -26,7 +26,7 @@ export class MarketIndex {
   /** A newcomer gets an equal share, and the others keep their proportions. */
   private reconstitute(): void {
     const { units } = this;
-    const { adjusted: prices, states } = this.listings;
+    const { adjusted: prices, members: states } = this.listings;
     let members = 0;
     let newcomers = 0;
     for (let i = 0; i < units.length; i++) {

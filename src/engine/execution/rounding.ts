@@ -8,7 +8,7 @@ import type { Intents } from "./intents.js";
 import { DUST, type Sizing } from "./sizing.js";
 
 // A quantity that is a whole number of lots but for rounding error counts as one.
-const LOT_SLACK = 1 + 1e-13;
+export const LOT_SLACK = 1 + 1e-13;
 // Amounts closer than this share of wealth are a tie.
 const TIE = 1e-9;
 

@@ -1,4 +1,5 @@
 import type { Balances } from "../account/ledger.js";
+import { hasShort, type Margin } from "../account/margin.js";
 import type { Target } from "../account/target.js";
 import { type Listings, TRADING } from "../listings.js";
 import type { NoticeLog } from "../notice-log.js";
@@ -7,6 +8,7 @@ import { CostModel } from "./cost-model.js";
 import type { Impact } from "./impact.js";
 import { Intents } from "./intents.js";
 import { roundOrders } from "./rounding.js";
+import { roundSignedOrders } from "./signed-rounding.js";
 import { Sizing } from "./sizing.js";
 
 const MOST_IDLE = 0.05;
@@ -19,10 +21,12 @@ export class Sizer {
   private readonly sizing: Sizing;
   private readonly linear: boolean;
   private readonly intents: Intents;
+  /** The wealth that the last rounded plan would leave. */
+  private net = 0;
 
   constructor(
     private readonly settings: Settings,
-    private readonly creditLimit: number,
+    private readonly margin: Margin,
     private readonly listings: Listings,
     private readonly account: Balances,
     private readonly notices: NoticeLog,
@@ -39,38 +43,58 @@ export class Sizer {
     return this.sizing.closed;
   }
 
-  /** The sale of a delisted holding at its last price. */
+  /** The least cash that the last orders were to leave. */
+  floor(reserve: number): number {
+    return this.sizing.borrows ? -Infinity : reserve - this.margin.credit * this.account.wealth;
+  }
+
+  /** The order that closes a delisted holding at its last price. */
   liquidation(asset: number): Intents {
     const { account, costModel } = this;
     const value = account.values[asset];
     // A holding worth less than the fee is given up for nothing, rather than overdraw cash.
-    const charge = Math.min(value, costModel.sellRate * value + costModel.fee);
+    const charge =
+      value < 0
+        ? costModel.fee - costModel.buyRate * value
+        : Math.min(value, costModel.sellRate * value + costModel.fee);
     const intents = this.intents.reset(account.cash);
     intents.add(asset, -account.quantities[asset], this.listings.prices[asset], charge);
     return intents;
   }
 
-  /** The sale of every holding that can trade. */
-  sellOut(): Intents {
+  /** The orders that close every holding that can trade, or only those `chosen`. */
+  sellOut(chosen: (asset: number) => boolean = () => true): Intents {
     const { account, costModel, listings } = this;
     costModel.quote(listings.quotes);
     const intents = this.intents.reset(account.cash);
     for (const [asset, quantity] of account.quantities.entries()) {
-      if (quantity === 0 || listings.states[asset] !== TRADING) continue;
-      const value = quantity * costModel.bids[asset];
+      if (quantity === 0 || listings.states[asset] !== TRADING || !chosen(asset)) continue;
+      const price = (quantity > 0 ? costModel.bids : costModel.asks)[asset];
+      const value = quantity * price;
       const impact = costModel.impactOf(asset, -quantity * listings.prices[asset]);
-      const charge = Math.min(value, costModel.sellRate * value + costModel.fee + impact);
-      intents.add(asset, -quantity, costModel.bids[asset], charge);
+      const charge =
+        quantity > 0
+          ? Math.min(value, costModel.sellRate * value + costModel.fee + impact)
+          : costModel.fee + impact - costModel.buyRate * value;
+      intents.add(asset, -quantity, price, charge);
     }
     return intents;
   }
 
-  /** The orders that bring the account to `target`, with `reserve` of its cash set aside. */
-  orders(target: Target, reserve: number, minOrder = this.settings.minOrder): Intents {
+  /**
+   * The orders that bring the account to `target`, with `reserve` of its cash set aside. Orders that
+   * `raiseCash` do not borrow, even where the account may.
+   */
+  orders(
+    target: Target,
+    reserve: number,
+    minOrder = this.settings.minOrder,
+    raiseCash = false,
+  ): Intents {
     const { account, sizing, settings } = this;
     const intents = this.intents.reset(account.cash);
-    const floor = reserve - this.creditLimit * account.wealth;
-    const plan = this.plan(target, reserve, minOrder);
+    const plan = this.plan(target, reserve, minOrder, raiseCash);
+    const floor = this.floor(reserve);
     if (plan === "exact") this.addExactOrders(floor);
     else if (plan !== "nothing") {
       if (plan === "unaffordable")
@@ -79,6 +103,21 @@ export class Sizer {
           "Costs would have taken all the wealth, so orders were skipped",
         );
       const terms = { ...settings, minOrder, floor, borrows: target.cash < 0 };
+      if (sizing.borrows || (raiseCash && hasShort(account.values))) {
+        const { costModel, listings, net } = this;
+        if (plan === "rounded")
+          roundSignedOrders(
+            sizing,
+            net,
+            account,
+            costModel,
+            listings.prices,
+            terms,
+            raiseCash,
+            intents,
+          );
+        return intents;
+      }
       const idle = roundOrders(sizing, account, this.costModel, this.listings, terms, intents);
       if (settings.lot !== null && idle > MOST_IDLE)
         this.notices.add(
@@ -105,18 +144,17 @@ export class Sizer {
   }
 
   /** Sizes the trades, with `reserve` of the cash set aside, and says how they are to be filled. */
-  private plan(target: Target, reserve: number, minOrder: number): Plan {
+  private plan(target: Target, reserve: number, minOrder: number, raiseCash = false): Plan {
     const { sizing, account, settings } = this;
-    const { states, quotes } = this.listings;
-    this.costModel.quote(quotes);
-    if (!sizing.select(target, account.values, account.cash - reserve, states)) return "nothing";
+    this.costModel.quote(this.listings.quotes);
+    if (!this.select(target, reserve, raiseCash)) return "nothing";
     // With fees, sales that must pay for a withdrawal are best taken one by one.
     const rounded =
       settings.lot !== null ||
       minOrder > 0 ||
       ((settings.fee > 0 || settings.impact > 0) &&
         settings.withdraw !== null &&
-        account.cash < -this.creditLimit * account.wealth);
+        account.cash < this.floor(raiseCash ? reserve : 0));
     if (!rounded) {
       const net = sizing.solve(settings.fee, this.linear);
       if (settings.fee === 0 || sizing.skipSmallOrders(net, this.linear)) {
@@ -125,13 +163,28 @@ export class Sizer {
             "fee-too-high",
             "No order was worth more than its fee, so nothing was bought",
           );
-        if (settings.fee > 0 || net > 0 || sizing.fixed > 0) return "exact";
+        if (
+          settings.fee > 0 ||
+          (sizing.borrows ? net + sizing.fixed > 0 : net > 0 || sizing.fixed > 0)
+        )
+          return "exact";
       }
-      sizing.select(target, account.values, account.cash - reserve, states);
+      this.select(target, reserve, raiseCash);
     }
     // Which orders survive rounding is not known yet, so their fixed fees come off the purchases.
-    sizing.solve(0, false);
-    return rounded ? "rounded" : "unaffordable";
+    const fee = raiseCash && hasShort(account.values) ? settings.fee : 0;
+    this.net = sizing.solve(fee, false) + sizing.fixed;
+    return rounded && !(sizing.borrows && this.net <= 0) ? "rounded" : "unaffordable";
+  }
+
+  /** A long target whose assets can all trade is sized alike, whether or not the account may borrow. */
+  private select(target: Target, reserve: number, raiseCash: boolean): boolean {
+    const { sizing, account } = this;
+    const { values, cash } = account;
+    const any = sizing.select(target, values, cash - reserve, this.listings.members);
+    if (this.margin.signed && !raiseCash)
+      sizing.borrows = sizing.closed.length > 0 || target.borrows || hasShort(values);
+    return any;
   }
 
   /** Sales first, then purchases as far as cash goes. It is hot, so it fills the arrays itself. */
@@ -149,7 +202,12 @@ export class Sizer {
     for (let n = 0; n < saleCount; n++) {
       const k = sales[n];
       const i = assets[k];
-      const quantity = weights[k] === 0 ? positions[i] : positions[i] * (-amounts[k] / held[k]);
+      const quantity =
+        weights[k] === 0
+          ? positions[i]
+          : held[k] > 0
+            ? positions[i] * (-amounts[k] / held[k])
+            : -amounts[k] / marks[i];
       const bid = bids[i];
       let charge = fee + (linear ? this.linearCharge(k) : sellRate * quantity * bid);
       if (coefficients) charge += this.impactOf(k);
@@ -164,7 +222,7 @@ export class Sizer {
       const k = purchases[n];
       const i = assets[k];
       const ask = asks[i];
-      let quantity = amounts[k] / marks[i];
+      let quantity = weights[k] === 0 ? -positions[i] : amounts[k] / marks[i];
       let charge = fee + (linear ? this.linearCharge(k) : buyRate * quantity * ask);
       if (coefficients) charge += this.impactOf(k);
       const room = cash - floor - charge;

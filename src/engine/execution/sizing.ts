@@ -25,6 +25,8 @@ export class Sizing {
   readonly purchases: Int32Array;
   saleCount = 0;
   purchaseCount = 0;
+  /** Whether cash takes up the difference that closed assets and skipped orders make. */
+  borrows = false;
   /** The target's weight in cash, and in all that can be moved (B). */
   private cashShare = 0;
   private share = 1;
@@ -55,7 +57,7 @@ export class Sizing {
     for (let i = 0; i < wanted.length; i++) {
       const weight = wanted[i];
       const value = values[i];
-      if (weight + value === 0) continue;
+      if (weight === 0 && value === 0) continue;
       if (states && states[i] !== TRADING) {
         closed.push(i);
         continue;
@@ -73,6 +75,7 @@ export class Sizing {
       fixed += values[closed[n]];
     }
     if (total !== 1) for (let k = 0; k < count; k++) weights[k] /= total;
+    this.borrows = false;
     this.count = count;
     this.free = free;
     this.fixed = fixed;
@@ -87,7 +90,9 @@ export class Sizing {
    */
   base(net: number): number {
     const { fixed, share } = this;
-    return share > 0 ? Math.max(0, Math.min(net + fixed, net / share)) : net + fixed;
+    return share > 0 && !this.borrows
+      ? Math.max(0, Math.min(net + fixed, net / share))
+      : net + fixed;
   }
 
   /** Sets `amounts`, and returns what is left of the free wealth after the costs. */
@@ -157,7 +162,7 @@ export class Sizing {
     const { weights, held, count, free, fixed, share } = this;
     for (let k = 0; k < count; k++) {
       const base = held[k] / weights[k];
-      const untouched = Math.max(base - fixed, base * share);
+      const untouched = this.borrows ? base - fixed : Math.max(base - fixed, base * share);
       if (!(untouched > net + fee / 2 && untouched < Math.min(free, net + 2 * fee * count)))
         continue;
       if (Math.abs(this.iterate(fee, untouched, 1) - untouched) < DUST * (free + fixed))

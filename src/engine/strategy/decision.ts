@@ -15,6 +15,7 @@ const SUM_TOLERANCE = 1e-6;
 const RESCALED_WITHIN = 0.01;
 const NEGATIVE_TOLERANCE = 1e-9;
 const SAME_WEIGHT = 1e-12;
+const NOT_A_NUMBER = "a weight that is not a number";
 
 /** The holdings that were shown, as `amounts` times `scale`, since a strategy may overwrite its copy. */
 export interface Shown {
@@ -37,6 +38,7 @@ export function acceptDecision(
   symbols: readonly string[],
   shown: Shown,
   target: Target,
+  signed: boolean,
 ): string | undefined {
   target.reset("hold");
   if (decision === HOLD) return undefined;
@@ -55,7 +57,7 @@ export function acceptDecision(
   const weights = universe.whole ? target.weights : shown.weights;
   weights.set(given);
   if ((!funded || !movesMoney(funded)) && isUnchanged(weights, shown)) return undefined;
-  const fault = acceptWeights(weights, universe.members, strategy, target);
+  const fault = acceptWeights(weights, universe.members, strategy, target, signed);
   if (fault) return fault;
   if (!funded) return undefined;
   target.deposit = funded.deposit;
@@ -116,6 +118,7 @@ function acceptWeights(
   members: Int32Array,
   strategy: Strategy,
   target: Target,
+  signed: boolean,
 ): string | undefined {
   const out = target.weights;
   const apart = weights !== out;
@@ -126,15 +129,22 @@ function acceptWeights(
     if (weight === 0) continue;
     if (weight > 0) total += weight;
     else if (weight >= -NEGATIVE_TOLERANCE) weights[k] = 0;
-    else return "a weight that is negative or not a number";
+    else if (signed && weight < 0) total += weight;
+    else return weight < 0 ? "a negative weight, which needs --max-leverage" : NOT_A_NUMBER;
     if (apart) out[members[k]] = weights[k];
   }
-  const most = 1 + (strategy.credit?.limit ?? 0);
+  if (signed && !Number.isFinite(total)) return NOT_A_NUMBER;
+  if (signed && strategy.holdsCash && Math.abs(total - 1) > SUM_TOLERANCE) {
+    target.cash = 1 - total;
+    target.kind = "weights";
+    return undefined;
+  }
+  const most = 1 + (signed ? 0 : (strategy.credit?.limit ?? 0));
   const allowed = Math.min(most, strategy.holdsCash ? total : Math.max(1, total));
   if (Math.abs(total - allowed) > SUM_TOLERANCE) {
     if (!(Math.abs(total / allowed - 1) <= RESCALED_WITHIN + SAME_WEIGHT))
       return total > most
-        ? `weights that sum to more than ${most}`
+        ? `weights that sum to more than ${most}, ${signed ? "without declaring holdsCash" : "which needs --max-leverage"}`
         : "weights that sum to less than 1, without declaring holdsCash";
     for (let i = 0; i < out.length; i++) out[i] *= allowed / total;
     total = allowed;

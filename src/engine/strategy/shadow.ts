@@ -119,7 +119,8 @@ export function shadow(strategy: Strategy, context: Context): KeptShadow {
             settings,
             parent,
           )
-        : new SideRun(online, context.symbols, settings, undefined);
+        : // A market of its own has closing prices alone.
+          new SideRun(online, context.symbols, { ...settings, fill: "close" }, undefined);
     const run = state.side;
     context.onEnd?.(() => run.close());
     take(run, first, firstRole);

@@ -125,6 +125,8 @@ export class StrategyHost {
       if (result) refusePromise(result, this.strategy.name, "observe");
     }
     if (members) this.relist(members);
+    // Prices from before the first member joins count towards its window too.
+    if (!this.trader) this.history.remember(this.rowsToKeep(WARM_UP_ROWS));
   }
 
   /** Asks for a decision on what `portfolio` holds, and writes it to `target`. */
@@ -151,6 +153,7 @@ export class StrategyHost {
       this.parent.symbols,
       this.shown,
       target,
+      this.settings.maxLeverage !== null,
     );
     if (!fault) this.accepted ||= target.kind === "weights";
     else {
@@ -197,15 +200,14 @@ export class StrategyHost {
     const amounts = universe.whole ? view.values : this.relatives;
     const invested = universe.whole ? view.invested : universe.pick(view.values, amounts);
     // A strategy that holds no cash is shown its cash only when all its holdings are gone.
-    const counts = this.strategy.holdsCash || (invested === 0 && portfolio.hasInvested);
-    // Without credit, a withdrawal that cash does not cover is shown as sold in proportion.
-    const cash = counts && (view.cash >= 0 || this.strategy.credit?.limit) ? view.cash : 0;
+    const counts = this.strategy.holdsCash || (invested <= 0 && portfolio.hasInvested);
+    const cash = counts ? portfolio.shownCash(view) : 0;
     const scale = invested + cash > 0 ? 1 / (invested + cash) : 0;
     for (let k = 0; k < holdings.length; k++) holdings[k] = amounts[k] * scale;
     this.account.cash = cash * scale;
     shown.amounts = amounts;
     shown.scale = scale;
-    shown.complete = invested >= view.invested * (1 - 1e-13);
+    shown.complete = Math.abs(invested - view.invested) <= 1e-13 * Math.abs(view.invested);
   }
 
   /** Writes the members' columns of the bar `age` bars ago. */
@@ -254,7 +256,12 @@ export class StrategyHost {
     this.random = seededRandom(this.settings.seed);
     this.restart(rows - 1);
     const needed = isKeeper(this.trader) && !strategy.succession ? strategy.lookback + 1 : rows;
-    history.remember(Math.max(needed, strategy.history ?? 0, strategy.succession?.rows ?? 0));
+    history.remember(this.rowsToKeep(needed));
+  }
+
+  private rowsToKeep(least: number): number {
+    const { lookback, history = 0, succession } = this.strategy;
+    return Math.max(least, lookback + 1, history, succession?.rows ?? 0);
   }
 
   /** Starts the strategy anew, and shows it the last `periods`, or as many as are known. */

@@ -82,7 +82,7 @@ export class Universe {
 
   /** The oldest assets are always members; later ones once they have the strategy's lookback. */
   private review(): Int32Array<ArrayBuffer> {
-    const { bar, states, listedAt } = this.listings;
+    const { bar, members: states, listedAt } = this.listings;
     const { order, ready, lookback } = this;
     let first = bar;
     for (let i = 0; lookback > 0 && i < states.length; i++)

@@ -1,0 +1,64 @@
+import { ABSENT, CLOSED, type Listings, TRADING } from "../listings.js";
+
+/** Holds the trades that a close decides on, and makes them at the next bar's opening prices. */
+export class NextOpen {
+  /** The trades that wait. They see the listings as they stood at the open. */
+  pending: (() => void) | undefined;
+  /** Whether they are being made now. */
+  isFilling = false;
+  private closes = new Float64Array(0);
+  private adjustedCloses = new Float64Array(0);
+  private states = new Uint8Array(0);
+
+  constructor(private readonly listings: Listings) {}
+
+  /** Call it once the bar has been read, and its splits and dividends are booked. */
+  fill(): void {
+    const { pending, listings } = this;
+    if (!pending) return;
+    this.pending = undefined;
+    const { prices, adjusted, members, quotes } = listings;
+    if (this.closes.length !== prices.length) {
+      this.closes = new Float64Array(prices.length);
+      this.adjustedCloses = new Float64Array(prices.length);
+      this.states = new Uint8Array(prices.length);
+    }
+    this.closes.set(prices);
+    this.adjustedCloses.set(adjusted);
+    this.showOpens();
+    this.isFilling = true;
+    pending();
+    this.isFilling = false;
+    adjusted.set(this.adjustedCloses);
+    prices.set(this.closes);
+    listings.members = members;
+    listings.quotes = quotes;
+  }
+
+  /** Nothing is shown that only the close could tell. */
+  private showOpens(): void {
+    const { listings, states, closes, adjustedCloses } = this;
+    const { prices, adjusted, members, earlier, actions } = listings;
+    const opens = listings.columns?.open;
+    prices.set(earlier.prices);
+    for (const { asset, split, dividend } of actions ?? [])
+      prices[asset] = Math.max(0, prices[asset] / split - dividend);
+    for (let i = 0; i < prices.length; i++) {
+      const open = opens ? opens[i] : Number.NaN;
+      const traded = listings.states[i] === TRADING && open > 0 && open < Infinity;
+      if (traded) prices[i] = open;
+      if (earlier.members[i] === ABSENT || !listings.isEligible(i)) states[i] = ABSENT;
+      else states[i] = traded && members[i] === TRADING ? TRADING : CLOSED;
+    }
+    for (let i = 0; adjusted !== prices && i < prices.length; i++)
+      adjusted[i] = closes[i] > 0 ? prices[i] * (adjustedCloses[i] / closes[i]) : prices[i];
+    listings.members = states;
+    // No quote is known at the open, so the spread is that of the earlier close.
+    const moved = (quoted: Float64Array) =>
+      prices.map((price, i) => (quoted[i] * price) / earlier.prices[i]);
+    listings.quotes = earlier.quotes && {
+      bids: moved(earlier.quotes.bids),
+      asks: moved(earlier.quotes.asks),
+    };
+  }
+}
