@@ -1,6 +1,5 @@
 // What a run refuses, whether its bars come from a market, a stream or a feed.
 
-import { ELIGIBLE } from "../market/bar.js";
 import { columnsOf, type Market } from "../market/market.js";
 import { InputError } from "../support/errors.js";
 import { flagOf } from "../support/param.js";
@@ -12,6 +11,7 @@ import { runOptions } from "./run-options.js";
 import { undatedError } from "./schedule.js";
 import { type RunOptions, resolveSettings, type Settings } from "./settings.js";
 import type { Strategy } from "./strategy/strategy.js";
+import { ownColumns } from "./wanted-columns.js";
 
 export function requireMarket(market: Market): void {
   if (typeof market?.blocks === "function") return;
@@ -44,36 +44,9 @@ export function requirePeriods(market: Market, options: RunOptions): void {
 
 type Reader = Pick<Strategy, "name" | "columns">;
 
-/** The columns that the settings need, each with what to say of a source that lacks it. */
-const OWN_COLUMNS: readonly [
-  string,
-  (settings: Settings) => boolean,
-  (source: string) => string,
-][] = [
-  [
-    "volume",
-    ({ impact, adv }) => impact > 0 && adv === null,
-    (source) =>
-      `--impact needs volumes, and ${source} has none. Give --adv, the value that each asset trades in a bar.`,
-  ],
-  [
-    "open",
-    ({ fill }) => fill === "next-open",
-    (source) =>
-      `--fill next-open needs opening prices, and ${source} has none. Use prices with an open column, or --delay 1 to fill at the next close.`,
-  ],
-  [
-    ELIGIBLE,
-    ({ universe }) => Boolean(universe),
-    (source) => `--universe needs the column "${ELIGIBLE}", which ${source} does not have.`,
-  ],
-];
-
-const ownColumns = (settings: Settings) => OWN_COLUMNS.filter(([, needs]) => needs(settings));
-
 /** The columns that a run reads beside the prices. */
 export const columnsReadBy = (settings: Settings, strategy?: Partial<Reader>) => [
-  ...new Set([...ownColumns(settings).map(([name]) => name), ...(strategy?.columns ?? [])]),
+  ...new Set([...ownColumns(settings).map(({ name }) => name), ...(strategy?.columns ?? [])]),
 ];
 
 /** Refuses a source that lacks a column. `unread` are those of its file that were not kept. */
@@ -84,7 +57,7 @@ export function requireColumns(
   strategy?: Reader,
   unread: readonly string[] = [],
 ): void {
-  for (const [name, , refusal] of ownColumns(settings))
+  for (const { name, refusal } of ownColumns(settings))
     if (!names.includes(name)) throw new InputError(refusal(source));
   const absent = strategy?.columns?.find((name) => !names.includes(name));
   if (absent === undefined) return;
