@@ -10,6 +10,7 @@ const PARTS = [
   "startup",
   "scaling",
   "listings",
+  "next-open",
   "compare",
   "index-sized",
   "paper",

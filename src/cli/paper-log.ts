@@ -14,10 +14,9 @@ export function runLogger(named: boolean): (event: RunEvent) => void {
     if (event.type === "log") note(event.text);
     if (event.type !== "step") return;
     const { step, missed, strategy } = event;
-    const {
-      closed,
-      opened: { period, orders },
-    } = step;
+    const { closed, actions = [], opened } = step;
+    const atOpen = actions.filter(({ side }) => side === "buy" || side === "sell");
+    const orders = [...atOpen, ...opened.orders];
     if (performance.now() < (due.get(strategy) ?? 0)) return;
     due.set(strategy, performance.now() + SPACING_MS * (due.size || 1));
     const shown = orders
@@ -31,7 +30,7 @@ export function runLogger(named: boolean): (event: RunEvent) => void {
     const action = missed ? "missed, so not traded" : shown.join(", ") || "no orders";
     const name = named ? `${labelOf(strategy)}  ` : "";
     note(
-      `${name}period ${period}  ${timeCell(closed.time)}  wealth ${money(closed.wealth)}  ${action}`,
+      `${name}period ${opened.period}  ${timeCell(closed.time)}  wealth ${money(closed.wealth)}  ${action}`,
     );
   };
 }

@@ -16,15 +16,16 @@ export interface Figure {
   readonly format?: "money" | "percent" | "growth" | "count" | "ratio" | "fine ratio";
   /** Its position and its label in one run's table. Without a row, that table leaves it out. */
   readonly row?: readonly [position: number, label: string];
-  /** That row is shown only if the figure is above zero, or only if money was paid in or out. */
-  readonly shownIf?: "positive" | "flows";
+  /** That row is shown only if the figure is not zero, is not null, or if money was paid in or out. */
+  readonly shownIf?: "nonzero" | "defined" | "flows";
   /** A figure for a year means nothing over a few days, and is then not shown. */
   readonly annual?: boolean;
   readonly lowerIsBetter?: boolean;
 }
 
 const COST = { format: "money", lowerIsBetter: true } as const;
-const FLOW = { format: "money", shownIf: "positive" } as const;
+const FLOW = { format: "money", shownIf: "nonzero" } as const;
+const EXPOSURE = { format: "percent", shownIf: "defined" } as const;
 
 // The order is that of JSON and of summary.csv, which scripts rely on: add new figures at the end.
 export const FIGURES = {
@@ -46,7 +47,7 @@ export const FIGURES = {
     ...FLOW,
     row: [4, "Interest on cash"],
   },
-  /** Paid into cash, where prices come with their actions. They count as returns. */
+  /** Where prices come with their actions, less those that short positions paid. They count as returns. */
   dividends: { of: ({ books }) => books.ledger.dividends, ...FLOW, row: [5, "Dividends"] },
   /** The sum of fees, spread, premiums and interest. */
   totalCosts: { of: ({ books }) => books.totals.costs, ...COST, row: [30, "Total costs"] },
@@ -138,8 +139,21 @@ export const FIGURES = {
     of: (run) => run.invalidDecisions,
     format: "count",
     row: [42, "Invalid decisions"],
-    shownIf: "positive",
+    shownIf: "nonzero",
     lowerIsBetter: true,
+  },
+  /** Long plus short positions, over wealth: the mean of the periods' closes. Null without leverage. */
+  grossExposure: {
+    of: ({ books }) => (books.exposure?.gross.count ? books.exposure.gross.mean : null),
+    ...EXPOSURE,
+    row: [43, "Mean gross exposure"],
+    lowerIsBetter: true,
+  },
+  /** The same for long less short positions. */
+  netExposure: {
+    of: ({ books }) => (books.exposure?.net.count ? books.exposure.net.mean : null),
+    ...EXPOSURE,
+    row: [44, "Mean net exposure"],
   },
 } satisfies Record<string, Figure>;
 

@@ -40,7 +40,7 @@ export interface Sheet {
   readonly monthly: readonly CalendarReturn[];
   /** The deepest first. */
   readonly drawdowns: readonly Drawdown[];
-  /** After costs, with interest under CASH, or under $CASH beside a ticker of that name. */
+  /** After costs, with interest on cash under CASH, or under $CASH beside a ticker of that name. */
   readonly profits: readonly (readonly [symbol: string, profit: number])[];
   /** The loss that the worst 5% of periods reach, and their mean loss. */
   readonly tail?: { readonly valueAtRisk: number; readonly expectedShortfall: number };
@@ -80,8 +80,9 @@ export class TearSheet {
   }
 
   book(orders: Iterable<Order>): void {
-    for (const { symbol, side, quantity, value, fee } of orders) {
-      const key = side === "interest" ? MONEY : symbol;
+    for (const { symbol, side, quantity, price, value, fee } of orders) {
+      // The fee for borrowing shares stays with their symbol, even if that is CASH.
+      const key = side === "interest" && symbol === "CASH" && price === 1 ? MONEY : symbol;
       const account = this.accounts.get(key) ?? { quantity: 0, money: 0 };
       this.accounts.set(key, account);
       account.money += (side === "buy" ? -value : value) - fee;

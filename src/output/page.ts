@@ -9,6 +9,8 @@ export interface Series {
   readonly reference?: boolean;
   /** Picks its colour and dash, in place of its position. */
   readonly look?: number;
+  /** In a stacked chart, it is stacked downwards from zero. */
+  readonly negative?: boolean;
   /** Off until the reader picks it in the legend. */
   readonly hidden?: boolean;
 }

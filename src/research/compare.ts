@@ -14,7 +14,7 @@ import { uniqueLabels } from "./labels.js";
 import type { Hooks } from "./perform.js";
 import { RANK, type Rank, ranked } from "./ranking.js";
 import { holm, testDifference } from "./significance.js";
-import { checkStress } from "./stress.js";
+import { checkStress, stressReader } from "./stress.js";
 import { remember } from "./studies.js";
 import { type Markets, marketsOf, runOptionsIn, type WorkOptions } from "./work.js";
 
@@ -70,7 +70,11 @@ export async function runComparison(
   for (const strategy of strategies) if (!strategy?.hindsight) requireOnline(strategy);
   const labels = uniqueLabels(strategies);
   const base = baseOf(options.against, strategies, labels);
-  const markets = await marketsOf(given, run, wantedColumns(strategies, run));
+  const markets = await marketsOf(
+    given,
+    run,
+    wantedColumns([...strategies, stressReader(options.stress)], run),
+  );
   for (const market of markets) checkRun(market, run);
   if (options.stress) markets.forEach(checkStress);
   const entries = markets.flatMap((_, market) =>

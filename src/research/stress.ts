@@ -5,8 +5,8 @@ import { replayThrough } from "../engine/backtest.js";
 import { checkRun, startRow } from "../engine/run-checks.js";
 import type { RunOptions } from "../engine/settings.js";
 import type { AnyStrategy, Context, Strategy } from "../engine/strategy/strategy.js";
-import { wantedColumns } from "../engine/wanted-columns.js";
-import { type Market, sliceRows } from "../market/market.js";
+import { type Reader, wantedColumns } from "../engine/wanted-columns.js";
+import { columnsOf, type Market, sliceRows } from "../market/market.js";
 import type { Regression, Rerun, Stress } from "../runner/stress-figures.js";
 import { InputError } from "../support/errors.js";
 import { breakEvenCost, CHARTED_COSTS } from "./break-even.js";
@@ -19,6 +19,10 @@ const NOISE = 1e-14;
 /** About how many backtests a stress test takes. */
 export const USUAL_RUNS = 20;
 
+/** What a stress test reads of a file, if the file has it. */
+export const stressReader = (stress?: boolean): Reader =>
+  stress ? { columns: ["open"] } : undefined;
+
 export function checkStress(market: Market): void {
   if (market.rows >= 3) return;
   throw new InputError(
@@ -26,14 +30,14 @@ export function checkStress(market: Market): void {
   );
 }
 
-/** Whether a result survives higher costs, a fill one period later, and each half of the history. */
+/** Whether a result survives higher costs, later fills, and each half of the history. */
 export async function stress(
   source: Market | string,
   strategy: AnyStrategy,
   options: RunOptions & WorkOptions = {},
 ): Promise<Stress> {
   const run = runOptionsIn(options, "stress", []);
-  const [market] = await marketsOf(source, run, wantedColumns([strategy], run));
+  const [market] = await marketsOf(source, run, wantedColumns([strategy, stressReader(true)], run));
   checkRun(market, run);
   checkStress(market);
   let done = 0;
@@ -73,12 +77,14 @@ export function stressTest(
   // Lots, thresholds and stops make any strategy's result jump with the cost.
   const jumpy = costAware || options.lot || options.minOrder || options.maxDrawdown;
   const delay = Number(options.delay ?? 0) + 1;
+  const opens = columnsOf(market).open?.();
   const middle = Math.floor((startRow(market, options) + market.rows - 1) / 2);
   return {
     breakEvenCost: breakEvenCost(lead, !jumpy),
     costCurve: CHARTED_COSTS.map((cost) => ({ cost, growth: atCost(cost).growth })),
     ...(Number(options.impact) > 0 && capacity((capital) => rerun(market, { capital }))),
     late: { delay, ...rerun(market, { delay }) },
+    ...(opens?.some((open) => open > 0) && { nextOpen: rerun(market, { fill: "next-open" }) }),
     halves: [
       rerun(sliceRows(market, 0, middle)),
       rerun(sliceRows(market, middle, market.rows - 1)),

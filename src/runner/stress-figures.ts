@@ -22,6 +22,8 @@ export interface Stress extends Regression {
   readonly capacityCurve?: readonly { readonly capital: number; readonly growth: number }[];
   /** With fills one period later than in the run itself. */
   readonly late: Rerun & { readonly delay: number };
+  /** With fills at the next open, if the prices have opens. */
+  readonly nextOpen?: Rerun;
   /** A fresh run on each. */
   readonly halves: readonly Rerun[];
 }

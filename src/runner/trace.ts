@@ -1,3 +1,4 @@
+import { sumOfSizes } from "../engine/account/books.js";
 import type { Allocation, Step } from "../engine/step.js";
 
 const MAX_POINTS = 800;
@@ -17,6 +18,7 @@ export interface TracePoint {
   drawdown: number;
   /** Sums, to be divided by `periods`. */
   turnover: number;
+  gross: number;
   weights: Float32Array;
 }
 
@@ -33,6 +35,7 @@ export class Trace {
     const last = this.points.at(-1);
     const growth = (last?.growth ?? 1) * closed.periodReturn;
     this.peak = Math.max(this.peak, growth);
+    const weights = this.held ?? opened.weights;
     const point: TracePoint = {
       period: closed.period,
       time: closed.time,
@@ -44,7 +47,8 @@ export class Trace {
       costs: (last?.costs ?? 0) + closed.costs,
       drawdown: 1 - growth / this.peak,
       turnover: closed.turnover,
-      weights: Float32Array.from(this.held ?? opened.weights),
+      gross: sumOfSizes(weights),
+      weights: Float32Array.from(weights),
     };
     this.held = opened.weights;
     // The first point is the start of the run, and stays by itself.
@@ -78,6 +82,7 @@ export function coarsen(points: readonly TracePoint[], size: number): TracePoint
 function merge(earlier: TracePoint, later: TracePoint): TracePoint {
   later.periods += earlier.periods;
   later.turnover += earlier.turnover;
+  later.gross += earlier.gross;
   later.drawdown = Math.max(earlier.drawdown, later.drawdown);
   for (let i = 0; i < later.weights.length; i++) later.weights[i] += earlier.weights[i];
   return later;

@@ -7,7 +7,7 @@ import { yearlyTable } from "../../output/views/sheet-views.js";
 import { isStressed, stressFacts } from "../../output/views/stress-views.js";
 import { summaryTable } from "../../output/views/summary-table.js";
 import { perform } from "../../research/perform.js";
-import { checkStress } from "../../research/stress.js";
+import { checkStress, stressReader } from "../../research/stress.js";
 import { runJson } from "../../runner/job.js";
 import { noticesOf } from "../../support/notice.js";
 import { makeStrategy } from "../catalogue.js";
@@ -47,7 +47,8 @@ async function run(data: string, flags: Flags): Promise<void> {
   const options = runOptionsOf(flags);
   const strategy = await makeStrategy(flags.strategy, paramsOf(flags));
   const report = openReport(flags);
-  const market = await openMarket(data, flags, wantedColumns([strategy], options));
+  const columns = wantedColumns([strategy, stressReader(flags.stress)], options);
+  const market = await openMarket(data, flags, columns);
   if (flags.stress) checkStress(market);
   const progress = progressBar("Backtest");
   const job = {

@@ -31,6 +31,7 @@ import {
 import { settingsLabel } from "../../output/views/summary-table.js";
 import { type Comparison, comparedRuns, runComparison } from "../../research/compare.js";
 import { RANKS, type Rank } from "../../research/ranking.js";
+import { stressReader } from "../../research/stress.js";
 import { failureStatus } from "../../runner/job.js";
 import { InputError } from "../../support/errors.js";
 import { holdsDatabases } from "../../support/sqlite-header.node.js";
@@ -131,7 +132,8 @@ async function run(data: string[], flags: Flags): Promise<void> {
   const selected = await selectedWith(against, flags);
   const report = openReport(flags);
   const strategies = selected.map(({ strategy }) => strategy);
-  const markets = await openMarkets(data, flags, wantedColumns(strategies, options));
+  const columns = wantedColumns([...strategies, stressReader(flags.stress)], options);
+  const markets = await openMarkets(data, flags, columns);
   const { stress, threads, out } = flags;
   const [marketFolders, strategyFolders] = [markets, selected].map((all) =>
     folderNames(all.map(({ name }) => name.replace(/:(?=\w+=)/g, "_"))),

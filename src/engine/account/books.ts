@@ -1,8 +1,16 @@
+import { RunningMoments } from "../../math/running-moments.js";
 import { DAY_MS } from "../../support/time.js";
 import type { Settings } from "../settings.js";
 import { type Ledger, Tally } from "./ledger.js";
 import { Metrics, type Performance, UNDATED_PERIODS_PER_YEAR } from "./metrics.js";
 import { MoneyWeighted } from "./money-weighted.js";
+
+/** Long and short positions alike add to it. */
+export function sumOfSizes(values: ArrayLike<number>): number {
+  let total = 0;
+  for (let i = 0; i < values.length; i++) total += Math.abs(values[i]);
+  return total;
+}
 
 /** The record of completed periods: totals, performance, and the last period's own figures. */
 export class Books {
@@ -18,14 +26,18 @@ export class Books {
   readonly totals = new Tally();
   private readonly flows = new MoneyWeighted();
   totalTurnover = 0;
+  /** Shares of wealth at each close that left any wealth. Kept only under leverage. */
+  readonly exposure?: { readonly gross: RunningMoments; readonly net: RunningMoments };
   private startTime = Number.NaN;
   time = Number.NaN;
 
   constructor(
     readonly ledger: Ledger,
-    private readonly settings: Pick<Settings, "periodsPerYear">,
+    private readonly settings: Pick<Settings, "periodsPerYear" | "maxLeverage">,
   ) {
     this.wealth = this.cash = ledger.cash;
+    if (settings.maxLeverage)
+      this.exposure = { gross: new RunningMoments(), net: new RunningMoments() };
   }
 
   open(time: number): void {
@@ -65,6 +77,11 @@ export class Books {
     this.turnover = tally.traded / stake;
     this.totalTurnover += this.turnover;
     this.metrics.add(this.periodReturn, marketReturn, riskFree);
+    if (this.exposure && wealth > 0) {
+      const { values, invested } = this.ledger;
+      this.exposure.gross.add(sumOfSizes(values) / wealth);
+      this.exposure.net.add(invested / wealth);
+    }
     this.totals.add(tally);
     this.last.clear();
     this.last.add(tally);

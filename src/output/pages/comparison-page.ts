@@ -2,7 +2,7 @@ import type { Comparison } from "../../research/compare.js";
 import type { Finished } from "../../runner/job.js";
 import type { ChartSection, Page, Section } from "../page.js";
 import { marked } from "../views/caveats.js";
-import { runCharts, weightsChart } from "../views/charts.js";
+import { runCharts, weightsCharts } from "../views/charts.js";
 import { crossSection, crossTable, significanceTable } from "../views/cross-table.js";
 import { marketHeading, metricsSection, strategyLabel } from "../views/ranking-table.js";
 import { yearlyTable } from "../views/sheet-views.js";
@@ -73,11 +73,12 @@ function marketSections(runs: readonly Finished[], k: number, comparison: Compar
     ...significanceTable(runs),
     ...stressSections(runs).filter(({ kind }) => kind !== "chart"),
     ...marketCharts(runs, comparison),
-    ...[...runs.filter(isOwn), ...real.slice(0, WEIGHTS_SHOWN)].map((run) =>
-      weightsChart(
-        `Weights of ${marked(labelOf(run), run.summary)}`,
+    ...[...runs.filter(isOwn), ...real.slice(0, WEIGHTS_SHOWN)].flatMap((run) =>
+      weightsCharts(
+        run.summary,
         run.symbols ?? [],
         run.trace ?? [],
+        marked(labelOf(run), run.summary),
       ),
     ),
     ...yearlyTable(

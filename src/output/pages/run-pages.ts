@@ -7,7 +7,7 @@ import { noticesOf } from "../../support/notice.js";
 import { figure, fixed, money, percent } from "../format.js";
 import type { FactsSection, Page } from "../page.js";
 import { isShort, yearFacts } from "../views/caveats.js";
-import { runCharts, weightsChart } from "../views/charts.js";
+import { runCharts, weightsCharts } from "../views/charts.js";
 import { marketHeading, metricsSection } from "../views/ranking-table.js";
 import { balanceChart, sheetSections } from "../views/sheet-views.js";
 import { stressSections } from "../views/stress-views.js";
@@ -44,6 +44,12 @@ function headline(summary: Summary): FactsSection {
       ...yearFacts(summary),
       ["Max drawdown", percent(summary.maxDrawdown)],
       ["Total costs", money(summary.totalCosts)],
+      ...(summary.settings.maxLeverage
+        ? ([
+            ["Mean gross exposure", percent(summary.grossExposure)],
+            ["Mean net exposure", percent(summary.netExposure)],
+          ] as const)
+        : []),
     ],
   };
 }
@@ -80,7 +86,7 @@ export function runPage(run: Finished): Page {
       headline(summary),
       ...runCharts([{ label, points: trace }], summary.settings.benchmark),
       balanceChart(trace),
-      weightsChart("Weights", symbols, trace),
+      ...weightsCharts(summary, symbols, trace),
       ...sheetSections(sheet, summary),
       ...stressSections([run]),
       metricsSection([summary]),

@@ -1,8 +1,11 @@
 // Charts of runs, shared by the reports and the dashboard.
+import { sumOfSizes } from "../../engine/account/books.js";
+import type { Summary } from "../../engine/summary.js";
 import { coarsen, type TracePoint } from "../../runner/trace.js";
 import type { Axis, ChartSection, Series } from "../page.js";
 
 const NAMED_ASSETS = 11;
+const SPECK = 1e-9;
 // Turnover and weights jump from period to period, and only read well as means.
 const MEANS = 100;
 
@@ -84,55 +87,72 @@ export function runCharts(runs: readonly TracedRun[], benchmark?: string | null)
   ];
 }
 
-/** The largest holdings by name, the others together, and cash. */
+const cashNote = (series: readonly Series[]) =>
+  series.some(({ negative }) => negative)
+    ? "Short positions are below zero."
+    : "What is left below 100% is cash.";
+
+/** The largest holdings by name and the others together: long ones upwards, short ones downwards. */
 export function stackedWeights(
   title: string,
   x: Axis,
   symbols: readonly string[],
   rows: readonly ArrayLike<number>[],
 ): ChartSection {
-  const totals = symbols.map((_, i) => rows.reduce((total, row) => total + row[i], 0));
+  const totals = symbols.map((_, i) => sumOfSizes(rows.map((row) => row[i])));
   const held = [...totals.keys()]
-    .filter((i) => totals[i] > 1e-9)
+    .filter((i) => totals[i] > SPECK)
     .sort((a, b) => totals[b] - totals[a]);
-  const sumOf = (assets: number[], row: ArrayLike<number>) =>
-    assets.reduce((total, i) => total + row[i], 0);
   const round = (weight: number) => Math.round(1e3 * weight) / 1e3;
-  const others = held.slice(NAMED_ASSETS);
-  const series: Series[] = [
-    ...held
-      .slice(0, NAMED_ASSETS)
-      .map((i) => ({ label: symbols[i], values: rows.map((row) => round(row[i])) })),
-    {
-      label: `${others.length} others`,
-      values: rows.map((row) => round(sumOf(others, row))),
-      reference: true,
-    },
-  ];
-  return {
-    kind: "chart",
-    title,
-    note: "Shares of wealth. What is left below 100% is cash.",
-    x,
-    series: others.length > 0 ? series : series.slice(0, -1),
-    unit: "percent",
-    style: "stacked",
+  const bands = (negative: boolean): Series[] => {
+    const part = (weight: number) => (negative ? Math.min(0, weight) : Math.max(0, weight));
+    const band = (name: string, assets: number[]) => ({
+      label: negative ? `${name}, short` : name,
+      values: rows.map((row) => round(assets.reduce((total, i) => total + part(row[i]), 0))),
+      ...(negative && { negative }),
+    });
+    const isOnSide = (i: number) => sumOfSizes(rows.map((row) => part(row[i]))) > SPECK;
+    const others = held.slice(NAMED_ASSETS).filter(isOnSide);
+    return [
+      ...held
+        .slice(0, NAMED_ASSETS)
+        .flatMap((i, look) => (isOnSide(i) ? { ...band(symbols[i], [i]), look } : [])),
+      ...(others.length > 0
+        ? [{ ...band(`${others.length} others`, others), reference: true }]
+        : []),
+    ];
   };
+  const series = [...bands(false), ...bands(true)];
+  const note = `Shares of wealth. ${cashNote(series)}`;
+  return { kind: "chart", title, note, x, series, unit: "percent", style: "stacked" };
 }
 
-export function weightsChart(
-  title: string,
+/** The weights of a run, and under leverage its exposure. `of` names it among others. */
+export function weightsCharts(
+  { settings }: Pick<Summary, "settings">,
   symbols: readonly string[],
   points: readonly TracePoint[],
-): ChartSection {
+  of?: string,
+): ChartSection[] {
   const means = coarsen(points, Math.ceil(points.length / MEANS));
   const rows = means.map(({ weights, periods }) => weights.map((weight) => weight / periods));
-  const chart = stackedWeights(title, axisOf(means), symbols, rows);
   const span = means[0]?.periods ?? 1;
-  return span > 1
-    ? {
-        ...chart,
-        note: `Mean shares of wealth over ${span} periods. What is left below 100% is cash.`,
-      }
-    : chart;
+  const shares = span > 1 ? `Mean shares of wealth over ${span} periods.` : "Shares of wealth.";
+  const whose = of === undefined ? "" : ` of ${of}`;
+  const chart = stackedWeights(`Weights${whose}`, axisOf(means), symbols, rows);
+  const weights = { ...chart, note: `${shares} ${cashNote(chart.series)}` };
+  if (!settings.maxLeverage) return [weights];
+  const exposure: ChartSection = {
+    kind: "chart",
+    title: `Exposure${whose}`,
+    note: `${shares} Gross is long plus short, and net is long less short. Net above 100% is borrowed.`,
+    x: chart.x,
+    series: [
+      { label: "gross", values: means.map(({ gross, periods }) => gross / periods) },
+      { label: "net", values: rows.map((row) => row.reduce((a, b) => a + b, 0)) },
+    ],
+    unit: "percent",
+    style: "area",
+  };
+  return [weights, exposure];
 }

@@ -13,8 +13,14 @@ import type { FactsSection, Page, Section, StatusSection, TableSection } from ".
 import { settingsSection } from "../pages/run-pages.js";
 import { byKind } from "../warning-kinds.js";
 import { flawNotes, marked, noteOf } from "./caveats.js";
-import { runCharts, weightsChart } from "./charts.js";
-import { alertsSection, healthSection, ordersSection, positionsSection } from "./journal-views.js";
+import { runCharts, weightsCharts } from "./charts.js";
+import {
+  alertsSection,
+  exposureOf,
+  healthSection,
+  ordersSection,
+  positionsSection,
+} from "./journal-views.js";
 import { metricsSection } from "./ranking-table.js";
 import { balanceChart, sheetSections } from "./sheet-views.js";
 import { benchmarkName, marketLabel, settingsLabel } from "./summary-table.js";
@@ -62,7 +68,9 @@ function statusSection(runs: readonly PaperRun[], now: number): StatusSection {
   };
 }
 
-function wealthFacts({ state: { summary } }: PaperRun): FactsSection {
+function wealthFacts({ state }: PaperRun): FactsSection {
+  const { summary } = state;
+  const { gross, net } = exposureOf(state);
   return {
     kind: "facts",
     title: "",
@@ -71,6 +79,12 @@ function wealthFacts({ state: { summary } }: PaperRun): FactsSection {
       ["Wealth", money(summary.finalWealth)],
       ["Return", change(summary.growth)],
       [benchmarkName(summary), change(summary.marketGrowth)],
+      ...(summary.settings.maxLeverage
+        ? ([
+            ["Gross exposure", percent(gross)],
+            ["Net exposure", percent(net)],
+          ] as const)
+        : []),
     ],
   };
 }
@@ -168,11 +182,12 @@ export function deskPage(runs: readonly PaperRun[], now: number, rank?: Rank): P
       runs.length > 1 ? sideBySide(runs, now, rank) : wealthFacts(first),
       ...(runs.length > 1 ? [warnings(runs), ...latest(runs)] : [...latest(runs), warnings(runs)]),
       ...charts,
-      ...runs.map(({ journal, trace }, k) =>
-        weightsChart(
-          runs.length > 1 ? `Weights of ${names[k]}` : "Weights",
+      ...runs.flatMap(({ journal, state, trace }, k) =>
+        weightsCharts(
+          state.summary,
           journal.symbols,
           trace.points,
+          runs.length > 1 ? names[k] : undefined,
         ),
       ),
       ...(runs.length === 1 && first.sheet

@@ -1,5 +1,6 @@
 // A paper run as people read it: positions, orders and the feed's health.
 
+import { sumOfSizes } from "../../engine/account/books.js";
 import type { Order } from "../../engine/step.js";
 import { type Sheet, TearSheet } from "../../engine/tear-sheet.js";
 import type { FeedHealth } from "../../feeds/feed.js";
@@ -11,21 +12,37 @@ import { timeCell } from "../csv/csv.js";
 import { figure, grouped, money, percent, quantityText } from "../format.js";
 import type { FactsSection, TableSection } from "../page.js";
 
-const numeric = (value: number, format: (value: number) => string) => ({
+const numeric = <Value extends number | null>(value: Value, format: (value: Value) => string) => ({
   text: format(value),
   value,
 });
 
-export function positionsSection({
-  positions,
-  cash,
-}: Pick<State, "positions" | "cash">): TableSection {
-  const wealth = positions.reduce((total, { quantity, price }) => total + quantity * price, cash);
-  const worth = (value: number) => [numeric(value, money), numeric(value / wealth, percent)];
+type Account = Pick<State, "positions" | "cash">;
+
+const worthOf = ({ quantity, price }: Account["positions"][number]) => quantity * price;
+
+/** An account that has no wealth left has no shares of it either. */
+const shareOf = (value: number, wealth: number) => (wealth > 0 ? value / wealth : null);
+
+export function exposureOf({ positions, cash }: Account) {
+  const values = positions.map(worthOf);
+  const invested = values.reduce((a, b) => a + b, 0);
+  const wealth = cash + invested;
+  return { wealth, gross: shareOf(sumOfSizes(values), wealth), net: shareOf(invested, wealth) };
+}
+
+/** The largest first, whether long or short. */
+export function positionsSection(account: Account): TableSection {
+  const { positions, cash } = account;
+  const { wealth, gross, net } = exposureOf(account);
+  const worth = (value: number) => [
+    numeric(value, money),
+    numeric(shareOf(value, wealth), percent),
+  ];
   const rows = positions
-    .toSorted((a, b) => b.quantity * b.price - a.quantity * a.price)
+    .toSorted((a, b) => Math.abs(worthOf(b)) - Math.abs(worthOf(a)))
     .map(({ symbol, quantity, price, stale }) => [
-      stale ? `${symbol} (stale)` : symbol,
+      `${symbol}${quantity < 0 ? " (short)" : ""}${stale ? " (stale)" : ""}`,
       ...worth(quantity * price),
       numeric(quantity, quantityText),
       numeric(price, money),
@@ -33,9 +50,11 @@ export function positionsSection({
   const blank = { text: "", value: null };
   // Rounding leaves a speck of cash in a fully invested account.
   const shownCash = Math.abs(cash) < 1e-11 * wealth ? 0 : cash;
+  const borrows = shownCash < 0 || positions.some(({ quantity }) => quantity < 0);
   return {
     kind: "table",
     title: "Positions",
+    ...(borrows && { note: `Gross exposure is ${percent(gross)}, and net ${percent(net)}.` }),
     headings: ["symbol", "value", "weight", "quantity", "price"],
     rows: [
       ...rows,

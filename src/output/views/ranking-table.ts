@@ -22,6 +22,8 @@ const COLUMNS: readonly [
   ["drawdown", "maxDrawdown", percent],
   ["turnover", "turnover", percent],
   ["costs", "totalCosts", figure],
+  ["gross", "grossExposure", percent],
+  ["net", "netExposure", percent],
 ];
 
 const WEALTH: (typeof COLUMNS)[number] = ["final wealth", "finalWealth", money];
@@ -39,7 +41,11 @@ const shown = (summary: Summary, key: FigureName) =>
   shownFigure(summary, key) ? summary[key] : null;
 
 const worthShowing = (columns: typeof COLUMNS, summaries: readonly Summary[]) =>
-  columns.filter(([, key]) => !figureNamed(key)?.annual || !summaries.every(isShort));
+  columns.filter(([, key]) =>
+    figureNamed(key)?.shownIf === "defined"
+      ? summaries.some((summary) => typeof summary[key] === "number")
+      : !figureNamed(key)?.annual || !summaries.every(isShort),
+  );
 
 export const HINDSIGHT_NOTE = "* chosen in hindsight: a benchmark that nobody could have traded";
 
@@ -64,7 +70,7 @@ export const tableNotes = (summaries: readonly Summary[]) => [
 const clippedName = (summary: Summary) =>
   strategyName(summary).includes(":") ? strategyName(summary) : clip(strategyName(summary), 24);
 
-/** Within 100 columns, whatever the figures, unless it has marks or final wealth to show. */
+/** Within 100 columns, whatever the figures, unless it has marks, exposure or final wealth to show. */
 export function rankingTable(
   summaries: readonly Summary[],
   rank?: Rank,

@@ -125,7 +125,7 @@ export function sheetSections(sheet: Sheet | undefined, summary: Summary): Secti
     {
       kind: "table",
       title: "Profit by asset",
-      note: "After costs, with dividends.",
+      note: `After costs, with dividends${summary.settings.borrowRate ? " and the fees for borrowing shares" : ""}.`,
       headings: ["symbol", "profit"],
       rows: profits.map(([symbol, value]) => [symbol, { text: money(value), value }]),
       narrow: true,

@@ -27,7 +27,7 @@ const capacityText = ({ capacity }: Stress) =>
   capacity === null ? "over 1e15" : capacity ? figure(capacity) : "none";
 
 export function stressFacts(run: Stressed): FactsSection {
-  const { breakEvenCost, late, halves, beta, tStatistic } = run.stress;
+  const { breakEvenCost, late, nextOpen, halves, beta, tStatistic } = run.stress;
   const against = ({ growth, marketGrowth }: (typeof halves)[number]) =>
     `×${figure(growth)}, against ${benchmarkOf(run)}'s ×${figure(marketGrowth)}`;
   return {
@@ -42,6 +42,7 @@ export function stressFacts(run: Stressed): FactsSection {
       ],
       ...(run.stress.capacityCurve ? [["Capacity", capacityText(run.stress)] as const] : []),
       [`Filled ${plural(late.delay, "period")} late`, against(late)],
+      ...(nextOpen ? [["Filled at the next open", against(nextOpen)] as const] : []),
       ["First half", against(halves[0])],
       ["Second half", against(halves[1])],
       ["Alpha a year", `${percent(annualAlpha(run))}, with a t-statistic of ${fixed(tStatistic)}`],
@@ -69,6 +70,7 @@ export function stressTable(runs: readonly Stressed[]): TableSection {
       "strategy",
       "break-even",
       "late",
+      ...(runs[0].stress.nextOpen ? ["next open"] : []),
       "1st half",
       "2nd half",
       "alpha",
@@ -79,7 +81,9 @@ export function stressTable(runs: readonly Stressed[]): TableSection {
     rows: runs.map((run) => [
       strategyLabel(run.summary),
       cell(run.stress.breakEvenCost ?? HIGHEST_COST, () => breakEven(run.stress)),
-      ...[run.stress.late, ...run.stress.halves].map(({ growth }) => cell(growth, figure)),
+      ...[run.stress.late, run.stress.nextOpen, ...run.stress.halves].flatMap((rerun) =>
+        rerun ? cell(rerun.growth, figure) : [],
+      ),
       cell(annualAlpha(run), percent),
       cell(run.stress.tStatistic, fixed),
       cell(run.stress.beta, fixed),
@@ -170,7 +174,7 @@ export function stressSections(finished: readonly Finished[], shown = 1): Sectio
 }
 
 export const STRESS_FIGURES =
-  "breakEvenCost capacity lateGrowth firstHalfGrowth secondHalfGrowth alpha beta tStatistic".split(
+  "breakEvenCost capacity lateGrowth nextOpenGrowth firstHalfGrowth secondHalfGrowth alpha beta tStatistic".split(
     " ",
   );
 
@@ -187,5 +191,6 @@ export function flatStress({ summary, stress }: Finished): Summary {
     alpha,
     beta,
     tStatistic,
+    ...(stress.nextOpen && { nextOpenGrowth: stress.nextOpen.growth }),
   });
 }

@@ -58,7 +58,8 @@ export function summaryTable(summary: Summary): string {
     const value = summary[name];
     const hidden =
       (annual && isShort(summary)) ||
-      (shownIf === "positive" && !(Number(value) > 0)) ||
+      (shownIf === "nonzero" && !value) ||
+      (shownIf === "defined" && typeof value !== "number") ||
       (shownIf === "flows" && !hasFlows(summary));
     if (!row || hidden) return [];
     const label = row[1].replace(/^Market/, () => benchmarkName(summary));

@@ -35,18 +35,19 @@ function readout(value: number | null, unit: Axis["unit"]): string {
   return Number.isInteger(value) && Math.abs(value) < 1e9 ? `${value}` : figure(value);
 }
 
-/** Stacked bands are drawn from the top one down, each over the last. */
+/** Stacked bands are drawn from the outermost one in, each over the last. */
 function layers({ series, style }: ChartSection) {
-  let below: Values = [];
+  const stacks: Record<"up" | "down", Values> = { up: [], down: [] };
   const drawn = series.map((line, k) => {
+    const side = line.negative ? "down" : "up";
     const values: Values = line.values.map((value, at) =>
       style === "stacked"
-        ? (value ?? 0) + (below[at] ?? 0)
+        ? (value ?? 0) + (stacks[side][at] ?? 0)
         : style === "log" && !(Number(value) > 0)
           ? null
           : value,
     );
-    below = values;
+    stacks[side] = values;
     return {
       line,
       values,
@@ -114,7 +115,7 @@ export function drawChart(current: () => ChartSection, host: HTMLElement): uPlot
                 range: (_, low, high) => padded(Math.max(low ?? 1, chart.floor ?? 0), high ?? 1),
               }
             : style === "stacked"
-              ? { range: (_, _low, high) => [0, Math.max(1, high ?? 1)] }
+              ? { range: (_, low, high) => [Math.min(0, low ?? 0), Math.max(1, high ?? 1)] }
               : {},
       },
       axes: [
