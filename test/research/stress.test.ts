@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { Matrix, solve } from "ml-matrix";
 import { backtest, loadMarket } from "trimtab";
+import { stress } from "trimtab/research";
 import { aolnpm, bestStock, market as buyAndHold, olmar1, tco1 } from "trimtab/strategies";
 import { expect, it } from "vitest";
 import { breakEvenCost } from "../../src/research/break-even.js";
@@ -107,4 +108,21 @@ withChromium("the report", () => {
     expect((await colouredPixels(page))[at]).toBeGreaterThan(500);
     expect(errors).toEqual([]);
   });
+});
+
+it("adds the run at the next open, only where the prices have opens", async () => {
+  const days = ["02,A,99,100", "03,A,125,110", "04,A,111,120", "05,A,119,150"];
+  const cwd = scratch({
+    "p.csv": `date,symbol,open,close\n${days.map((day) => `2024-01-${day}\n`).join("")}`,
+  });
+  const line = "p.csv -s ucrp --cost 0 --stress";
+  const found = [
+    (await cliJson(`backtest ${line}`, { cwd })).stress,
+    (await cliJson(`compare ${line}`, { cwd }))[0].stress,
+    await stress(join(cwd, "p.csv"), buyAndHold(), { cost: 0 }),
+  ];
+  for (const { nextOpen } of found) expectClose(nextOpen.growth, 150 / 125, 1e-12);
+  expect((await cli(`backtest ${line}`, { cwd })).stdout).toMatch(/at the next open +×1.200/);
+  expect((await cli(`compare ${line}`, { cwd })).stdout).toMatch(/late +next open.*\n.* 1.200 /);
+  expect(stressTest(demo, buyAndHold(), {})).not.toHaveProperty("nextOpen");
 });
