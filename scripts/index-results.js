@@ -1,4 +1,4 @@
-// Rewrites the section of "What survives" about the S&P 500 with its leavers. After a build:
+// Rewrites the table of "What survives" about the S&P 500 with its leavers. After a build:
 // node scripts/index-results.js sp500-prices.csv.gz
 import { readFileSync, writeFileSync } from "node:fs";
 import { backtest, loadMarket } from "trimtab";

@@ -85,7 +85,7 @@ it("a journal's status and report have the short position and the exposure", asy
   expect((await cli("status p.db", { cwd })).stdout).toMatch(
     /B \(short\) +-480.00[\s\S]*Gross exposure is 147.8%, and net 78.3%/,
   );
-  await cli("report p.db --out r.html", { cwd });
+  await cli("report p.db --report r.html", { cwd });
   const sections = sectionsOf(cwd);
   expect(sections.find(({ headline }) => headline).facts).toContainEqual(["Net exposure", "78.3%"]);
   expect(titled(sections, "Weights").series[1].values[0]).toBe(-0.6);
