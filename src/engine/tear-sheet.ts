@@ -80,9 +80,9 @@ export class TearSheet {
   }
 
   book(orders: Iterable<Order>): void {
-    for (const { symbol, side, quantity, price, value, fee } of orders) {
-      // The fee for borrowing shares stays with their symbol, even if that is CASH.
-      const key = side === "interest" && symbol === "CASH" && price === 1 ? MONEY : symbol;
+    for (const { symbol, side, quantity, value, fee } of orders) {
+      // The fee for borrowing shares stays with their symbol.
+      const key = side === "interest" && symbol === "CASH" ? MONEY : symbol;
       const account = this.accounts.get(key) ?? { quantity: 0, money: 0 };
       this.accounts.set(key, account);
       account.money += (side === "buy" ? -value : value) - fee;
