@@ -181,7 +181,7 @@ export const RUN_OPTIONS = {
     {
       overTime: true,
       goesWith: "maxLeverage",
-      mention: (paid, { rate }) => `shorts pay ${rate(paid)}`,
+      mention: (paid, { rate }) => `(shorts pay ${rate(paid)})`,
     },
   ),
   marginRate: option(
@@ -193,7 +193,7 @@ export const RUN_OPTIONS = {
     {
       overTime: true,
       goesWith: "maxLeverage",
-      mention: (paid, { rate }) => `debt pays ${rate(paid)}`,
+      mention: (paid, { rate }) => `(debt pays ${rate(paid)})`,
     },
   ),
   maxDrawdown: option(

@@ -152,7 +152,6 @@ export function weightsCharts(
       { label: "net", values: rows.map((row) => row.reduce((a, b) => a + b, 0)) },
     ],
     unit: "percent",
-    style: "area",
   };
   return [weights, exposure];
 }
