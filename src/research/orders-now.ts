@@ -156,7 +156,7 @@ export function ordersFor(
   return {
     orders: opened.orders,
     holdings: {
-      ...bySymbol(symbols, quantities, (quantity) => quantity > 0),
+      ...bySymbol(symbols, quantities, (quantity) => quantity !== 0),
       ...Object.fromEntries(kept),
     },
     cash,
@@ -165,7 +165,7 @@ export function ordersFor(
     estimatedCost: tally.fees + tally.spread + tally.premiums + tally.interest,
     deposit: tally.deposit,
     weights: [
-      ...weights.filter(({ current, target }) => current > 0 || target > 0),
+      ...weights.filter(({ current, target }) => current !== 0 || target !== 0),
       {
         symbol: cashName,
         current: before.cashWeight,
