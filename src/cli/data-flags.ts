@@ -1,7 +1,8 @@
 import type { Command } from "commander";
 import { DATASETS } from "../data/datasets.js";
-import { LOAD_OPTIONS, type LoadOptions } from "../data/load-options.js";
+import { LOAD_OPTIONS, type LoadOptions, readingOptions } from "../data/load-options.js";
 import { loadAgainst } from "../engine/open-benchmark.js";
+import { withUniverse } from "../engine/open-universe.js";
 import type { RunOptions } from "../engine/settings.js";
 import type { Market } from "../market/market.js";
 import { marketLabel } from "../output/views/summary-table.js";
@@ -12,7 +13,7 @@ import { requireTraded } from "./weights-file.js";
 
 export const DATA_HELP = "a price file or folder, - for standard input, a data set's name, or demo";
 
-export type DataFlags = LoadOptions & Pick<RunOptions, "benchmark" | "tradeBenchmark">;
+export type DataFlags = LoadOptions & Pick<RunOptions, "benchmark" | "tradeBenchmark" | "start">;
 
 export const addDataFlags = (command: Command) => addTypedFlags(command, LOAD_OPTIONS);
 
@@ -38,17 +39,15 @@ export async function openMarket(
   flags: DataFlags,
   columns: readonly string[] = [],
 ): Promise<Market> {
-  const market = await loadAgainst(
+  const reading = Object.fromEntries(
+    Object.entries(flags).filter(([name]) => Object.hasOwn(LOAD_OPTIONS, name)),
+  );
+  const prices = await loadAgainst(
     source,
-    {
-      ...Object.fromEntries(
-        Object.entries(flags).filter(([name]) => Object.hasOwn(LOAD_OPTIONS, name)),
-      ),
-      column: flags.column,
-      columns,
-    },
+    { ...reading, column: flags.column, columns },
     flags.benchmark,
   );
+  const market = await withUniverse(prices, flags, readingOptions(reading, "loadMarket"));
   requireTraded(market, flags);
   const caveat = DATASETS.find(({ name }) => name === source)?.caveat;
   note(

@@ -32,6 +32,8 @@ export interface LoadOptions {
   readonly actions?: string;
   /** Other tables to join as columns: a path for each name, such as { vix: "vix.csv" }. */
   readonly column?: Readonly<Record<string, string>>;
+  /** The path of a file that says when each symbol may be held. */
+  readonly universe?: string | null;
   /** The only columns to keep, which makes reading faster. Without this, all are kept. */
   readonly columns?: readonly string[];
 }
@@ -126,11 +128,11 @@ const columns: Param<readonly string[] | null> = {
   default: null,
   parse: (given) => (Array.isArray(given) && areTexts(given) ? given : undefined),
 };
-const COLUMN_OPTIONS = { column, columns };
+const COLUMN_OPTIONS = { column, columns, universe: text("a file of members") };
 
 /** The options that were given: those that select from any market, and those for files alone. */
 export function readOptions(options: LoadOptions, caller: string) {
-  const { from, to, assets, period, input, column, columns, ...rest } = parseParams(
+  const { from, to, assets, period, input, column, columns, universe, ...rest } = parseParams(
     { ...LOAD_OPTIONS, ...COLUMN_OPTIONS },
     options,
     caller,
@@ -142,7 +144,7 @@ export function readOptions(options: LoadOptions, caller: string) {
     };
   const select = given({ from, to, assets });
   const file = given({ ...rest, periodMs: period, input: input === "prices" ? null : input });
-  return { select, file, ...given({ column, columns }) };
+  return { select, file, ...given({ column, columns, universe }) };
 }
 
 export type ReadingOptions = ReturnType<typeof readOptions>["file"];

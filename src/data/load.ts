@@ -1,4 +1,5 @@
 import type { Market } from "../market/market.js";
+import { joinUniverse } from "../market/membership.js";
 import { weightsPath } from "../market/weights-column.js";
 import { InputError } from "../support/errors.js";
 import { fileExists } from "../support/host.node.js";
@@ -34,10 +35,21 @@ export async function parseMarket(
     );
   const bytes = bytesOf(content);
   const { readBytes } = await import("./prices/read-market.js");
-  return withColumns(parsed, (more) => readBytes(name, bytes, { ...select, ...file, ...more }));
+  return withSideFiles(parsed, (more) => readBytes(name, bytes, { ...select, ...file, ...more }));
 }
 
 type Parsed = ReturnType<typeof readOptions>;
+
+async function withSideFiles(
+  parsed: Parsed,
+  read: (more: ReadOptions) => Promise<Market>,
+): Promise<Market> {
+  const { universe, file } = parsed;
+  const market = await withColumns(parsed, read);
+  if (universe === undefined) return market;
+  const { readUniverse } = await import("./side/universe.js");
+  return joinUniverse(market, universe, await readUniverse(universe, file));
+}
 
 /** Reads the tables that are to be joined, then the prices, and joins them. */
 async function withColumns(
@@ -102,7 +114,7 @@ export async function openSource(
   requireSource(source);
   requireOptions(options, "loadMarket");
   const parsed = readOptions(options, "loadMarket");
-  return withColumns(parsed, (more) => openPrices(source, parsed, { ...more, onColumns }));
+  return withSideFiles(parsed, (more) => openPrices(source, parsed, { ...more, onColumns }));
 }
 
 async function openPrices(

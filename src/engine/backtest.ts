@@ -1,6 +1,7 @@
 import type { Market } from "../market/market.js";
 import { withBenchmark } from "./open-benchmark.js";
 import { openRun } from "./open-run.js";
+import { withUniverse } from "./open-universe.js";
 import type { Run } from "./run.js";
 import { requireMarket, requirePeriods } from "./run-checks.js";
 import type { RunOptions } from "./settings.js";
@@ -32,7 +33,8 @@ export async function backtest(
   { history, onStep, ...options }: BacktestOptions = {},
 ): Promise<BacktestResult> {
   requireMarket(given);
-  const run = openBacktest(await withBenchmark(given, options.benchmark), strategy, options);
+  const market = await withUniverse(await withBenchmark(given, options.benchmark), options);
+  const run = openBacktest(market, strategy, options);
   const steps: Step[] = [];
   const keep = (step: Step) => {
     if (history) steps.push(step);

@@ -46,7 +46,8 @@ export function openRun(
 ): Run {
   const given = strategy?.hindsight && isMarket(source) ? strategy : requireOnline(strategy);
   const benchmark = options.benchmark ?? source.benchmark?.name;
-  const settings = resolveSettings({ ...options, benchmark });
+  const universe = options.universe ?? (isMarket(source) ? source.universe : undefined);
+  const settings = resolveSettings({ ...options, benchmark, universe });
   // A benchmark that is held has to be valued, and so stays among the assets.
   const named = [...symbolsNamedBy(given), ...(holdings?.quantities.keys() ?? [])];
   const parts = (traded: Source, online = requireOnline(given)) => ({

@@ -37,8 +37,7 @@ export const ownColumns = (...options: RunOptions[]) =>
 
 /** The columns to read for these strategies, under any of these options. */
 export function wantedColumns(strategies: readonly Reader[], ...options: RunOptions[]): string[] {
-  // Eligibility comes from the universe's own file.
-  const own = ownColumns(...options).flatMap(({ name }) => (name === ELIGIBLE ? [] : name));
+  const own = ownColumns(...options).map(({ name }) => name);
   const declared = strategies.flatMap((strategy) => strategy?.columns ?? []);
   return [...new Set([...own, ...declared])];
 }

@@ -134,7 +134,10 @@ export class Desk {
       setup.settings,
     );
     const fresh = runs.filter((run) => !run.account);
-    const bars = fresh.length > 0 ? warmup() : [];
+    const { members } = this.options;
+    // A program's own stream may yet bring a member.
+    if (setup.feed !== "stream") members?.requireAnyOf(symbols, name);
+    const bars = fresh.length > 0 ? warmup().map((bar) => members?.mark(bar, symbols) ?? bar) : [];
     this.each((run) => {
       run.create(name, symbols, bars, { ...feed, missedPeriods: 0 });
       for (const text of this.early) run.record("warning", text);

@@ -5,6 +5,7 @@ import { existsSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Subscribable } from "rxjs";
 import type { LoadOptions } from "../data/load-options.js";
+import { namesFile } from "../engine/open-universe.js";
 import { requireColumns } from "../engine/run-checks.js";
 import { RUN_OPTIONS } from "../engine/run-options.js";
 import { type RunOptions, resolveSettings } from "../engine/settings.js";
@@ -15,8 +16,9 @@ import type { FeedChoice, FeedOptions } from "../feeds/choose.js";
 import type { Timing } from "../feeds/connection/connection.js";
 import type { Environment } from "../feeds/connection/environment.js";
 import type { Launch, Setup } from "../journal/records.js";
-import { mapColumns, PRICE_COLUMNS } from "../market/bar.js";
+import { ELIGIBLE, mapColumns, PRICE_COLUMNS } from "../market/bar.js";
 import type { Market } from "../market/market.js";
+import type { Members } from "../market/membership.js";
 import { duration, formatDuration } from "../support/duration.js";
 import { InputError } from "../support/errors.js";
 import { param, parseParam } from "../support/param.js";
@@ -85,6 +87,10 @@ export interface PaperSetup extends Omit<PaperOptions, "onNotice" | "onCommit"> 
   readonly signal: AbortSignal;
   readonly environment?: Environment;
   readonly timing?: Timing;
+  /** Where the journal recorded the universe's file to be, so that it resumes from any folder. */
+  readonly universePath?: string;
+  /** Says which symbols of a feed's bars are members. */
+  readonly members?: Members;
   openMarket?(source: string, options: LoadOptions, benchmark?: string | null): Promise<Market>;
   recipeOf?(strategy: Strategy): Recipe;
   /** For a strategy that is to run on a thread of its own. */
@@ -101,6 +107,7 @@ const hasSecret = (address: string) =>
 /** What `--db` alone needs, beside the setup. */
 function launchOf(options: PaperSetup, strategy: Strategy, kind: string): Launch {
   const { feed, wsUrl, restUrl, staleAfter, data, period } = options;
+  const universe = options.universePath ?? options.universe;
   const file = kind === "file";
   const addresses = Object.entries({
     feed: file && typeof feed === "string" && existsSync(feed) ? resolve(feed) : feed,
@@ -119,6 +126,7 @@ function launchOf(options: PaperSetup, strategy: Strategy, kind: string): Launch
     recipe: options.recipeOf?.(strategy) ?? { name: strategy.name, params: strategy.params },
     options: {
       ...Object.fromEntries(kept),
+      ...(namesFile(universe) && { universePath: resolve(universe) }),
       ...(file ? { data: reading, period } : { staleAfter }),
     },
     withheld: addresses.filter((entry) => !kept.includes(entry)).map(([key]) => key),
@@ -146,7 +154,7 @@ export function setupOf(
   const { name, params } = strategy;
   const run = Object.entries(options).filter(([key]) => Object.hasOwn(RUN_OPTIONS, key));
   const settings = resolveSettings(Object.fromEntries(run));
-  if (kind !== "file" && kind !== "stream") requireColumns(settings, "a live feed", []);
+  if (kind !== "file" && kind !== "stream") requireColumns(settings, "a live feed", [ELIGIBLE]);
   if (!["file", "stream", "url"].includes(kind)) requireOnFeed(strategy, kind, CANDLE_COLUMNS);
   return {
     feed: kind,

@@ -32,6 +32,7 @@ import { Desk } from "./desk.js";
 import type { Outcome, RunEvent } from "./events.js";
 import { tradeFile } from "./file-run.js";
 import { Inbox, isStream } from "./inbox.js";
+import { withMembers } from "./members.js";
 import type { FeedKind, PaperSetup } from "./options.js";
 import { OwnRun } from "./own-run.js";
 import { recallReading } from "./recall.js";
@@ -109,8 +110,12 @@ async function planOf(given: PaperSetup, inbox: Inbox | undefined): Promise<Plan
   requireUrl(given.webhook, "--webhook", "http");
   const readsFile = typeof given.feed === "string" && isFileFeed(given.feed);
   const full = readsFile ? { ...given, data: await recallReading(given.db, given.data) } : given;
-  const market = await marketOf(full);
-  const options = withBenchmarkSymbol(full, market, inbox?.market);
+  const prices = await marketOf(full);
+  const { options, market } = await withMembers(
+    withBenchmarkSymbol(full, prices, inbox?.market),
+    prices,
+    inbox?.market,
+  );
   const { symbols, signal } = options;
   if (market)
     return {

@@ -184,7 +184,12 @@ export class StrategyRun {
     this.turns.add(() => {
       if (account.ruined) return;
       const missed = late || (!account.started && account.journal.warmupSize < warmup);
-      return after(account.take(bar, missed, news), (step) => {
+      const { members } = this.desk.options;
+      const { symbols } = account.journal;
+      const marked = members?.mark(bar, symbols) ?? bar;
+      if (!account.started && !missed)
+        for (const { text } of members?.notices(symbols, bar.time) ?? []) this.warnOnce(text);
+      return after(account.take(marked, missed, news), (step) => {
         if (step) {
           this.webhook?.wake();
           this.emit({ type: "step", db: this.claim.path, strategy, account, step, bar, missed });

@@ -5,7 +5,7 @@ import { suggest } from "../support/suggest.js";
 import { formatTime } from "../support/time.js";
 import { ActionCalendar, type CorporateAction, checkAction } from "./actions.js";
 import type { Dates, Stamping } from "./alignment.js";
-import { type Columns, type DenseBar, hasPrice, mapColumns } from "./bar.js";
+import { type Columns, type DenseBar, ELIGIBLE, hasPrice, mapColumns } from "./bar.js";
 import { Remapping } from "./remap.js";
 import { holdsWeights, sliceWeights } from "./weights-column.js";
 
@@ -40,6 +40,8 @@ export interface Market extends Noted, Stamping {
     /** Whether the user left that symbol out of the assets, so that there is no need to say so. */
     readonly leftOut?: boolean;
   };
+  /** The file of members from which it has the column "eligible". Every run on it keeps to them. */
+  readonly universe?: string;
   /** Other figures by name. Each gives its values row after row, with NaN where there is none. */
   readonly columns?: Columns<() => Float64Array>;
   /** Columns that its file has, and that were not kept. */
@@ -157,6 +159,7 @@ export type MarketFacts = Pick<Market, "name" | "symbols"> &
       | "chosen"
       | keyof Stamping
       | "benchmark"
+      | "universe"
       | "columns"
       | "unreadColumns"
       | "rowNumbers"
@@ -260,8 +263,9 @@ export const columnsOf = ({ columns, volumes }: Market): Columns<() => Float64Ar
   ...columns,
 });
 
-/** The market with no columns but these. */
-export function keepColumns(market: Market, names: readonly string[]): Market {
+/** The market with no columns but these, and that of its universe. */
+export function keepColumns(market: Market, wanted: readonly string[]): Market {
+  const names = market.universe ? [...wanted, ELIGIBLE] : wanted;
   const all = Object.entries(columnsOf(market));
   const dropped = all.flatMap(([name]) => (names.includes(name) ? [] : name));
   if (dropped.length === 0) return market;

@@ -2,6 +2,7 @@
 
 import { loadMarket } from "../data/load.js";
 import { withBenchmark } from "../engine/open-benchmark.js";
+import { withUniverse } from "../engine/open-universe.js";
 import { RUN_OPTIONS } from "../engine/run-options.js";
 import { checkEach, type RunOptions, resolveSettings } from "../engine/settings.js";
 import { keepColumns, type Market } from "../market/market.js";
@@ -29,19 +30,17 @@ export type Markets = Market | string | readonly (Market | string)[];
 /** Each keeps only `columns`, so that no other is read or sent to a worker. */
 export async function marketsOf(
   given: Markets,
-  { benchmark }: RunOptions = {},
+  options: RunOptions = {},
   columns: readonly string[] = [],
 ): Promise<Market[]> {
   const markets: Market[] = [];
-  for (const market of [given].flat())
-    markets.push(
-      await withBenchmark(
-        typeof market === "string"
-          ? await loadMarket(market, { columns })
-          : market && keepColumns(market, columns),
-        benchmark,
-      ),
-    );
+  for (const market of [given].flat()) {
+    const prices =
+      typeof market === "string"
+        ? await loadMarket(market, { columns })
+        : market && keepColumns(market, columns);
+    markets.push(await withUniverse(await withBenchmark(prices, options.benchmark), options));
+  }
   if (markets.length === 0) throw new InputError("Give at least one market.");
   // Results are told apart by their market's name.
   return markets.map((market, k) => {

@@ -19,8 +19,18 @@ export interface PackedMarket {
 }
 
 export function packMarket(market: Market): PackedMarket {
-  const { name, symbols, synthetic, warnings, notices, actions, chosen, benchmark, unreadColumns } =
-    market;
+  const {
+    name,
+    symbols,
+    synthetic,
+    warnings,
+    notices,
+    actions,
+    chosen,
+    benchmark,
+    universe,
+    unreadColumns,
+  } = market;
   const rowNumbers = market.rowNumbers && Array.from(market.rowNumbers);
   return {
     facts: {
@@ -32,6 +42,7 @@ export function packMarket(market: Market): PackedMarket {
       actions,
       chosen,
       benchmark,
+      universe,
       unreadColumns,
       rowNumbers,
     },

@@ -104,12 +104,7 @@ export class SideTable {
 }
 
 /** `of` says what the table holds. `more` names the flags that it takes beside the usual ones. */
-export async function readSideTable(
-  text: string,
-  of: string,
-  hints: Hints = {},
-  more: readonly string[] = [],
-): Promise<SideTable> {
+export async function readLines(text: string, of: string, more: readonly string[] = []) {
   const { path, flags } = splitFlags(text);
   const { valueColumn: _, ...reading } = flags;
   const options = readingOptions(reading, path);
@@ -121,6 +116,17 @@ export async function readSideTable(
     throw new InputError(
       `${path} must hold one table of ${of}. For a workbook, put :sheet=NAME after its name.`,
     );
+  return { name, lines, options };
+}
+
+/** Finds the headings and the rows of figures among the lines. */
+export async function readSideTable(
+  text: string,
+  of: string,
+  hints: Hints = {},
+  more: readonly string[] = [],
+): Promise<SideTable> {
+  const { name, lines, options } = await readLines(text, of, more);
   const head = findHead(lines.map(({ row }) => row));
   const header = head ? head.header : lines.at(-1)?.row;
   const body = lines.slice(head?.start ?? lines.length);

@@ -1,11 +1,15 @@
 // The engine as an RxJS operator.
+
 import type { Observable, OperatorFunction } from "rxjs";
 import { type Bar, sparseBar } from "../../market/bar.js";
-import { columnsOf, type Market, rowsOf } from "../../market/market.js";
+import { columnsOf, datesOf, type Market, rowsOf } from "../../market/market.js";
+import { Members, type Membership } from "../../market/membership.js";
 import { rxjs } from "../../support/lazy.js";
+import { noted } from "../../support/notice.js";
 import { against } from "../benchmark/line-up.js";
 import { loadBenchmark } from "../open-benchmark.js";
 import { openRun } from "../open-run.js";
+import { loadUniverse, namesFile, underUniverse } from "../open-universe.js";
 import { requireMarket, requirePeriods } from "../run-checks.js";
 import { type RunOptions, resolveSettings } from "../settings.js";
 import type { Step } from "../step.js";
@@ -47,21 +51,26 @@ export function trade(
   { symbols, ...options }: TradeOptions = {},
 ): OperatorFunction<Bar, TradeEvent> {
   const online = requireOnline(strategy);
-  const { benchmark } = resolveSettings(options);
+  const { benchmark, universe } = resolveSettings(options);
   const { concatMap, concatWith, defer, filter, finalize, map, takeWhile } = rxjs();
   return (bars) =>
     defer(() => {
       let stream: StreamRun | undefined;
-      // Bars wait, in their order, while a benchmark's file is read.
+      // Bars wait, in their order, while the file of a benchmark or a universe is read.
       const opening = (bar: Bar): Bar[] | Promise<Bar> => {
         if (stream) return [bar];
         const market = markets.get(bar);
-        const open = (benchmarkPrices?: Market) => {
-          stream = streamRun(online, options, symbols, market, benchmarkPrices);
+        const open = ([benchmarkPrices, membership]: [Market?, Membership?]) => {
+          const files = { benchmarkPrices, membership };
+          stream = streamRun(online, options, symbols, bar, files);
           return bar;
         };
         const known = [...(symbols ?? market?.symbols ?? []), ...Object.keys(bar?.prices ?? {})];
-        return loadBenchmark(benchmark, known)?.then(open) ?? [open()];
+        const loading = [
+          loadBenchmark(benchmark, known),
+          namesFile(universe) && universe !== market?.universe ? loadUniverse(universe) : undefined,
+        ] as const;
+        return loading.some(Boolean) ? Promise.all(loading).then(open) : [open([])];
       };
       const finishing = defer(() => {
         stream?.finish();
@@ -86,11 +95,17 @@ interface StreamRun {
 
 function streamRun(
   strategy: Strategy,
-  options: RunOptions,
+  given: RunOptions,
   symbols: readonly string[] | undefined,
-  market: Market | undefined,
-  benchmarkPrices: Market | undefined,
+  first: Bar,
+  { benchmarkPrices, membership }: { benchmarkPrices?: Market; membership?: Membership },
 ): StreamRun {
+  const replayed = markets.get(first);
+  const options = { ...given, universe: given.universe ?? replayed?.universe };
+  const market = replayed && membership ? underUniverse(replayed, options, membership) : replayed;
+  const members = membership && new Members(membership, market && datesOf(market));
+  const priced = symbols ?? market?.symbols ?? Object.keys(first?.prices ?? {});
+  const notices = members?.notices(priced, first?.time ?? Number.NaN) ?? [];
   const run =
     market && !symbols
       ? openRun(
@@ -100,7 +115,7 @@ function streamRun(
           { benchmarkPrices },
         )
       : openRun(
-          { name: "stream", symbols: symbols ?? [], growing: true },
+          { name: "stream", symbols: symbols ?? [], growing: true, ...noted(notices) },
           strategy,
           market?.chosen && options.benchmark ? { ...options, tradeBenchmark: "yes" } : options,
           { benchmarkPrices },
@@ -111,12 +126,14 @@ function streamRun(
   return {
     step(bar) {
       count++;
-      if (!run.step(read(bar), bar.missed)) return undefined;
+      const dense = read(bar);
+      if (!run.step(members?.mark(dense, run.sourceSymbols) ?? dense, bar.missed)) return undefined;
       return { ...describe(), symbols: run.symbols, summary: run.summary() };
     },
     finish() {
       // Other bars may follow a replay, so only its end shows that it had too few.
       if (market?.rows === count && run.periods === 0) requirePeriods(market, options);
+      members?.requireAnyOf(run.sourceSymbols, "the stream");
       run.finish();
     },
     close: () => run.close(),

@@ -64,6 +64,8 @@ function declarationOf(typed: string, { name, params }: GridRequest["strategy"])
     return { key: typed, of: "params", declared: params[typed] } as const;
   const key = typed.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
   const options: Record<string, Param<unknown>> = RUN_OPTIONS;
+  if (key === "universe")
+    throw new InputError("--grid cannot vary the universe. Run a sweep with each --universe.");
   if (Object.hasOwn(options, key)) return { key, of: "settings", declared: options[key] } as const;
   const known = Object.keys(params);
   throw new InputError(
