@@ -1,6 +1,7 @@
 // Every backtest, stream, paper run, list of orders and job starts here.
 
-import type { Market } from "../market/market.js";
+import { ELIGIBLE, hasPrice } from "../market/bar.js";
+import { type Market, rowsOf } from "../market/market.js";
 import { noticesOf, withNotices } from "../support/notice.js";
 import { Benchmark } from "./benchmark/benchmark.js";
 import { levelsOf, symbolsNamedBy, tradedMarket, tradesBenchmark } from "./benchmark/line-up.js";
@@ -8,7 +9,7 @@ import { MarketRun } from "./market-run.js";
 import { type Holdings, openingOf } from "./opening.js";
 import { Run } from "./run.js";
 import { requireFit, startRow } from "./run-checks.js";
-import { type RunOptions, resolveSettings } from "./settings.js";
+import { type RunOptions, resolveSettings, type Settings } from "./settings.js";
 import { historyOf } from "./strategy/hindsight.js";
 import { type AnyStrategy, requireOnline } from "./strategy/strategy.js";
 import type { Source } from "./summary.js";
@@ -24,6 +25,18 @@ export interface RunSetup {
 }
 
 const isMarket = (source: Source | Market): source is Market => "blocks" in source;
+
+/** Under a universe, a symbol gains nothing in the periods in which it cannot be held. */
+function membersHistory(market: Market, settings: Settings) {
+  const first = startRow(market, settings);
+  const history = historyOf(market, settings, first);
+  let period = -first;
+  for (const { prices, columns } of settings.universe ? rowsOf(market, [ELIGIBLE]) : []) {
+    const relatives = hasPrice(prices) ? history.relatives[period++] : undefined;
+    relatives?.set(relatives.map((gain, i) => (columns?.[ELIGIBLE][i] === 1 ? gain : 1)));
+  }
+  return history;
+}
 
 /** Resolves the options, the benchmark and the symbols, and refuses whatever does not fit. */
 export function openRun(
@@ -72,9 +85,7 @@ export function openRun(
   }
   const market = tradedMarket(source, settings, named);
   requireFit(market, settings, given);
-  const online = given.hindsight
-    ? given.plan(historyOf(market, settings, startRow(market, settings)))
-    : given;
+  const online = given.hindsight ? given.plan(membersHistory(market, settings)) : given;
   return new MarketRun(
     { ...parts(market, online), source: { ...market, symbols: source.symbols } },
     market,

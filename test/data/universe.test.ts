@@ -149,6 +149,16 @@ describe("a universe", () => {
     expectWealth(await cliJson(`${command} ${FLAGS}`, { cwd: folder() }));
   });
 
+  it("shows a strategy with hindsight only what its members gained", async () => {
+    // A gains most, but only after it has left.
+    const prices = "date,A,B\n2024-01-01,10,10\n2024-01-02,9,11\n2024-01-03,90,12\n";
+    const cwd = folder("symbol,start,end\nA,,2024-01-02\nB,,\n", prices);
+    for (const strategy of ["best-stock", "bcrp"]) {
+      const result = await cliJson(`backtest p.csv -s ${strategy} ${FLAGS}`, { cwd });
+      expectClose(result.finalWealth, 12_000, 1e-6);
+    }
+  });
+
   it("has orders sell a holding that has left", async () => {
     const cwd = folder();
     writeFileSync(join(cwd, "h.csv"), "symbol,quantity\nA,100\n");
@@ -197,7 +207,7 @@ describe("a universe", () => {
   });
 
   it("is read again when a paper run on a file resumes, from any folder", async () => {
-    const cwd = folder(SPANS.replace("2024-01-14", ""), csv().replace(/2024-01-14[^]*/, ""));
+    const cwd = folder(SPANS.replace("2024-01-14", ""), csv().replace(/2024-01-14.*/s, ""));
     await cliJson(`paper --feed p.csv -s ucrp --db run.db ${FLAGS}`, { cwd });
     writeFileSync(join(cwd, "u.csv"), SPANS);
     writeFileSync(join(cwd, "p.csv"), csv());
