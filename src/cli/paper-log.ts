@@ -23,7 +23,7 @@ export function runLogger(named: boolean): (event: RunEvent) => void {
       .slice(0, ORDERS_SHOWN)
       .map((order) =>
         order.quantity > 0
-          ? `${order.side} ${quantityText(order.quantity)} ${order.symbol} at ${money(order.price)}`
+          ? `${order.side} ${quantityText(order.quantity)} ${order.symbol} at ${money(order.price)}${atOpen.includes(order) ? " (open)" : ""}`
           : `${order.side} ${money(order.fee)}`,
       );
     if (orders.length > ORDERS_SHOWN) shown.push(`${orders.length - ORDERS_SHOWN} more`);

@@ -106,6 +106,8 @@ export interface StepRecord {
   readonly decidedRow: number | null;
   readonly decidedTime: number | null;
   readonly next: OpenPosition;
+  /** The account after the fills at this bar's open, in a run that fills there. */
+  readonly filled?: OpenPosition;
   /** Whatever else is to be kept of the step, as plain data. */
   readonly extra?: Readonly<Record<string, unknown>>;
 }

@@ -1,4 +1,5 @@
 // Records as the rows of their tables, and back.
+import type { OpenPosition } from "../engine/account/ledger.js";
 import { type Order, orderOf } from "../engine/step.js";
 import type { DenseBar } from "../market/bar.js";
 import { Remapping } from "../market/remap.js";
@@ -6,6 +7,7 @@ import type { Alert, StepRecord } from "./records.js";
 
 type Time = number | null;
 type Text = string | null;
+type StoredPosition = Omit<OpenPosition, "quantities"> & { readonly quantities: readonly number[] };
 /** Format 1 has none of these, and format 2 only the first. */
 type BarCells = [actions?: Text, columnNames?: Text, columns?: Buffer | null, extra?: Text];
 export type WarmupRow = [number: number, time: Time, prices: Buffer, ...BarCells];
@@ -41,8 +43,28 @@ export type OrderRow = [
 ];
 export type AlertRow = [id: number, time: number, kind: Alert["kind"], message: string];
 
-export const orderFrom = ([period, , time, symbol, side, quantity, price, fee]: OrderRow) =>
-  orderOf({ period, time, symbol, side, quantity, price, fee });
+/** An order's `extra`, for a line that came with the bar that closes its period. */
+const AT_OPEN = '{"atOpen":true}';
+const AT_CLOSE = '{"closing":true}';
+
+/** `closing` lines are a step's actions. */
+export function orderRow(order: Order, number: number, closing: boolean): OrderRow {
+  const { id, period, time, symbol, side, quantity, price, fee } = order;
+  const atOpen = id !== orderOf({ period, time, symbol, side, quantity, price, fee }).id;
+  const extra = atOpen ? AT_OPEN : closing && side === "interest" ? AT_CLOSE : null;
+  return [period, number, time, symbol, side, quantity, price, fee, extra];
+}
+
+export const orderFrom = ([period, , time, symbol, side, quantity, price, fee, extra]: OrderRow) =>
+  orderOf({ period, time, symbol, side, quantity, price, fee, atOpen: extra === AT_OPEN });
+
+/** Whether a line came with the bar that closes its period. Format 2 left earned interest unmarked. */
+export const isClosing = ([, , , , side, , , fee, extra]: OrderRow) =>
+  side === "split" ||
+  side === "dividend" ||
+  (side === "interest" && fee < 0) ||
+  extra === AT_OPEN ||
+  extra === AT_CLOSE;
 
 export const alertFrom = ([id, time, kind, message]: AlertRow): Alert => ({
   id,
@@ -91,7 +113,7 @@ export class RowCodec {
   }
 
   stepRow(record: StepRecord): StepRow {
-    const { closed, next } = record;
+    const { closed, next, filled } = record;
     const { tally } = next;
     const bar = this.writing.bar(record.bar);
     return [
@@ -119,7 +141,11 @@ export class RowCodec {
       tally.interest,
       tally.traded,
       tally.orders,
-      ...barCells(bar, record.extra),
+      ...barCells(
+        bar,
+        record.extra,
+        filled && { ...filled, quantities: [...this.writing.values(filled.quantities)] },
+      ),
     ];
   }
 
@@ -149,7 +175,9 @@ export class RowCodec {
   private bar(time: Time, prices: Buffer, quotes: DenseBar["quotes"], cells: BarCells) {
     const [actions, columnNames, columns, extra] = cells;
     const width = this.stored.length;
-    const more: { bar?: object; step?: StepRecord["extra"] } = extra ? JSON.parse(extra) : {};
+    const more: { bar?: object; step?: StepRecord["extra"]; filled?: StoredPosition } = extra
+      ? JSON.parse(extra)
+      : {};
     const names: string[] = columnNames ? JSON.parse(columnNames) : [];
     const column = (blob: Buffer, k: number) =>
       fromBlob(blob.subarray(k * prices.length, (k + 1) * prices.length), width);
@@ -163,18 +191,27 @@ export class RowCodec {
         columns: Object.fromEntries(names.map((name, k) => [name, column(columns, k)])),
       }),
     });
-    return { bar, extra: more.step };
+    return { bar, extra: more.step, ...(more.filled && { filled: this.position(more.filled) }) };
+  }
+
+  private position({ quantities, ...rest }: StoredPosition): OpenPosition {
+    const held = Float64Array.from(this.stored, (_, i) => quantities[i] ?? 0);
+    return { ...rest, quantities: this.reading.values(held) };
   }
 }
 
 /** A field of a bar that has no column of its own is kept as JSON, so it must be plain data. */
-function barCells(bar: DenseBar, step?: StepRecord["extra"]): Required<BarCells> {
+function barCells(
+  bar: DenseBar,
+  step?: StepRecord["extra"],
+  filled?: StoredPosition,
+): Required<BarCells> {
   const { time: _t, prices: _p, quotes: _q, marketReturn: _m, actions, columns, ...rest } = bar;
   const hasMore = Object.values(rest).some((value) => value !== undefined);
   return [
     actions ? JSON.stringify(actions) : null,
     columns ? JSON.stringify(Object.keys(columns)) : null,
     columns ? Buffer.concat(Object.values(columns).map(toBlob)) : null,
-    hasMore || step ? JSON.stringify({ bar: rest, step }) : null,
+    hasMore || step || filled ? JSON.stringify({ bar: rest, step, filled }) : null,
   ];
 }

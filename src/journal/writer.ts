@@ -1,14 +1,14 @@
 import { mkdirSync, renameSync, rmSync } from "node:fs";
 import { dirname } from "node:path";
 import type Database from "better-sqlite3";
-import type { Order, Step } from "../engine/step.js";
+import type { Step } from "../engine/step.js";
 import { type DenseBar, sparseBar } from "../market/bar.js";
 import { fileError } from "../support/errors.js";
 import { lock, noteOpen, openToRead } from "./database.js";
 import { Flusher } from "./flusher.js";
 import { follows, isJournal, JournalReader, requireKnownFormat } from "./reader.js";
 import type { Alert, Delivered, Replaced, Setup, State, StepRecord } from "./records.js";
-import { type OrderRow, orderFrom, RowCodec } from "./rows.js";
+import { isClosing, orderFrom, orderRow, RowCodec } from "./rows.js";
 import { APPLICATION_ID, migrate } from "./schema.js";
 import { requireSameSetup } from "./setup.js";
 import { openDatabase } from "./sqlite.js";
@@ -107,21 +107,6 @@ export function startJournal(
   })();
 }
 
-const orderRows = (orders: readonly Order[], first: number) =>
-  orders.map(
-    ({ period, time, symbol, side, quantity, price, fee }, k): OrderRow => [
-      period,
-      first + k,
-      time,
-      symbol,
-      side,
-      quantity,
-      price,
-      fee,
-      null,
-    ],
-  );
-
 export class Journal extends JournalReader {
   private readonly flusher = new Flusher(this.db);
   private readonly transaction = this.db.transaction((work: () => unknown) => work());
@@ -143,10 +128,13 @@ export class Journal extends JournalReader {
     const { steps, orders } = this.tables;
     this.atomically(() => {
       steps.append([this.codec.stepRow(record)]);
-      // Splits and dividends follow the orders of the period that they close.
+      // Interest, splits, dividends and fills at the open follow the orders of the period that they close.
       const [last] = actions.length > 0 ? orders.last(1) : [];
       const first = last?.[0] === record.closed.period ? last[1] + 1 : 0;
-      orders.append([...orderRows(actions, first), ...orderRows(opened.orders, 0)]);
+      orders.append([
+        ...actions.map((line, k) => orderRow(line, first + k, true)),
+        ...opened.orders.map((order, k) => orderRow(order, k, false)),
+      ]);
       this.saveState(state);
     });
   }
@@ -202,10 +190,10 @@ export class Journal extends JournalReader {
       const { bar, closed } = codec.step(row);
       taken.push({ kind: "bar", record: { ...sparseBar(symbols, bar), ...closed } });
     }
-    // The last bar that is kept placed the orders of period `kept`, but not its splits and dividends.
+    // The last bar that is kept placed the orders of period `kept`, but not the lines that closed it.
     const undone = [...orders.rows([kept, -1])]
-      .map(orderFrom)
-      .filter(({ period, side }) => period > kept || side === "split" || side === "dividend");
+      .filter((row) => row[0] > kept || isClosing(row))
+      .map(orderFrom);
     for (const record of undone) taken.push({ kind: "order", record });
     const first = replaced.size + 1;
     replaced.append(

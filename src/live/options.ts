@@ -6,7 +6,6 @@ import { resolve } from "node:path";
 import type { Subscribable } from "rxjs";
 import type { LoadOptions } from "../data/load-options.js";
 import { namesFile } from "../engine/open-universe.js";
-import { requireColumns } from "../engine/run-checks.js";
 import { RUN_OPTIONS } from "../engine/run-options.js";
 import { type RunOptions, resolveSettings } from "../engine/settings.js";
 import { labelOf, type Strategy } from "../engine/strategy/strategy.js";
@@ -16,7 +15,7 @@ import type { FeedChoice, FeedOptions } from "../feeds/choose.js";
 import type { Timing } from "../feeds/connection/connection.js";
 import type { Environment } from "../feeds/connection/environment.js";
 import type { Launch, Setup } from "../journal/records.js";
-import { ELIGIBLE, mapColumns, PRICE_COLUMNS } from "../market/bar.js";
+import { mapColumns, PRICE_COLUMNS } from "../market/bar.js";
 import type { Market } from "../market/market.js";
 import type { Members } from "../market/membership.js";
 import { duration, formatDuration } from "../support/duration.js";
@@ -154,7 +153,6 @@ export function setupOf(
   const { name, params } = strategy;
   const run = Object.entries(options).filter(([key]) => Object.hasOwn(RUN_OPTIONS, key));
   const settings = resolveSettings(Object.fromEntries(run));
-  if (kind !== "file" && kind !== "stream") requireColumns(settings, "a live feed", [ELIGIBLE]);
   if (!["file", "stream", "url"].includes(kind)) requireOnFeed(strategy, kind, CANDLE_COLUMNS);
   return {
     feed: kind,

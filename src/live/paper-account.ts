@@ -120,10 +120,10 @@ export class PaperAccount {
       this.askBoth("prime", bar);
       this.lastTime = bar.time;
     }
-    for (const { bar, missed, closed, next } of journal.steps()) {
-      const agrees = this.askBoth("redo", bar, missed, closed.marketReturn, next);
+    for (const { bar, missed, closed, next, filled } of journal.steps()) {
+      const agrees = this.askBoth("redo", bar, missed, closed.marketReturn, next, filled);
       const compare = (same: boolean) => {
-        if (!same) divergedAt ??= closed.period + 1;
+        if (!same) divergedAt ??= closed.period + (filled ? 0 : 1);
       };
       if (agrees instanceof Promise) agrees.then(compare, () => {});
       else compare(agrees);
@@ -203,7 +203,7 @@ export class PaperAccount {
 
   private commit(bar: DenseBar, missed: boolean, news: News, taken: Taken): Step {
     const { journal } = this;
-    const { step, next, standing, stop } = taken;
+    const { step, next, filled, standing, stop } = taken;
     const { closed, opened } = step;
     const state = {
       ...this.withNews(news, Number(missed)),
@@ -213,7 +213,7 @@ export class PaperAccount {
     };
     const { decidedRow, decidedTime } = opened;
     const append = () =>
-      journal.append({ bar, missed, closed, decidedRow, decidedTime, next }, step, state);
+      journal.append({ bar, missed, closed, decidedRow, decidedTime, next, filled }, step, state);
     if (!stop) append();
     else {
       // One transaction, so that no crash can come between the stop and its alert.

@@ -18,6 +18,7 @@ const MOST_REJECTED = 10;
 export class Stepper {
   readonly run: Run;
   private describe: (() => Step) | undefined;
+  private filled: OpenPosition | undefined;
   private readonly raised: Notice[] = [];
 
   /** A stream's symbols are added after the start, since one that the strategy needs may come later. */
@@ -36,13 +37,23 @@ export class Stepper {
     return this.raised.splice(0);
   }
 
-  redo(bar: DenseBar, missed: boolean, marketReturn: number, next: OpenPosition): boolean {
-    return this.run.redo(bar, missed, marketReturn, next);
+  redo(
+    bar: DenseBar,
+    missed: boolean,
+    marketReturn: number,
+    next: OpenPosition,
+    filled?: OpenPosition,
+  ): boolean {
+    return this.run.redo(bar, missed, marketReturn, next, filled);
   }
 
   /** The journal has been replayed, and orders and notices are new from here on. */
   goLive(): void {
     this.describe = this.run.recordSteps();
+    if (this.run.settings.fill === "next-open")
+      this.run.onClosing((account) => {
+        this.filled = account;
+      });
     this.run.onNotice((notice) => this.raised.push(notice));
   }
 
@@ -54,6 +65,7 @@ export class Stepper {
     return {
       step: describe(),
       next: run.account(),
+      filled: this.filled,
       standing: this.standing(true),
       raised: this.raised.splice(0),
       stop: run.stopNotice === stoppedBefore ? undefined : run.stopNotice,

@@ -64,19 +64,29 @@ export async function ordersNow(
   if (account !== undefined && typeof given !== "string")
     throw new InputError("account has no effect on ordersNow unless holdings is a file's path.");
   const [prices] = await marketsOf(market, run, wantedColumns([strategy], run));
+  const shorts = (run.maxLeverage ?? null) !== null;
   const held =
     typeof given === "string"
-      ? await holdingsIn(given, prices, account)
-      : holdingsOf(given, prices);
+      ? await holdingsIn(given, prices, shorts, account)
+      : holdingsOf(given, prices, shorts);
   return ordersFor(prices, requireOnline(strategy), run, held, Date.now());
 }
 
-async function holdingsIn(path: string, market: Market, account?: string): Promise<Holdings> {
+async function holdingsIn(
+  path: string,
+  market: Market,
+  shorts: boolean,
+  account?: string,
+): Promise<Holdings> {
   const { openHoldings, readHoldings } = await import("../data/holdings/read.js");
-  return readHoldings(await openHoldings(path), market, { account, chosen: market.chosen });
+  return readHoldings(await openHoldings(path), market, { account, shorts, chosen: market.chosen });
 }
 
-function holdingsOf(given: Readonly<Record<string, number>> | undefined, market: Market): Holdings {
+function holdingsOf(
+  given: Readonly<Record<string, number>> | undefined,
+  market: Market,
+  shorts: boolean,
+): Holdings {
   if (typeof given !== "object" || given === null)
     throw new InputError("ordersNow needs holdings, as in { holdings: { SPY: 10, CASH: 500 } }.");
   const quantities = new Map(given instanceof Map ? given : Object.entries(given));
@@ -87,8 +97,12 @@ function holdingsOf(given: Readonly<Record<string, number>> | undefined, market:
     );
   const moneyKey = quantities.has(MONEY) ? MONEY : "CASH";
   for (const [symbol, quantity] of quantities) {
-    if (!Number.isFinite(quantity) || (quantity < 0 && symbol !== moneyKey))
-      throw new InputError(`holdings: ${symbol} must be a number of at least 0; got ${quantity}.`);
+    if (!Number.isFinite(quantity))
+      throw new InputError(`holdings: ${symbol} must be a number; got ${quantity}.`);
+    if (quantity < 0 && symbol !== moneyKey && !shorts)
+      throw new InputError(
+        `holdings: ${symbol} must be a number of at least 0; got ${quantity}. Short positions need maxLeverage (--max-leverage).`,
+      );
   }
   const cash = quantities.get(moneyKey) ?? 0;
   quantities.delete(moneyKey);
@@ -137,6 +151,10 @@ export function ordersFor(
   const describe = run.recordSteps();
   run.replay();
   const { wealth, time } = run.equity();
+  if (wealth < 0)
+    throw new InputError(
+      `${held.name} owes more than it holds. Its ${cashName} row must include the proceeds of short sales.`,
+    );
   if (!(wealth > 0))
     throw new InputError(
       `${held.name} holds nothing of value${kept.size > 0 ? " among --assets" : ""}. Add the money to invest as a ${cashName} row.`,

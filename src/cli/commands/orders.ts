@@ -8,6 +8,7 @@ import {
   readHoldings,
 } from "../../data/holdings/read.js";
 import { LOAD_OPTIONS } from "../../data/load-options.js";
+import type { Order } from "../../engine/step.js";
 import { requireOnline } from "../../engine/strategy/strategy.js";
 import { wantedColumns } from "../../engine/wanted-columns.js";
 import { cashLabel } from "../../market/cash-label.js";
@@ -81,6 +82,7 @@ async function run(data: string, flags: Flags, command: Command): Promise<void> 
   const held = readHoldings(file, market, {
     account: flags.account,
     chosen,
+    shorts: (options.maxLeverage ?? null) !== null,
     symbolColumn,
     quantityColumn: flags.quantityColumn,
     decimal: LOAD_OPTIONS.decimal.parse(flags.decimal) ?? undefined,
@@ -141,17 +143,28 @@ async function openPrices(data: string, flags: Flags, holdings: HoldingsFile, co
   }
 }
 
+/** Brokers take a short sale and a cover as orders of their own kind. */
+function shortPart({ side, symbol, quantity }: Order, holdings: OrderList["holdings"]): string {
+  const after = Object.hasOwn(holdings, symbol) ? holdings[symbol] : 0;
+  const part = Math.min(quantity, side === "sell" ? -after : quantity - after);
+  if (!(part > 1e-9 * quantity)) return "";
+  return `${side === "sell" ? "sells short" : "covers"} ${quantityText(part)}`;
+}
+
 function readable(
   strategy: string,
-  { orders, weights, time, wealth, estimatedCost, deposit, cash }: OrderList,
+  { orders, weights, time, wealth, estimatedCost, deposit, cash, holdings }: OrderList,
 ): string {
-  const lines = orders.map((order) => [
+  const shorts = orders.map((order) => shortPart(order, holdings));
+  const ifShort = (cell: string) => (shorts.some(Boolean) ? [cell] : []);
+  const lines = orders.map((order, k) => [
     order.side,
     order.symbol,
     quantityText(order.quantity),
     money(order.price),
     money(order.value),
     money(order.fee),
+    ...ifShort(shorts[k]),
   ]);
   const shares = weights.map(({ symbol, current, target, after }) => [
     symbol,
@@ -162,7 +175,15 @@ function readable(
   return [
     `${strategy}, at the prices of ${timeCell(time) || "the last row"}: ${plural(orders.length, "order")}`,
     ...(orders.length > 0
-      ? [table([["side", "symbol", "quantity", "price", "value", "cost"], ...lines], [0, 1])]
+      ? [
+          table(
+            [
+              ["side", "symbol", "quantity", "price", "value", "cost", ...ifShort("of which")],
+              ...lines,
+            ],
+            [0, 1, 6],
+          ),
+        ]
       : []),
     table([["symbol", "current", "target", "after"], ...shares]),
     table([

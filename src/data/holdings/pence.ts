@@ -17,10 +17,11 @@ const about = (a: number, b: number) => a > b / 2 && a < b * 2;
 /** What the cash is multiplied by to be in the price file's unit: 100 if that is pence, or else 1. */
 export function cashScale(tables: readonly Positions[], money: readonly Entry[], quotes: Quotes) {
   const held = tables.flatMap(({ section, columns, entries }) =>
-    entries.flatMap(({ kind, name, amount, line }) => {
+    entries.flatMap(({ kind, name, amount: signed, line }) => {
+      const amount = Math.abs(signed);
       const last = quotes(name) ?? Number.NaN;
       if (kind !== "position" || !(amount * last > 0)) return [];
-      const value = numberAt(line, columns.values[0], columns);
+      const value = Math.abs(numberAt(line, columns.values[0], columns));
       const price = columns.prices.find((c) => about(numberAt(line, c, columns), last)) ?? -1;
       const headings = headingsOf(section);
       const ratio = (amount * last) / value;

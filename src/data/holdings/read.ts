@@ -37,6 +37,8 @@ export interface HoldingsOptions extends ColumnOptions {
   readonly account?: string;
   /** Whether the market is a choice of assets, so that other holdings need not be tradable. */
   readonly chosen?: boolean;
+  /** Whether positions may be short. */
+  readonly shorts?: boolean;
 }
 
 export interface HoldingsFile {
@@ -75,7 +77,7 @@ export function readHoldings(
   const warnings: string[] = [];
   const accounts = accountsOf(positions, sheets, options.account);
   const isOneOfSeveral = accounts.chosen !== undefined && accounts.all.length > 1;
-  const { chosen = false } = options;
+  const { chosen = false, shorts = false } = options;
   const namesMoney = positions.some(({ lines }) =>
     lines.some(({ row }) => row.some((cell) => cell.toUpperCase() === MONEY)),
   );
@@ -86,7 +88,12 @@ export function readHoldings(
       const own = section.lines.filter(accounts.includes);
       const lots = lotsOf(own, columns, accounts.of);
       const lines = own.filter((line) => !lots.has(line));
-      const entries = entriesOf({ ...section, lines }, columns, { quotes, chosen, namesMoney });
+      const entries = entriesOf({ ...section, lines }, columns, {
+        quotes,
+        chosen,
+        shorts,
+        namesMoney,
+      });
       const traded = entries.filter((entry) => !chosen || quotes(entry.name) !== undefined);
       const faults = mismatches(traded, columns, quotes);
       if (faults.length > 0 && options.quantityColumn === undefined)

@@ -42,6 +42,7 @@ export interface Context {
   readonly quotes: Quotes;
   /** The market is a choice of assets, so any other holding is left alone. */
   readonly chosen: boolean;
+  readonly shorts: boolean;
   /** The file has a row for $CASH. */
   readonly namesMoney: boolean;
 }
@@ -170,7 +171,7 @@ function quantityOf(
   line: Line,
   symbol: string,
   columns: Columns,
-  { quotes, chosen }: Context,
+  { quotes, chosen, shorts }: Context,
 ): number {
   const { row } = line;
   const refuse = (reason: string) => new InputError(`${line.place()}: ${reason}`);
@@ -180,29 +181,53 @@ function quantityOf(
       `the quantity of ${symbol} is "${row[columns.quantity] ?? ""}", which is no number.`,
     );
   if (amount === 0) return 0;
-  if (chosen && quotes(symbol) === undefined) return amount;
+  const short = amount < 0 || isMarkedShort(line, symbol, amount, columns, quotes);
+  const quantity = short ? -Math.abs(amount) : amount;
+  if (chosen && quotes(symbol) === undefined) return quantity;
   const details = row.filter((cell) => cell !== symbol);
   const contract = words.isOptionSymbol(symbol)
     ? quotes(symbol) === undefined
     : details.some((cell) => words.isDerivativeKind(cell) || words.isOptionSymbol(cell));
   if (contract)
     throw refuse(`${symbol} is an option or a future, which is not supported. Take the row out.`);
-  if (amount < 0)
-    throw refuse(`the quantity of ${symbol} is negative. Short positions are not supported.`);
+  if (short && !shorts)
+    throw refuse(
+      `${amount < 0 ? `the quantity of ${symbol} is negative` : `${symbol} is held short`}. Short positions need --max-leverage.`,
+    );
+  return quantity;
+}
+
+/** Some brokers give a short position a positive quantity, beside a word or a negative value. */
+function isMarkedShort(
+  line: Line,
+  symbol: string,
+  amount: number,
+  columns: Columns,
+  quotes: Quotes,
+): boolean {
   // "Short" may also be the term for which a lot has been held.
   const sideOf = (column: number) => !/term|period/i.test(columns.roles[column]?.label ?? "");
-  if (row.some((cell, column) => cell !== symbol && words.isShortSide(cell) && sideOf(column)))
-    throw refuse(`${symbol} is held short. Short positions are not supported.`);
-  return amount;
+  if (line.row.some((cell, c) => cell !== symbol && words.isShortSide(cell) && sideOf(c)))
+    return true;
+  const values = columns.values.map((column) => numberAt(line, column, columns));
+  const prices = columns.prices.map((column) => numberAt(line, column, columns));
+  const fits = (value: number) =>
+    prices.some((price) => multipliesTo(amount, price, value)) ||
+    near(value / amount, quotes(symbol) ?? Number.NaN, 0.1);
+  return !values.some((value) => value > 0) && values.some((value) => value < 0 && fits(-value));
 }
 
 /** A message for each position whose quantity does not give the value beside it. */
 export function mismatches(entries: readonly Entry[], columns: Columns, quotes: Quotes): string[] {
   const checks = entries
-    .filter(({ kind, amount }) => kind === "position" && amount >= 0)
-    .map(({ name, amount, line, currency }) => {
+    .filter(({ kind }) => kind === "position")
+    .map(({ name, amount: signed, line, currency }) => {
+      const amount = Math.abs(signed);
       const numbers = (of: readonly number[]) =>
-        of.map((column) => numberAt(line, column, columns)).filter((number) => number > 0);
+        of
+          .map((column) => numberAt(line, column, columns))
+          .map((number) => (signed < 0 ? Math.abs(number) : number))
+          .filter((number) => number > 0);
       const [prices, values] = [numbers(columns.prices), numbers(columns.values)];
       const last = quotes(name) ?? Number.NaN;
       const price = prices[0] ?? last;
@@ -240,7 +265,7 @@ export function strayPrices(entries: readonly Entry[], columns: Columns, quotes:
   return entries.flatMap(({ kind, name, amount, line }) => {
     const stated = [
       ...columns.prices.map((column) => numberAt(line, column, columns)),
-      ...columns.values.map((column) => numberAt(line, column, columns) / amount),
+      ...columns.values.map((column) => Math.abs(numberAt(line, column, columns) / amount)),
     ].filter((price) => price > 0 && price < Infinity);
     const last = quotes(name) ?? Number.NaN;
     if (kind !== "position" || !(last > 0) || stated.length === 0) return [];

@@ -42,9 +42,23 @@ function* weights(journal: JournalReader): Generator<string> {
 /** A price file that `backtest` reads. */
 function* bars(journal: JournalReader): Generator<string> {
   const dated = journal.state().time !== null;
+  if (dated && journal.setup.settings.fill === "next-open") return yield* barsWithOpens(journal);
   yield csvLine([...(dated ? ["time"] : []), ...journal.symbols]);
   for (const { bar } of journal.steps())
     yield csvLine([...(dated ? [timeCell(bar.time)] : []), ...bar.prices]);
+}
+
+function* barsWithOpens(journal: JournalReader): Generator<string> {
+  yield csvLine(["time", "symbol", "open", "close"]);
+  for (const { bar } of journal.steps())
+    for (const [i, symbol] of journal.symbols.entries())
+      if (bar.prices[i] >= 0)
+        yield csvLine([
+          timeCell(bar.time),
+          symbol,
+          bar.columns?.open?.[i] ?? Number.NaN,
+          bar.prices[i],
+        ]);
 }
 
 /** What corrections took back. Bars and orders have different fields, so each is given as JSON. */
