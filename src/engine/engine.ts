@@ -42,6 +42,8 @@ export class Engine {
   readonly host: StrategyHost;
   readonly notices: NoticeLog;
   readonly nextOpen: NextOpen | undefined;
+  /** Called at each bar once the fills at its open are booked, and before its period is closed. */
+  afterOpen: (() => void) | undefined;
   stopped: Stop | null = null;
   stopNotice: Notice | undefined;
   /** What the strategy decided at the latest bar, if it was asked. */
@@ -153,13 +155,25 @@ export class Engine {
 
   /**
    * Takes a recorded step again, and adopts the recorded position. Returns whether the strategy and
-   * today's rules would have led to that same position.
+   * today's rules would have led to that same position. `filled` is the one after the bar's open.
    */
-  redo(bar: DenseBar, missed: boolean, marketReturn: number, next: OpenPosition): boolean {
+  redo(
+    bar: DenseBar,
+    missed: boolean,
+    marketReturn: number,
+    next: OpenPosition,
+    filled?: OpenPosition,
+  ): boolean {
     this.listings.read(bar);
     this.index.advance();
+    let same = true;
+    if (filled)
+      this.afterOpen = () => {
+        same = this.ledger.adopt(filled);
+      };
     this.advance(marketReturn, missed);
-    return this.ledger.adopt(next);
+    if (filled) this.afterOpen = undefined;
+    return this.ledger.adopt(next) && same;
   }
 
   private advance(marketReturn: number, missed: boolean): void {
@@ -170,6 +184,7 @@ export class Engine {
     const cashGain = gainOver(years, this.settings.cashRate);
     for (let k = 0; k < portfolios.length; k++) portfolios[k].carry(cashGain, years);
     if (!missed) this.nextOpen?.fill();
+    this.afterOpen?.();
     this.impact?.observe();
     for (let k = 0; k < portfolios.length; k++) portfolios[k].ledger.revalue();
     if (!this.started) this.begin();

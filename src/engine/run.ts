@@ -132,6 +132,11 @@ export class Run {
     this.engine.notices.onFirst = listener;
   }
 
+  /** The listener is given the account after the fills at each bar's open. */
+  afterOpen(listener: (account: OpenPosition) => void): void {
+    this.engine.afterOpen = () => listener(this.account());
+  }
+
   /** Each new symbol lists with its first price. */
   addSymbols(symbols: readonly string[]): void {
     this.sourceSymbols = [...this.sourceSymbols, ...symbols];
@@ -163,8 +168,14 @@ export class Run {
   }
 
   /** Takes a recorded step again. Returns whether it leads to the recorded position. */
-  redo(bar: DenseBar, missed: boolean, marketReturn: number, next: OpenPosition): boolean {
-    return this.engine.redo(this.read(bar), missed, marketReturn, next);
+  redo(
+    bar: DenseBar,
+    missed: boolean,
+    marketReturn: number,
+    next: OpenPosition,
+    filled?: OpenPosition,
+  ): boolean {
+    return this.engine.redo(this.read(bar), missed, marketReturn, next, filled);
   }
 
   /** Fails the run if at least `least` decisions were rejected, and none was valid. */

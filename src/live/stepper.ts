@@ -51,7 +51,7 @@ export class Stepper {
   goLive(): void {
     this.describe = this.run.recordSteps();
     if (this.run.settings.fill === "next-open")
-      this.run.onClosing((account) => {
+      this.run.afterOpen((account) => {
         this.filled = account;
       });
     this.run.onNotice((notice) => this.raised.push(notice));
