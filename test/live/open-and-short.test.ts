@@ -6,7 +6,7 @@ import { backtest, createMarket, defineStrategy, trade } from "trimtab";
 import { ordersAfter, paper, readJournal } from "trimtab/live";
 import { olmar1, ucrp } from "trimtab/strategies";
 import { expect, it } from "vitest";
-import { cli, cliJson, expectRefusal } from "../support/cli.js";
+import { cli, cliJson, expectRefusal, launch } from "../support/cli.js";
 import { exportText, served } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
 import { dayOf, randomWalk } from "../support/markets.js";
@@ -142,6 +142,15 @@ it("takes a bar's first trade for its open", async () => {
   const { orders } = await readJournal(db);
   expect(orders[0]).toMatchObject({ id: "1-buy-A-open", price: opens[1][0] });
   expect(orders).toEqual((await backtest(market, ucrp(), { ...OPEN, history: true })).orders);
+});
+
+it("the serve command sends a file's opens", async () => {
+  const cwd = scratch({ "all.csv": priceFile(ROWS) });
+  const [feed] = await launch("serve all.csv --port 0", { cwd }).seen(/ws:\/\/[\d.:]+/);
+  const steps = await all(paper({ ...OPEN, db: fresh(), strategy: ucrp(), feed }));
+  expect(linesOf(steps)).toEqual(
+    (await backtest(market, ucrp(), { ...OPEN, history: true })).orders,
+  );
 });
 
 it.each([

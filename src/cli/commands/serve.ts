@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import type { Command } from "commander";
 import { type ServeOptions, serve } from "../../feeds/replay/server.js";
+import { PRICE_COLUMNS } from "../../market/bar.js";
 import { param } from "../../support/param.js";
 import { addDataFlags, DATA_HELP, type DataFlags, openMarket } from "../data-flags.js";
 import { checkedFlag, portFlag } from "../flags.js";
@@ -26,7 +27,7 @@ export function register(command: Command): void {
   addDataFlags(command)
     .addHelpText("after", examples("serve demo --port 8765 --rate 5"))
     .action(async (data: string, flags: DataFlags & ServeOptions) => {
-      const market = await openMarket(data, flags);
+      const market = await openMarket(data, flags, [...PRICE_COLUMNS, "volume"]);
       const stopped = once(interruption(), "abort");
       const server = await serve(market, flags);
       print({}, null, () => `Listening on ws://127.0.0.1:${server.port}`);
