@@ -1,9 +1,12 @@
 // How prices are to be read, and which of them to keep.
+import { currencyCode } from "../market/currencies.js";
 import { duration } from "../support/duration.js";
+import { InputError } from "../support/errors.js";
 import { type Param, param, parseParams } from "../support/param.js";
 import { LAYOUTS, type RoleOptions } from "./roles/columns.js";
 import { type DateFormat, dateFormatOf } from "./rows/dates.js";
 import type { DecimalMark } from "./rows/numbers.js";
+import { currencyRules } from "./side/symbol-currencies.js";
 
 export interface LoadOptions {
   /** The first and the last date or time to keep, such as 2024, 2024-03 or 2024-03-04. */
@@ -30,6 +33,12 @@ export interface LoadOptions {
   readonly sheet?: string;
   /** For unadjusted prices, the path of a file of date,symbol,split,dividend. */
   readonly actions?: string;
+  /** The account's currency, such as "EUR". Prices and dividends are converted to it. */
+  readonly currency?: string;
+  /** The path of a price file whose symbols are pairs, such as EURUSD. */
+  readonly fx?: string;
+  /** The symbols' own currencies, with a default last, such as "*.L=GBp,USD". */
+  readonly currencies?: string;
   /** Other tables to join as columns: a path for each name, such as { vix: "vix.csv" }. */
   readonly column?: Readonly<Record<string, string>>;
   /** The path of a file that says when each symbol may be held. */
@@ -108,6 +117,17 @@ export const LOAD_OPTIONS = {
   encoding: text("the text encoding, such as shift_jis, where it is not detected"),
   sheet: text("the sheet, or the MATLAB matrix, to read"),
   actions: text("for unadjusted prices, a file of date,symbol,split,dividend"),
+  currency: optional(
+    "convert all prices to this currency, such as EUR",
+    "a currency's code, such as EUR",
+    currencyCode,
+  ),
+  fx: text("for --currency, a price file of pairs such as EURUSD"),
+  currencies: optional(
+    "each symbol's own currency, as in '*.L=GBp,USD'",
+    "a list such as '*.L=GBp,SAP.DE=EUR,USD', with any default last",
+    (given) => currencyRules(given) && given,
+  ),
 } satisfies Record<Exclude<keyof LoadOptions, keyof typeof COLUMN_OPTIONS>, Param<unknown>>;
 
 const areTexts = (values: readonly unknown[]) =>
@@ -132,19 +152,36 @@ const COLUMN_OPTIONS = { column, columns, universe: text("a file of members") };
 
 /** The options that were given: those that select from any market, and those for files alone. */
 export function readOptions(options: LoadOptions, caller: string) {
-  const { from, to, assets, period, input, column, columns, universe, ...rest } = parseParams(
-    { ...LOAD_OPTIONS, ...COLUMN_OPTIONS },
-    options,
-    caller,
-    "option",
-  );
+  const {
+    from,
+    to,
+    assets,
+    period,
+    input,
+    column,
+    columns,
+    universe,
+    currency,
+    fx,
+    currencies,
+    ...rest
+  } = parseParams({ ...LOAD_OPTIONS, ...COLUMN_OPTIONS }, options, caller, "option");
+  if (currency === null && (fx ?? currencies) !== null)
+    throw new InputError(
+      `${fx === null ? "--currencies" : "--fx"} has no effect without --currency. Name the account's currency, as in --currency EUR.`,
+    );
   const given = <Values extends object>(values: Values) =>
     Object.fromEntries(Object.entries(values).filter(([, value]) => value !== null)) as {
       [Key in keyof Values]?: NonNullable<Values[Key]>;
     };
   const select = given({ from, to, assets });
   const file = given({ ...rest, periodMs: period, input: input === "prices" ? null : input });
-  return { select, file, ...given({ column, columns, universe }) };
+  return {
+    select,
+    file,
+    ...given({ currency, fx, currencies }),
+    ...given({ column, columns, universe }),
+  };
 }
 
 export type ReadingOptions = ReturnType<typeof readOptions>["file"];

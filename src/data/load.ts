@@ -1,13 +1,17 @@
-import type { Market } from "../market/market.js";
+import { isExchangeRate } from "../market/currencies.js";
+import { type Market, selectSymbols } from "../market/market.js";
 import { joinUniverse } from "../market/membership.js";
 import { weightsPath } from "../market/weights-column.js";
 import { InputError } from "../support/errors.js";
-import { fileExists } from "../support/host.node.js";
+import { fileExists, isSameFile } from "../support/host.node.js";
+import { withNotices } from "../support/notice.js";
 import { suggest } from "../support/suggest.js";
 import { DATASETS } from "./datasets.js";
 import { demoMarket } from "./demo.js";
 import { type LoadOptions, readOptions } from "./load-options.js";
 import type { ReadOptions } from "./prices/read-market.js";
+import { splitFlags } from "./side/path-flags.js";
+import { currencyNotices, currencyRules } from "./side/symbol-currencies.js";
 
 const CLASSIC_SETS = 6;
 
@@ -43,12 +47,51 @@ type Parsed = ReturnType<typeof readOptions>;
 async function withSideFiles(
   parsed: Parsed,
   read: (more: ReadOptions) => Promise<Market>,
+  source?: string,
 ): Promise<Market> {
   const { universe, file } = parsed;
-  const market = await withColumns(parsed, read);
+  const market = await inOneCurrency(parsed, read, source);
   if (universe === undefined) return market;
   const { readUniverse } = await import("./side/universe.js");
   return joinUniverse(market, universe, await readUniverse(universe, file));
+}
+
+/** Converts the prices, or warns if they seem to need it. Without --fx, the rates are among them. */
+async function inOneCurrency(
+  parsed: Parsed,
+  read: (more: ReadOptions) => Promise<Market>,
+  source?: string,
+): Promise<Market> {
+  const { currency, fx, currencies, select, file } = parsed;
+  if (currency === undefined) {
+    const market = await withColumns(parsed, read);
+    const notices = currencyNotices(market);
+    return notices.length > 0 ? withNotices(market, notices) : market;
+  }
+  const { inCurrency, withoutRates } = await import("./side/convert.js");
+  const rules = currencies === undefined ? undefined : currencyRules(currencies);
+  const market = await withColumns(parsed, (more) => read({ ...more, converts: true }));
+  if (fx !== undefined && !(source !== undefined && isSameFile(fx, source))) {
+    const { path, flags } = splitFlags(fx);
+    const rates = await loadMarket(path, { ...flags, columns: [] });
+    return inCurrency(market, { currency, rules, fx: rates });
+  }
+  const pairs = [...market.symbols, ...(market.unreadSymbols ?? [])].filter(isExchangeRate);
+  if (pairs.length === 0) return inCurrency(market, { currency, rules });
+  const isPart = select.assets !== undefined || select.from !== undefined;
+  if (file.input || (isPart && source === "-"))
+    throw new InputError(
+      `The rates cannot be taken from ${market.name} with ${file.input ? "--input" : "--assets or --from"}. Give --fx a file of their own.`,
+    );
+  const whole = {
+    assets: pairs,
+    from: undefined,
+    actions: undefined,
+    columns: [],
+    onColumns: undefined,
+  };
+  const rates = isPart ? await read(whole) : selectSymbols(market, pairs);
+  return inCurrency(withoutRates(market), { currency, rules, fx: rates });
 }
 
 /** Reads the tables that are to be joined, then the prices, and joins them. */
@@ -114,7 +157,11 @@ export async function openSource(
   requireSource(source);
   requireOptions(options, "loadMarket");
   const parsed = readOptions(options, "loadMarket");
-  return withSideFiles(parsed, (more) => openPrices(source, parsed, { ...more, onColumns }));
+  return withSideFiles(
+    parsed,
+    (more) => openPrices(source, parsed, { onColumns, ...more }),
+    source,
+  );
 }
 
 async function openPrices(

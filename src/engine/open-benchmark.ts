@@ -16,16 +16,22 @@ function isSource(text: string): boolean {
 }
 
 /** Reads the benchmark's prices, if it is a file or a named set and not one of these symbols. */
-export function loadBenchmark(name: string | null, symbols: readonly string[]) {
+export function loadBenchmark(
+  name: string | null,
+  symbols: readonly string[],
+  conversion?: Market["conversion"],
+) {
   if (!name || findSymbol(symbols, name) >= 0 || !isSource(name)) return undefined;
   const { path, flags } = splitFlags(name);
-  return loadMarket(path, flags);
+  if (!conversion || flags.currency) return loadMarket(path, flags);
+  const { currencies, ...reading } = flags;
+  return loadMarket(path, reading).then((other) => conversion.ofBenchmark(other, currencies));
 }
 
 export async function withBenchmark(market: Market, name?: string | null): Promise<Market> {
   if (!name || typeof market?.blocks !== "function" || market.benchmark?.name === name)
     return market;
-  return against(market, name, await loadBenchmark(name, market.symbols));
+  return against(market, name, await loadBenchmark(name, market.symbols, market.conversion));
 }
 
 /** Also reads the benchmark's symbol where `assets` leaves it out. */

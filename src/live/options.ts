@@ -117,6 +117,7 @@ function launchOf(options: PaperSetup, strategy: Strategy, kind: string): Launch
   const reading = {
     ...data,
     ...(data?.actions && { actions: resolve(data.actions) }),
+    ...(data?.fx && { fx: resolve(data.fx) }),
     ...(data?.column && { column: mapColumns(data.column, (path) => resolve(path)) }),
   };
   return {

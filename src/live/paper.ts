@@ -62,6 +62,10 @@ async function marketOf(options: PaperSetup): Promise<Market | undefined> {
       throw new InputError(
         "--column and a table of weights are joined to a price file, so --feed must be one. Add each day's row to the files, and run the command again.",
       );
+    if (data?.currency)
+      throw new InputError(
+        "--currency converts prices as a file is read, so --feed must be one. A live feed is traded in the currency that it is quoted in.",
+      );
     for (const key of isStream(feed) ? [...Object.keys(FOR_CONNECTIONS), "keys"] : [])
       if (Reflect.get(options, key) !== undefined)
         throw new InputError(

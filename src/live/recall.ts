@@ -59,9 +59,14 @@ export async function recall<Given extends Options & { readonly db: string }>(
 }
 
 /** These choose rows or symbols, or name a file that grows, and so may differ from run to run. */
-const MAY_CHANGE = ["from", "to", "assets", "actions", "column"];
+const MAY_CHANGE = ["from", "to", "assets", "actions", "fx", "column"];
 /** These change which numbers are read, so they cannot be added later either. */
-const FROM_THE_START: Record<string, unknown> = { priceColumn: null, input: "prices" };
+const FROM_THE_START: Record<string, unknown> = {
+  priceColumn: null,
+  input: "prices",
+  currency: null,
+  currencies: null,
+};
 
 /** How to read a file: as its journal recorded, and with what is given now. */
 export async function recallReading(db: string, given: LoadOptions = {}): Promise<LoadOptions> {

@@ -50,6 +50,16 @@ export interface Market extends Noted, Stamping {
   readonly rowNumbers?: ArrayLike<number>;
   /** @internal The symbols of the file that were left out. */
   readonly unreadSymbols?: readonly string[];
+  /** @internal By symbol, the currency that its file states. */
+  readonly quotedIn?: ReadonlyMap<string, string>;
+  /** @internal Where the prices were converted to one currency. */
+  readonly conversion?: {
+    readonly currency: string;
+    /** By symbol, its own currency, and the rate that its last price was multiplied by. */
+    readonly last: ReadonlyMap<string, { readonly currency: string; readonly rate: number }>;
+    /** Converts a benchmark's prices alike. `currencies` takes the place of the market's list. */
+    ofBenchmark(other: Market, currencies?: string): Market;
+  };
   /** The same as the column "volume": the shares traded. */
   volumes?(): Float64Array;
   /** The rows in time order. A block's buffers may be reused for the next block. */

@@ -25,7 +25,10 @@ type Holdings = Held & Noted;
 const FRESH_MS = 4.5 * DAY_MS;
 
 export interface OrderList extends Noted {
-  readonly orders: readonly Order[];
+  /** Where prices were converted, each also has its symbol's own currency, and its price in that. */
+  readonly orders: readonly (Order & { localPrice?: number; localCurrency?: string })[];
+  /** Where prices were converted, the currency of all other money here. */
+  readonly currency?: string;
   /** After the orders. */
   readonly holdings: Readonly<Record<string, number>>;
   readonly cash: number;
@@ -172,7 +175,8 @@ export function ordersFor(
   }));
   const unpriced = run.positions().filter(({ stale }) => stale);
   return {
-    orders: opened.orders,
+    orders: opened.orders.map((order) => withLocalPrice(order, source)),
+    ...(source.conversion && { currency: source.conversion.currency }),
     holdings: {
       ...bySymbol(symbols, quantities, (quantity) => quantity !== 0),
       ...Object.fromEntries(kept),
@@ -206,6 +210,14 @@ export function ordersFor(
       ),
     ]),
   };
+}
+
+function withLocalPrice(order: Order, { conversion }: Market) {
+  const local = conversion?.last.get(order.symbol);
+  if (!local) return order;
+  // Dividing by the rate leaves noise in the last digits.
+  const localPrice = Number((order.price / local.rate).toPrecision(13));
+  return { ...order, localPrice, localCurrency: local.currency };
 }
 
 function oldPrices(market: Market, now: number): Notice[] {

@@ -7,3 +7,5 @@ export const memoryLimit: typeof node.memoryLimit = () => 2 ** 32;
 
 export const yieldToEvents: typeof node.yieldToEvents = () =>
   new Promise((resolve) => setTimeout(resolve));
+
+export const isSameFile: typeof node.isSameFile = (a, b) => a === b;

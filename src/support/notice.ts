@@ -10,6 +10,7 @@ export type NoticeKind =
   | "short-span"
   | "benchmark-unpriced"
   | "no-dividends"
+  | "mixed-currencies"
   // About the holdings that orders start from.
   | "default-strategy"
   | "merged-accounts"

@@ -146,6 +146,31 @@ describe("Yahoo", () => {
     expect(warnings).toEqual([expect.stringContaining("currencies: USD (A), GBP (B.L)")]);
   });
 
+  it("fetches the rates that --currency needs, into a file that converts by itself", async () => {
+    const { get, requests } = await sourceOf(({ pathname }) =>
+      chart(({ result, meta, quote, adjusted }) => {
+        if (pathname.includes("EUR")) result.events = {};
+        if (/\.L$|GBP/.test(pathname)) meta.currency = pathname.endsWith(".L") ? "GBp" : "GBP";
+        if (pathname.endsWith(".DE")) meta.currency = "EUR";
+        if (pathname.includes("EUR"))
+          for (const cells of [adjusted, quote.close])
+            cells.fill(/GBP/.test(pathname) ? 0.8 : 1.25);
+      }),
+    );
+    const out = join(scratch(), "prices.csv");
+    const { warnings } = await get("A,B.L,C.DE,D", { currency: "eur", from: "2026-03-03", out });
+    expect(warnings).toEqual([]);
+    const asked = requests.map(({ url }) => decodeURIComponent(url.pathname.split("/").at(-1)));
+    expect(asked).toEqual(["A", "B.L", "C.DE", "D", "EURUSD=X", "EURGBP=X"]);
+    const market = await loadMarket(out, { currency: "EUR" });
+    expect([market.symbols, market.rows]).toEqual([["A", "B.L", "C.DE", "D"], 3]);
+    expect([...wholeTable(market).prices.slice(-4)]).toEqual(
+      [51.2 / 1.25, 0.512 / 0.8, 51.2, 51.2 / 1.25].map((price) => expect.closeTo(price, 5)),
+    );
+    expect((await loadMarket(out)).warnings.join()).toMatch(/exchange rates, EURGBP=X, EURUSD=X/);
+    await expect(get("A", { currency: "EUR", source: "binance" })).rejects.toThrow("Yahoo only");
+  });
+
   it.each([
     [/which currency/, 4, ({ meta }) => Object.assign(meta, { currency: null })],
     [/dividends are left out/, 4, ({ result }) => delete result.indicators.adjclose],
@@ -300,7 +325,7 @@ describe("venues", () => {
       }, at("2026-03-06T21:10"));
       const { rows } = await get("SPY", options);
       expect(rows.map((row) => Object.values(row).join())).toEqual([
-        "2026-03-05,SPY,40,2500,20,80,10",
+        "2026-03-05,SPY,40,2500,20,80,10,USD",
       ]);
       const query = requests.at(-1).url.searchParams;
       expect([query.get("feed"), query.get("end")]).toEqual(["sip", "2026-03-06T20:54:59.999Z"]);

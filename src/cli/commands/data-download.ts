@@ -26,6 +26,7 @@ export function registerDownload(data: Command): void {
       "after",
       examples(
         "data download SPY,TLT,GLD --from 2010 --out prices.csv",
+        "data download SPY,VOD.L,SAP.DE --currency EUR --from 2010 --out prices.csv",
         "data download BTCUSDT,ETHUSDT --source binance --period 1h --from 2024 --out coins.csv",
         "data download BTC/USD,ETH/USD --source ccxt:kraken --out kraken.csv",
       ),

@@ -108,7 +108,7 @@ async function run(data: string, flags: Flags, command: Command): Promise<void> 
         `--out would overwrite ${flags.holdings}, before any order is placed. Choose another folder.`,
       );
     }
-    writeOutput(join(flags.out, "orders.csv"), [ORDERS_HEADER, ...list.orders.map(orderLine)]);
+    writeOutput(join(flags.out, "orders.csv"), orderLines(list));
     const cashName = cashLabel([...market.symbols, ...Object.keys(list.holdings)]);
     writeOutput(
       after,
@@ -119,6 +119,18 @@ async function run(data: string, flags: Flags, command: Command): Promise<void> 
   }
   warn(noticesOf(list));
   print(flags, list, () => readable(strategy.name, list));
+}
+
+function orderLines({ orders, currency }: OrderList): string[] {
+  if (!currency) return [ORDERS_HEADER, ...orders.map(orderLine)];
+  const extended = (line: string, cells: (string | number)[]) =>
+    `${line.trimEnd()},${csvLine(cells)}`;
+  return [
+    extended(ORDERS_HEADER, ["localPrice", "localCurrency"]),
+    ...orders.map((order) =>
+      extended(orderLine(order), [order.localPrice ?? "", order.localCurrency ?? ""]),
+    ),
+  ];
 }
 
 /** --symbol-column is for the prices, unless only the holdings have such a heading. */
@@ -153,7 +165,7 @@ function shortPart({ side, symbol, quantity }: Order, holdings: OrderList["holdi
 
 function readable(
   strategy: string,
-  { orders, weights, time, wealth, estimatedCost, deposit, cash, holdings }: OrderList,
+  { orders, weights, time, wealth, estimatedCost, deposit, cash, holdings, currency }: OrderList,
 ): string {
   const shorts = orders.map((order) => shortPart(order, holdings));
   const ifShort = (cell: string) => (shorts.some(Boolean) ? [cell] : []);
@@ -165,7 +177,12 @@ function readable(
     money(order.value),
     money(order.fee),
     ...ifShort(shorts[k]),
+    ...(order.localPrice === undefined
+      ? []
+      : [`${money(order.localPrice)} ${order.localCurrency}`]),
   ]);
+  const head = ["side", "symbol", "quantity", "price", "value", "cost", ...ifShort("of which")];
+  if (currency) head.push("local price");
   const shares = weights.map(({ symbol, current, target, after }) => [
     symbol,
     percent(current),
@@ -173,18 +190,8 @@ function readable(
     percent(after),
   ]);
   return [
-    `${strategy}, at the prices of ${timeCell(time) || "the last row"}: ${plural(orders.length, "order")}`,
-    ...(orders.length > 0
-      ? [
-          table(
-            [
-              ["side", "symbol", "quantity", "price", "value", "cost", ...ifShort("of which")],
-              ...lines,
-            ],
-            [0, 1, 6],
-          ),
-        ]
-      : []),
+    `${strategy}, at the prices of ${timeCell(time) || "the last row"}${currency ? `, in ${currency}` : ""}: ${plural(orders.length, "order")}`,
+    ...(orders.length > 0 ? [table([head, ...lines], [0, 1, head.indexOf("of which")])] : []),
     table([["symbol", "current", "target", "after"], ...shares]),
     table([
       ["Wealth", money(wealth)],

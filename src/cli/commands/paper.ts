@@ -150,6 +150,7 @@ async function optionsOf(flags: Flags): Promise<PaperSetup> {
   // Not before now: Ctrl-C must end a strategy that hangs while it loads.
   const signal = interruption();
   const { warmupFile } = flags;
+  const { currency, fx, currencies }: DataFlags = { ...rest.data, ...flags };
   return {
     ...rest,
     feed,
@@ -160,7 +161,7 @@ async function optionsOf(flags: Flags): Promise<PaperSetup> {
         ? undefined
         : await openMarket(
             warmupFile,
-            { column: flags.column },
+            { column: flags.column, currency, fx, currencies },
             wantedColumns([strategy].flat(), rest),
           ),
     signal,

@@ -21,6 +21,7 @@ import { QUANTITY_REMEDY } from "./quantity.js";
 import { type Entry, entriesOf, mismatches, numberAt, strayPrices } from "./rows.js";
 import { placeOf, type Section, sectionsOf } from "./sections.js";
 import { sameHeadings, sortSections } from "./tables.js";
+import { isSignOf } from "./words.js";
 
 export interface Holdings extends Noted {
   readonly name: string;
@@ -56,10 +57,13 @@ export async function openHoldings(path: string, encoding?: string): Promise<Hol
 export const hasHeading = ({ sheets }: HoldingsFile, heading: string) =>
   sheets.some(({ lines }) => lines.some(({ row }) => row.includes(heading)));
 
-function lastQuotes(market: Market): Quotes {
+function lastQuotes(market: Market, local: boolean): Quotes {
   const last = new Float64Array(market.symbols.length).fill(Number.NaN);
   for (const { prices } of rowsOf(market))
     for (let i = 0; i < last.length; i++) if (prices[i] > 0) last[i] = prices[i];
+  if (local)
+    for (const [i, symbol] of market.symbols.entries())
+      last[i] /= market.conversion?.last.get(symbol)?.rate ?? 1;
   const exact = new Map(market.symbols.map((symbol, i) => [symbol, last[i]]));
   const folded = new Map(market.symbols.map((symbol, i) => [symbol.toLowerCase(), last[i]]));
   return (symbol) => exact.get(symbol) ?? folded.get(symbol.toLowerCase());
@@ -67,11 +71,30 @@ function lastQuotes(market: Market): Quotes {
 
 /** The market's symbols and last prices help to tell the columns apart. */
 export function readHoldings(
-  { name, sheets }: HoldingsFile,
+  file: HoldingsFile,
   market: Market,
   options: HoldingsOptions = {},
 ): Holdings {
-  const quotes = lastQuotes(market);
+  const read = (local: boolean) => readAt(lastQuotes(market, local), file, market, options);
+  if (!market.conversion) return read(false);
+  // A broker may show a symbol's own currency or the account's. The reading with fewer doubts wins.
+  const readings = [false, true].flatMap((local) => {
+    try {
+      return read(local);
+    } catch (error) {
+      if (error instanceof InputError) return [];
+      throw error;
+    }
+  });
+  return readings.sort((a, b) => a.warnings.length - b.warnings.length)[0] ?? read(false);
+}
+
+function readAt(
+  quotes: Quotes,
+  { name, sheets }: HoldingsFile,
+  market: Market,
+  options: HoldingsOptions,
+): Holdings {
   const sections = sheets.flatMap(({ lines }) => sectionsOf(lines, quotes));
   const { positions, transactions, others } = sortSections(name, sections, quotes, options);
   const warnings: string[] = [];
@@ -128,13 +151,19 @@ export function readHoldings(
     throw new InputError(
       `${name} has cash in ${own.join(" and ")}. Give one CASH row, in the currency of the prices.`,
     );
-  const scale = cashScale(tables, money, quotes);
+  const currency = market.conversion?.currency;
+  if (currency && !isConverted && own.some((one) => one !== currency && !isSignOf(one, currency)))
+    throw new InputError(
+      `${name} has cash in ${own[0]}, and the account is in ${currency}. Give one CASH row, in ${currency}.`,
+    );
+  const scale = currency ? 1 : cashScale(tables, money, quotes);
   const cash = money.reduce((sum, { amount }) => sum + amount * scale, 0);
   if (scale !== 1)
     warnings.push(
       `${name}: the prices are in hundredths of the cash's currency, such as pence, so the cash was multiplied by ${scale}. All money in the orders is in the prices' unit.`,
     );
-  if (all.length > 1) warnings.push(`${name} mixes ${all.join(" and ")}. Nothing was converted.`);
+  if (all.length > 1 && !currency)
+    warnings.push(`${name} mixes ${all.join(" and ")}. Nothing was converted.`);
   if (money.every(({ kind }) => kind === "pending"))
     warnings.push(
       `${name} has no ${cashLabel(market.symbols)} row${isOneOfSeveral ? " in this account" : ""}, so cash was taken to be 0.`,

@@ -122,6 +122,9 @@ export function assemble(reading: Reading): Market {
   const rowNumbers = rowNumbersOf(reading, relatives);
   const priced = new Set(market.symbols);
   const unreadSymbols = selection.met.filter((symbol) => !priced.has(symbol));
+  const quotedIn = new Map<string, string>();
+  for (const asset of columns)
+    if (selection.currencies[asset]) quotedIn.set(symbols[asset], selection.currencies[asset]);
   const whole = {
     ...market,
     description,
@@ -130,6 +133,7 @@ export function assemble(reading: Reading): Market {
     ...(reading.unreadColumns?.length && { unreadColumns: reading.unreadColumns }),
     ...(unreadSymbols.length > 0 && { unreadSymbols }),
     ...(rowNumbers && { rowNumbers }),
+    ...(quotedIn.size > 0 && { quotedIn }),
   };
   if (!relatives) return whole;
   const prices = accumulate(market);

@@ -1,12 +1,13 @@
 // Takes a table's rows, now that its dialect is known, and hands their prices to a grid.
 
 import { closeOf } from "../../market/calendar.js";
+import { currencyCode } from "../../market/currencies.js";
 import { InputError } from "../../support/errors.js";
 import { formatTime } from "../../support/time.js";
 import { Buffer } from "../bytes/buffers.node.js";
 import type { FieldUse } from "../roles/columns.js";
 import { fieldsOf } from "../roles/field-names.js";
-import { pricesOf, remedyForRepeats } from "../roles/layout.js";
+import { currencyColumn, pricesOf, remedyForRepeats } from "../roles/layout.js";
 import { CLOCK } from "../roles/times.js";
 import { clean, isBlank, isComment } from "../rows/cells.js";
 import { type Batch, lineOf, type Row } from "../rows/csv-rows.js";
@@ -49,6 +50,7 @@ export class Ingest {
   private readonly kept: { name: string; grid: Grid; column: number; close: number; k: number }[];
   private readonly allPrices: readonly number[];
   private readonly dropsRows: boolean;
+  private readonly currency: number | undefined;
   /** For each column, what a LineReader is to make of it. */
   private readonly wanted: Uint8Array;
   private readonly plain: boolean;
@@ -109,6 +111,9 @@ export class Ingest {
       for (const index of close < 0 ? [column] : [column, close]) this.wanted[index] = AS_NUMBER;
     for (const { column } of this.fields) this.wanted[column] = AS_TEXT;
     for (const column of this.columns) this.wanted[column] = this.plain ? AS_NUMBER : AS_TEXT;
+    this.currency = currencyColumn(layout)?.index;
+    if (this.currency !== undefined && selection.options.converts)
+      this.wanted[this.currency] = AS_TEXT;
     const { date, clock, parts = [] } = layout.time ?? {};
     for (const column of [date, clock, ...parts, layout.symbolColumn])
       if (column !== undefined) this.wanted[column] = AS_TEXT;
@@ -215,6 +220,7 @@ export class Ingest {
       const outcome = grid.put(assets[k], price);
       if (outcome === CONFLICT) throw this.conflict(assets[k], time);
       repeated ||= outcome === REPEAT;
+      if (this.currency !== undefined) this.noteCurrency(assets[k], this.currency, row, lines);
     }
     if (repeated) this.noteRepeat(time);
     for (const { use, grid: beside, column, k } of this.fields) {
@@ -232,6 +238,20 @@ export class Ingest {
       beside.seek(time);
       beside.put(assets[k], value);
     }
+  }
+
+  /** Unless prices are converted, an asset's first row is enough, which is quicker. */
+  private noteCurrency(asset: number, column: number, row: Row, lines?: LineReader): void {
+    const { currencies, symbols, options } = this.selection;
+    const known: string | undefined = currencies[asset];
+    if (known !== undefined && (!options.converts || row[column] === known)) return;
+    const cell = clean((lines && !options.converts ? lines.whole() : row)[column] ?? "");
+    const code = isMissing(cell) ? "" : (currencyCode(cell) ?? cell);
+    if (known && code && code !== known)
+      throw new InputError(
+        `${this.place()}: ${symbols[asset]} is in ${code} here, and in ${known} before. Give each symbol's prices in one currency.`,
+      );
+    currencies[asset] = known || code;
   }
 
   /** NaN for a row without a readable time. An undated table counts its rows. */

@@ -8,7 +8,7 @@ import { withSources } from "../bytes/files.node.js";
 import { type Sources, sourcesIn } from "../bytes/source.js";
 import { EVIDENCE_USES, type FieldUse } from "../roles/columns.js";
 import { fieldNames, fieldsOf } from "../roles/field-names.js";
-import { pricesOf } from "../roles/layout.js";
+import { currencyColumn, pricesOf } from "../roles/layout.js";
 import { type Dialect, type DialectOptions, settleDialects } from "../rows/dialect.js";
 import { Grids, OrderedGrid, OutOfOrder, UnorderedGrid } from "../rows/grid.js";
 import { isFactor, stemOf } from "../rows/vocabulary.js";
@@ -154,7 +154,10 @@ function describeRoles(
   );
   const readings = new Set(dialects.map(({ layout }) => layout.reading));
   const unread = dialects
-    .flatMap(({ layout }) => layout.columns)
+    .flatMap(({ layout }) => {
+      const currency = options.converts && currencyColumn(layout);
+      return layout.columns.filter((column) => column !== currency);
+    })
     .filter((column) => !asked.has(column))
     .filter(
       ({ role, use, why }) =>

@@ -16,6 +16,8 @@ export interface SelectOptions {
   readonly assets?: readonly string[];
   /** Whether even files without a wanted symbol are read, to number the rows. */
   readonly countsEveryFile?: boolean;
+  /** Whether prices are to be converted, so that every row's currency matters. */
+  readonly converts?: boolean;
 }
 
 /** The start of what the text names, or with `end` its last millisecond. */
@@ -52,6 +54,8 @@ export class Selection {
   private readonly assets = new Map<string, number>();
   /** Every symbol of the file, wanted or not. */
   readonly met: string[] = [];
+  /** By asset number, what a currency column says, or "" if its cell is empty. */
+  readonly currencies: string[] = [];
   private readonly counted: number[] = [];
   private readonly from: number;
   private readonly to: number;

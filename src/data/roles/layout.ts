@@ -52,6 +52,17 @@ export interface Layout {
 
 export const pricesOf = ({ columns }: Layout) => columns.filter(({ role }) => role === "price");
 
+/** The one column that names the prices' currency, if there is one. */
+export function currencyColumn({ columns }: Layout): Column | undefined {
+  const found = columns.filter(
+    (column) =>
+      (column.role === "ignored" || column.role === "field") &&
+      /^(currency([ _-]?code)?|ccy)$/i.test(column.heading) &&
+      (column.isText || column.filled.length === 0),
+  );
+  return found.length === 1 ? found[0] : undefined;
+}
+
 /** The end of a sentence on two prices for one symbol and time. A bond can be listed under its issuer's symbol. */
 export function remedyForRepeats({ columns, symbolColumn, time }: Layout): string {
   const kinds = columns.filter((column) => column.role === "ignored" && column.isText);

@@ -67,7 +67,7 @@ export function trade(
         };
         const known = [...(symbols ?? market?.symbols ?? []), ...Object.keys(bar?.prices ?? {})];
         const loading = [
-          loadBenchmark(benchmark, known),
+          loadBenchmark(benchmark, known, market?.conversion),
           namesFile(universe) && universe !== market?.universe ? loadUniverse(universe) : undefined,
         ] as const;
         return loading.some(Boolean) ? Promise.all(loading).then(open) : [open([])];

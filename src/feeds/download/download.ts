@@ -1,4 +1,5 @@
 // Past prices of several symbols from one source: all of them, or none.
+import { MAX_RATE_AGE_MS } from "../../market/currencies.js";
 import { formatDuration } from "../../support/duration.js";
 import { InputError, OperationError } from "../../support/errors.js";
 import { replaceFile } from "../../support/replace-file.node.js";
@@ -8,7 +9,7 @@ import { BannedError, RefusedError } from "../connection/rest.js";
 import { SYSTEM } from "../connection/system.js";
 import { MalformedError } from "../connection/wire.js";
 import { checkOptions, type DownloadOptions } from "./options.js";
-import type { History, SourceContext } from "./source.js";
+import type { History, Source, SourceContext } from "./source.js";
 import { csvOf, type DownloadedRow, rowsOf } from "./table.js";
 import { venueSource } from "./venue.js";
 
@@ -48,7 +49,7 @@ export async function downloadIn(
   environment: Environment,
   options: DownloadOptions,
 ): Promise<DownloadResult> {
-  const { symbols, source, periodMs, span } = checkOptions(options);
+  const { symbols, source, periodMs, span, currency } = checkOptions(options);
   const { out, restUrl, keys, signal = new AbortController().signal } = options;
   const warnings: string[] = [];
   const context: SourceContext = {
@@ -59,35 +60,52 @@ export async function downloadIn(
     warn: (text) => options.onNotice?.(text),
     doubt: (text) => warnings.push(text),
   };
-  const historyOf =
+  const sourceFor = async (from: number) =>
     source === "yahoo"
-      ? (await import("./yahoo.js")).yahooSource(context)
-      : await venueSource({ feed: source, symbols, keys }, periodMs, context);
+      ? (await import("./yahoo.js")).yahooSource({ ...context, span: { ...span, from } })
+      : venueSource({ feed: source, symbols, keys }, periodMs, context);
 
   const histories = new Map<string, History>();
-  const failures = new Map<string, Error>();
-  for (const [k, symbol] of symbols.entries()) {
-    const report = (share: number) =>
-      options.onProgress?.({ symbol, position: k + 1, total: symbols.length, share });
-    report(0);
-    try {
-      const history = await historyOf(symbol, report);
-      if (history.bars.length === 0)
-        throw new InputError("no finished bar in this span. Check the symbol, --from and --to");
-      histories.set(symbol, history);
-      report(1);
-    } catch (error) {
-      signal.throwIfAborted();
-      failures.set(symbol, failureOf(error));
-      if (!(error instanceof BannedError)) continue;
-      // More requests would only prolong the ban.
-      for (const rest of symbols.slice(k + 1))
-        failures.set(rest, new OperationError("not asked for, since the source limits requests"));
-      break;
+  async function fetchAll(wanted: readonly string[], historyOf: Source): Promise<void> {
+    const failures = new Map<string, Error>();
+    const done = histories.size;
+    for (const [k, symbol] of wanted.entries()) {
+      const report = (share: number) =>
+        options.onProgress?.({
+          symbol,
+          position: done + k + 1,
+          total: done + wanted.length,
+          share,
+        });
+      report(0);
+      try {
+        const history = await historyOf(symbol, report);
+        if (history.bars.length === 0)
+          throw new InputError("no finished bar in this span. Check the symbol, --from and --to");
+        histories.set(symbol, history);
+        report(1);
+      } catch (error) {
+        signal.throwIfAborted();
+        failures.set(symbol, failureOf(error));
+        if (!(error instanceof BannedError)) continue;
+        // More requests would only prolong the ban.
+        for (const rest of wanted.slice(k + 1))
+          failures.set(rest, new OperationError("not asked for, since the source limits requests"));
+        break;
+      }
     }
+    signal.throwIfAborted();
+    if (failures.size > 0) throw jointFailure(failures, source, out);
   }
-  signal.throwIfAborted();
-  if (failures.size > 0) throw jointFailure(failures, source, out);
+  await fetchAll(symbols, await sourceFor(span.from));
+  if (currency) {
+    const foreign = new Set(Array.from(histories.values(), (one) => one.currency ?? currency));
+    const pairs = [...foreign]
+      .flatMap((other) => (other === currency ? [] : `${currency}${other}=X`))
+      .filter((pair) => !histories.has(pair));
+    // The first price may fall on a day without a rate.
+    await fetchAll(pairs, await sourceFor(span.from - MAX_RATE_AGE_MS));
+  }
 
   const rows = rowsOf(histories, periodMs);
   if (out !== undefined) await replaceFile(out, csvOf(rows));
@@ -104,7 +122,7 @@ export async function downloadIn(
     out: out ?? null,
     symbols: summaries,
     rows,
-    warnings: [...warnings, ...currencyWarnings(summaries)],
+    warnings: [...warnings, ...(currency ? [] : currencyWarnings(summaries))],
   };
 }
 
@@ -139,6 +157,6 @@ function currencyWarnings(symbols: readonly DownloadedSymbol[]): string[] {
     return `${name} (${members.map(({ symbol }) => symbol).join(", ")})`;
   });
   return [
-    `The prices are in mixed currencies: ${groups.join(", ")}. They are not converted, so a backtest leaves out exchange rates.`,
+    `The prices are in mixed currencies: ${groups.join(", ")}. They are not converted. Give --currency here to fetch the exchange rates, and to a backtest to apply them.`,
   ];
 }

@@ -1,6 +1,7 @@
 // A download's options, checked before any request is sent.
 import { statSync } from "node:fs";
 import { endOfPeriod } from "../../market/calendar.js";
+import { currencyCode, wholeUnit } from "../../market/currencies.js";
 import { duration } from "../../support/duration.js";
 import { fileError, InputError } from "../../support/errors.js";
 import { type Param, parseParam } from "../../support/param.js";
@@ -29,6 +30,8 @@ export interface DownloadOptions {
   readonly to?: string;
   /** The length of a bar, such as "5m" or "4h". By default "1d", which is all that Yahoo has. */
   readonly period?: string;
+  /** Also fetches the exchange rates that an account in this currency needs, as further symbols. */
+  readonly currency?: string;
   /** A CSV file to write. It is replaced only once every symbol has arrived. */
   readonly out?: string;
   /** Another address for the source's REST API. */
@@ -75,6 +78,12 @@ export const DOWNLOAD_OPTIONS = {
       typeof given === "string" && (given === "yahoo" || venueOf(given)) ? given : undefined,
   } satisfies Param<string>,
   period: duration("the length of a venue's bars, such as 5m or 4h (default: 1d)"),
+  currency: {
+    description: "also fetch the rates that an account in this currency needs",
+    accepts: "a currency's code, such as EUR",
+    default: null,
+    parse: (given) => (typeof given === "string" ? currencyCode(given) : undefined),
+  } as Param<string | null>,
 };
 
 const NAMES = [
@@ -102,6 +111,12 @@ export function checkOptions(options: DownloadOptions) {
       `Yahoo is asked for daily closes only. For --period ${options.period}, add --source ${VENUES}.`,
     );
   }
+  const code = parseParam(DOWNLOAD_OPTIONS.currency, options.currency, "--currency");
+  if (code && source !== "yahoo")
+    throw new InputError(
+      "--currency fetches rates from Yahoo only. Download them by themselves, as in: trimtab data download EURUSD=X --out fx.csv",
+    );
+  const currency = code && wholeUnit(code);
   if (periodMs > DAY_MS && periodMs % DAY_MS !== 0)
     throw new InputError(`A --period above 1d must be whole days; got ${options.period}.`);
   if (periodMs < DAY_MS && span.from === -Infinity)
@@ -110,7 +125,7 @@ export function checkOptions(options: DownloadOptions) {
     throw new InputError('keys have no effect unless the source is "alpaca".');
   requireUrl(options.restUrl, "--rest-url", "http");
   if (options.out !== undefined) checkOut(options.out);
-  return { symbols: symbolsOf(options.symbols), source, periodMs, span };
+  return { symbols: symbolsOf(options.symbols), source, periodMs, span, currency };
 }
 
 function symbolsOf(given: readonly string[]): string[] {

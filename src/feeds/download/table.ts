@@ -15,9 +15,11 @@ export interface DownloadedRow {
   readonly open: number | null;
   readonly high: number | null;
   readonly low: number | null;
+  /** Of the prices. Null if not known. */
+  readonly currency: string | null;
 }
 
-const COLUMNS = ["date", "symbol", "close", "volume", "open", "high", "low"] as const;
+const COLUMNS = ["date", "symbol", "close", "volume", "open", "high", "low", "currency"] as const;
 const LINES_PER_PIECE = 4096;
 
 /** Sums and ratios leave noise in the last digits. */
@@ -28,15 +30,15 @@ export function rowsOf(histories: ReadonlyMap<string, History>, periodMs: number
   const format = (time: number) =>
     periodMs < DAY_MS ? new Date(time).toISOString().replace(".000Z", "Z") : formatTime(time);
   return [...histories]
-    .flatMap(([symbol, { bars }]) => bars.map((bar) => ({ symbol, bar })))
+    .flatMap(([symbol, { bars, currency }]) => bars.map((bar) => ({ symbol, bar, currency })))
     .sort((a, b) => a.bar.time - b.bar.time)
-    .map(({ symbol, bar }) => {
+    .map(({ symbol, bar, currency }) => {
       const { time, close, volume } = bar;
       // Rounding must not put a high below the close that it equals.
       const [open, high, low] = [bar.open, bar.high, bar.low].map((price) =>
         tidy(price) === tidy(close) ? close : tidy(price),
       );
-      return { date: format(time), symbol, close, volume: tidy(volume), open, high, low };
+      return { date: format(time), symbol, close, volume: tidy(volume), open, high, low, currency };
     });
 }
 

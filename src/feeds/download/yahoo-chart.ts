@@ -1,18 +1,12 @@
 // Adjusted daily closes from Yahoo's chart of one symbol.
 import { zones } from "../../market/calendar.js";
+import { HUNDREDTHS } from "../../market/currencies.js";
 import { DAY_MS, formatTime } from "../../support/time.js";
 import { dateOf } from "../bars/sessions.js";
 import * as wire from "../connection/wire.js";
 import type { History, PastBar, Span } from "./source.js";
 import { repairRows, type YahooRow } from "./yahoo-faults.js";
 
-/** Currencies that are quoted in hundredths. */
-const HUNDREDTHS = new Map<unknown, string>([
-  ["GBp", "GBP"],
-  ["GBX", "GBP"],
-  ["ZAc", "ZAR"],
-  ["ILA", "ILS"],
-]);
 const HOUR_MS = 3_600_000;
 // A quote can be 15 minutes old, and the last trade can come some minutes after the close.
 const SETTLED_MS = HOUR_MS;
