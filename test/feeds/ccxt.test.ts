@@ -73,6 +73,7 @@ slow("ccxt", () => {
     expect(rows.at(-1)).toEqual({
       ...{ date: "2026-03-09T12:00:00Z", symbol: "BTC/USD", volume: 5 },
       ...{ open: close - 2, high: close + 2, low: close - 4, close },
+      currency: "USD",
     });
     expect(symbols[0].currency).toBe("USD");
     expect(warnings).toEqual([expect.stringMatching(/BTC\/USD: .* start only at 2026-03-05/)]);
