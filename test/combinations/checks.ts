@@ -6,6 +6,7 @@ import { backtest, createMarket, HOLD, replay, trade } from "trimtab";
 import { ensemble } from "trimtab/strategies";
 import { memorySource } from "../../src/data/bytes/source.js";
 import { readSources } from "../../src/data/prices/read-market.js";
+import { columnsReadBy } from "../../src/engine/run-checks.js";
 import { resolveSettings } from "../../src/engine/settings.js";
 import { TearSheet } from "../../src/engine/tear-sheet.js";
 import { freshHealth } from "../../src/feeds/feed.js";
@@ -20,7 +21,7 @@ import { rebuild } from "../support/markets.js";
 import { withColumns } from "./draw.js";
 
 /** They trade to a target that depends on prices alone, and that no tie can turn. */
-const SMOOTH = ["ucrp", "eg", "up", "olmar-2", "pamr-2", "ons"];
+export const SMOOTH = ["ucrp", "eg", "up", "olmar-2", "pamr-2", "ons"];
 
 /** Options that only the stream's check draws: some need volumes, and some are mistakes. */
 const VARIATIONS = [
@@ -35,7 +36,7 @@ const VARIATIONS = [
   { every: "month" },
 ];
 
-function near(actual, expected, tolerance, what) {
+export function near(actual, expected, tolerance, what) {
   const gap = Math.abs(actual - expected);
   assert(gap <= tolerance * Math.max(1, Math.abs(expected)), `${what}: ${actual}, not ${expected}`);
 }
@@ -71,7 +72,7 @@ export async function run({ table, strategy, options }) {
 const pricedRows = ({ prices }) => prices.filter((row) => row.some((price) => price !== null));
 
 /** The prices that raw ones and their actions imply, worked out without the engine. */
-function totalReturn({ symbols, prices, times, actions }) {
+export function totalReturn({ symbols, prices, times, actions }) {
   const shares = symbols.map(() => 1);
   const since = symbols.map(() => undefined);
   const adjusted = prices.map((row, r) =>
@@ -110,7 +111,8 @@ export const CHECKS = {
     const scale = summary.settings.capital + summary.deposits;
     const { wealth, positions } = rebuild(parsed, money, lastPrice);
     near(wealth / scale, summary.finalWealth / scale, 1e-9, "wealth");
-    assert([...positions.values()].every((quantity) => quantity > -1e-9 * scale));
+    if (!summary.settings.maxLeverage)
+      assert([...positions.values()].every((quantity) => quantity > -1e-9 * scale));
     assert.equal(new Set(lines.map(([id]) => id)).size, lines.length);
     assert.doesNotMatch(summary.warnings.join(), / gave /);
     return true;
@@ -425,7 +427,7 @@ export const CHECKS = {
     };
     let account = PaperAccount.create({ create }, market, strategy, settings, [], health);
     const restartAt = roll.whole(0, market.rows - 1);
-    for (const [r, bar] of [...rowsOf(market, strategy.columns)].entries()) {
+    for (const [r, bar] of [...rowsOf(market, columnsReadBy(settings, strategy))].entries()) {
       if (r === restartAt) account = new PaperAccount(account.journal, strategy, settings);
       account.take(bar, false, { feed: health });
     }

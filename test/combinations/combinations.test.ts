@@ -11,7 +11,8 @@ import { paperInProcess, served } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
 import { draws } from "../support/long.js";
 import { CHECKS, run } from "./checks.js";
-import { draw, OPTIONS } from "./draw.js";
+import { draw, OPTIONS, TRADING_OPTIONS, withTrading } from "./draw.js";
+import { TRADING_CHECKS } from "./trading-checks.js";
 
 const DRAWS = Number(process.env.TRIMTAB_DRAWS ?? draws(1250));
 const FIRST = Number(process.env.TRIMTAB_SEED ?? 1);
@@ -20,27 +21,36 @@ const label = ({ seed, strategy, options }) =>
   `seed ${seed}, ${strategy.name} ${JSON.stringify(options)}`;
 
 it("draws every run option", () => {
-  expect(Object.keys(OPTIONS).sort()).toEqual(Object.keys(RUN_OPTIONS).sort());
+  expect(Object.keys({ ...OPTIONS, ...TRADING_OPTIONS }).sort()).toEqual(
+    Object.keys(RUN_OPTIONS).sort(),
+  );
 });
 
-it(`holds every invariant on ${DRAWS} combinations`, {
-  timeout: 120_000 + 200 * DRAWS,
-}, async () => {
-  const faults = [];
-  const applied = new Set();
-  for (let seed = FIRST; seed < FIRST + DRAWS && faults.length < 20; seed++) {
-    const drawn = draw(seed);
-    let name = "the run itself";
-    try {
-      const result = await run(drawn);
-      for (name of Object.keys(CHECKS)) if (await CHECKS[name](drawn, result)) applied.add(name);
-    } catch (error) {
-      faults.push(`${label(drawn)}: ${name}: ${error.message.slice(0, 300)}`);
+it.each([
+  ["plain", draw, CHECKS],
+  ["trading", (seed) => withTrading(draw(seed)), TRADING_CHECKS],
+])(
+  `holds every invariant on ${DRAWS} %s combinations`,
+  {
+    timeout: 120_000 + 200 * DRAWS,
+  },
+  async (_, draw, checks) => {
+    const faults = [];
+    const applied = new Set();
+    for (let seed = FIRST; seed < FIRST + DRAWS && faults.length < 20; seed++) {
+      const drawn = draw(seed);
+      let name = "the run itself";
+      try {
+        const result = await run(drawn);
+        for (name of Object.keys(checks)) if (await checks[name](drawn, result)) applied.add(name);
+      } catch (error) {
+        faults.push(`${label(drawn)}: ${name}: ${error.message.slice(0, 300)}`);
+      }
     }
-  }
-  expect(faults).toEqual([]);
-  if (DRAWS >= 100) expect([...applied].sort()).toEqual(Object.keys(CHECKS).sort());
-});
+    expect(faults).toEqual([]);
+    if (DRAWS >= 100) expect([...applied].sort()).toEqual(Object.keys(checks).sort());
+  },
+);
 
 it("trades such draws from an Observable as a backtest does, across a restart", async () => {
   const folder = scratch();

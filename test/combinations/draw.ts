@@ -39,6 +39,15 @@ export const OPTIONS = {
   seed: [7],
 };
 
+/** The same for the options that `withTrading` draws, since they need columns or signed weights. */
+export const TRADING_OPTIONS = {
+  fill: ["next-open"],
+  universe: ["members"],
+  maxLeverage: [0.7, 1, 1.5, 3],
+  borrowRate: [0.03, 2],
+  marginRate: [0, 0.06, 0.9],
+};
+
 /** Windows that a short market fills, and searches that are over quickly. */
 const PARAMS = {
   aolnpm: [{}, { forecast: "sma" }, { forecast: "median" }, { maxRisk: 0.03, riskWindow: 3 }],
@@ -105,6 +114,47 @@ export function withColumns(drawn) {
     ...drawn,
     strategy: roll.pick(READERS)(),
     table: { ...table, columns: drawColumns(table, roll) },
+  };
+}
+
+/** Signed weights that follow from the prices alone. Without cash, they sum to 1. */
+const longShort = (holdsCash, size) =>
+  defineStrategy({
+    name: "long-short",
+    holdsCash,
+    decide({ symbols, row }) {
+      const raw = symbols.map((s) => size * Math.sin(7 * s.charCodeAt(1) + Math.floor(row / 3)));
+      const excess = holdsCash ? 0 : (raw.reduce((a, b) => a + b) - 1) / raw.length;
+      return raw.map((weight) => weight - excess);
+    },
+  })();
+
+/** A draw with opens, members that come and go, and perhaps short positions. */
+export function withTrading(drawn) {
+  const { table, roll } = drawn;
+  const { chance, pick, random } = roll;
+  const options = { ...drawn.options };
+  for (const [name, values] of Object.entries(TRADING_OPTIONS))
+    if (chance(0.55)) options[name] = pick(values);
+  if (!table.times) delete options.universe;
+  if (!options.maxLeverage) for (const name of ["borrowRate", "marginRate"]) delete options[name];
+  const missing = pick([0, 0, 0.2]);
+  const open = table.prices.map((row) =>
+    row.map((price) => (price === null || chance(missing) ? null : price * (0.97 + random() / 17))),
+  );
+  const members = table.symbols.map(() => chance(0.7));
+  const eligible = table.prices.map(() =>
+    members.map((was, i) => {
+      members[i] = was !== chance(0.1);
+      return Number(members[i]);
+    }),
+  );
+  const signed = options.maxLeverage && chance(0.7);
+  return {
+    ...drawn,
+    options,
+    strategy: signed ? longShort(chance(0.5), pick([0.3, 1, 4])) : drawn.strategy,
+    table: { ...table, columns: { open, eligible } },
   };
 }
 

@@ -27,6 +27,10 @@ export interface ParentRun {
   role: BarRole;
   /** While a restarted strategy is shown the past, the time of the row that it has reached. */
   replayedTime: number | undefined;
+  /** False until the strategy has been started on the universe's first members. */
+  hasHadMembers: boolean;
+  /** Called at each bar that follows one without members, which the strategy is not shown. */
+  readonly whileEmpty: (() => void)[];
 }
 
 // A key that survives `{ ...context }`, and a strategy that loads its own copy of the package.

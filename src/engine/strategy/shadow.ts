@@ -1,4 +1,4 @@
-import type { DenseBar } from "../../market/bar.js";
+import { type DenseBar, ELIGIBLE } from "../../market/bar.js";
 import { type Keeper, keep } from "../../math/keep.js";
 import { InputError } from "../../support/errors.js";
 import { Engine } from "../engine.js";
@@ -86,7 +86,9 @@ function barReader(parent: ParentRun | undefined, members: Int32Array | undefine
     row.fill(Number.NaN);
     for (const [k, i] of members.entries()) row[i] = prices[k] * (listings.prices[i] / adjusted[i]);
     // The latest columns would be from the future of a bar that is being replayed.
-    const columns = parent.replayedTime === undefined ? listings.columns : undefined;
+    if (parent.replayedTime === undefined || time === listings.time)
+      return { time, prices: row, columns: listings.columns };
+    const columns = parent.hasHadMembers ? undefined : { [ELIGIBLE]: new Float64Array(row.length) };
     return { time, prices: row, columns };
   };
 }
@@ -123,6 +125,12 @@ export function shadow(strategy: Strategy, context: Context): KeptShadow {
           new SideRun(online, context.symbols, { ...settings, fill: "close" }, undefined);
     const run = state.side;
     context.onEnd?.(() => run.close());
+    if (parent && members) {
+      const { listings } = parent;
+      parent.whileEmpty.push(() =>
+        take(run, listings.lastBar(listings.prices.slice()), parent.role),
+      );
+    }
     take(run, first, firstRole);
     return state.side;
   }

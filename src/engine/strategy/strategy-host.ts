@@ -81,6 +81,8 @@ export class StrategyHost {
       symbols: [],
       role: "primed",
       replayedTime: undefined,
+      hasHadMembers: false,
+      whileEmpty: [],
     };
   }
 
@@ -123,7 +125,7 @@ export class StrategyHost {
         listings.row,
       );
       if (result) refusePromise(result, this.strategy.name, "observe");
-    }
+    } else if (universe.members.length === 0) for (const follow of this.parent.whileEmpty) follow();
     if (members) this.relist(members);
     // Prices from before the first member joins count towards its window too.
     if (!this.trader) this.history.remember(this.rowsToKeep(WARM_UP_ROWS));
@@ -254,7 +256,9 @@ export class StrategyHost {
       );
     }
     this.random = seededRandom(this.settings.seed);
+    this.parent.whileEmpty.length = 0;
     this.restart(rows - 1);
+    this.parent.hasHadMembers = true;
     const needed = isKeeper(this.trader) && !strategy.succession ? strategy.lookback + 1 : rows;
     history.remember(this.rowsToKeep(needed));
   }
