@@ -26,18 +26,6 @@ export interface RunSetup {
 
 const isMarket = (source: Source | Market): source is Market => "blocks" in source;
 
-/** Under a universe, a symbol gains nothing in the periods in which it cannot be held. */
-function membersHistory(market: Market, settings: Settings) {
-  const first = startRow(market, settings);
-  const history = historyOf(market, settings, first);
-  let period = -first;
-  for (const { prices, columns } of settings.universe ? rowsOf(market, [ELIGIBLE]) : []) {
-    const relatives = hasPrice(prices) ? history.relatives[period++] : undefined;
-    relatives?.set(relatives.map((gain, i) => (columns?.[ELIGIBLE][i] === 1 ? gain : 1)));
-  }
-  return history;
-}
-
 /** Resolves the options, the benchmark and the symbols, and refuses whatever does not fit. */
 export function openRun(
   source: Market,
@@ -85,7 +73,7 @@ export function openRun(
   }
   const market = tradedMarket(source, settings, named);
   requireFit(market, settings, given);
-  const online = given.hindsight ? given.plan(membersHistory(market, settings)) : given;
+  const online = given.hindsight ? given.plan(historyOf(market, settings, startRow(market, settings))) : given;
   return new MarketRun(
     { ...parts(market, online), source: { ...market, symbols: source.symbols } },
     market,

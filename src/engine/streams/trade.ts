@@ -1,5 +1,6 @@
 // The engine as an RxJS operator.
 
+import { hasPrice } from "../../market/bar.js";
 import type { Observable, OperatorFunction } from "rxjs";
 import { type Bar, sparseBar } from "../../market/bar.js";
 import { columnsOf, datesOf, type Market, rowsOf } from "../../market/market.js";
@@ -7,6 +8,7 @@ import { Members, type Membership } from "../../market/membership.js";
 import { rxjs } from "../../support/lazy.js";
 import { noted } from "../../support/notice.js";
 import { against } from "../benchmark/line-up.js";
+import { MarketRun } from "../market-run.js";
 import { loadBenchmark } from "../open-benchmark.js";
 import { openRun } from "../open-run.js";
 import { loadUniverse, namesFile, underUniverse } from "../open-universe.js";
@@ -123,6 +125,7 @@ function streamRun(
   const read = barReader(run);
   const describe = run.recordSteps();
   let count = 0;
+  let row = -1;
   return {
     step(bar) {
       count++;
@@ -132,7 +135,10 @@ function streamRun(
     },
     finish() {
       // Other bars may follow a replay, so only its end shows that it had too few.
-      if (market?.rows === count && run.periods === 0) requirePeriods(market, options);
+      if (market?.rows === count && run.periods === 0) {
+        requirePeriods(market, options);
+        if (run instanceof MarketRun) requirePeriods(run.market, options);
+      }
       members?.requireAnyOf(run.sourceSymbols, "the stream");
       run.finish();
     },
