@@ -1,7 +1,4 @@
-// Every backtest, stream, paper run, list of orders and job starts here.
-
-import { ELIGIBLE, hasPrice } from "../market/bar.js";
-import { type Market, rowsOf } from "../market/market.js";
+import type { Market } from "../market/market.js";
 import { noticesOf, withNotices } from "../support/notice.js";
 import { Benchmark } from "./benchmark/benchmark.js";
 import { levelsOf, symbolsNamedBy, tradedMarket, tradesBenchmark } from "./benchmark/line-up.js";
@@ -9,7 +6,7 @@ import { MarketRun } from "./market-run.js";
 import { type Holdings, openingOf } from "./opening.js";
 import { Run } from "./run.js";
 import { requireFit, startRow } from "./run-checks.js";
-import { type RunOptions, resolveSettings, type Settings } from "./settings.js";
+import { type RunOptions, resolveSettings } from "./settings.js";
 import { historyOf } from "./strategy/hindsight.js";
 import { type AnyStrategy, requireOnline } from "./strategy/strategy.js";
 import type { Source } from "./summary.js";
@@ -73,7 +70,9 @@ export function openRun(
   }
   const market = tradedMarket(source, settings, named);
   requireFit(market, settings, given);
-  const online = given.hindsight ? given.plan(historyOf(market, settings, startRow(market, settings))) : given;
+  const online = given.hindsight
+    ? given.plan(historyOf(market, settings, startRow(market, settings)))
+    : given;
   return new MarketRun(
     { ...parts(market, online), source: { ...market, symbols: source.symbols } },
     market,

@@ -5,7 +5,7 @@ import { suggest } from "../support/suggest.js";
 import { formatTime } from "../support/time.js";
 import { ActionCalendar, type CorporateAction, checkAction } from "./actions.js";
 import type { Dates, Stamping } from "./alignment.js";
-import { type Columns, type DenseBar, ELIGIBLE, hasPrice, mapColumns } from "./bar.js";
+import { type Columns, type DenseBar, ELIGIBLE, hasPrice } from "./bar.js";
 import { Remapping } from "./remap.js";
 import { holdsWeights, sliceWeights } from "./weights-column.js";
 
@@ -303,8 +303,12 @@ export function columnReader(market: Market, names: readonly string[]) {
   if (names.length === 0) return undefined;
   const [all, width] = [columnsOf(market), market.symbols.length];
   const tables = Object.fromEntries(names.map((name) => [name, all[name]()]));
-  return (row: number) =>
-    mapColumns(tables, (values) => values.subarray(row * width, (row + 1) * width));
+  return (row: number): Columns<Float64Array> => {
+    // A copy, so that a name such as `__proto__` is a key like any other.
+    const views = { ...tables };
+    for (const name of names) views[name] = tables[name].subarray(row * width, (row + 1) * width);
+    return views;
+  };
 }
 
 /** NaN where the benchmark has no prices, and undefined without one. */

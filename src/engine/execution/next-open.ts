@@ -1,5 +1,8 @@
 import { ABSENT, CLOSED, type Listings, TRADING } from "../listings.js";
 
+const moved = (quoted: Float64Array, from: Float64Array, to: Float64Array) =>
+  to.map((price, i) => (quoted[i] * price) / from[i]);
+
 /** Holds the trades that a close decides on, and makes them at the next bar's opening prices. */
 export class NextOpen {
   /** The trades that wait. They see the listings as they stood at the open. */
@@ -43,22 +46,21 @@ export class NextOpen {
     prices.set(earlier.prices);
     for (const { asset, split, dividend } of actions ?? [])
       prices[asset] = Math.max(0, prices[asset] / split - dividend);
-    for (let i = 0; i < prices.length; i++) {
+    const [today, before, count] = [listings.states, earlier.members, prices.length];
+    for (let i = 0; i < count; i++) {
       const open = opens ? opens[i] : Number.NaN;
-      const traded = listings.states[i] === TRADING && open > 0 && open < Infinity;
+      const traded = today[i] === TRADING && open > 0 && open < Infinity;
       if (traded) prices[i] = open;
-      if (earlier.members[i] === ABSENT || !listings.isEligible(i)) states[i] = ABSENT;
+      if (before[i] === ABSENT || !listings.isEligible(i)) states[i] = ABSENT;
       else states[i] = traded && members[i] === TRADING ? TRADING : CLOSED;
     }
     for (let i = 0; adjusted !== prices && i < prices.length; i++)
       adjusted[i] = closes[i] > 0 ? prices[i] * (adjustedCloses[i] / closes[i]) : prices[i];
     listings.members = states;
     // No quote is known at the open, so the spread is that of the earlier close.
-    const moved = (quoted: Float64Array) =>
-      prices.map((price, i) => (quoted[i] * price) / earlier.prices[i]);
     listings.quotes = earlier.quotes && {
-      bids: moved(earlier.quotes.bids),
-      asks: moved(earlier.quotes.asks),
+      bids: moved(earlier.quotes.bids, earlier.prices, prices),
+      asks: moved(earlier.quotes.asks, earlier.prices, prices),
     };
   }
 }

@@ -1,17 +1,23 @@
-import type { Settings } from "../settings.js";
 import { ELIGIBLE, hasPrice } from "../../market/bar.js";
 import { type Market, rowsOf } from "../../market/market.js";
 import type { DelistingRule } from "../delisting.js";
 import { Listings } from "../listings.js";
+import type { Settings } from "../settings.js";
 import type { History } from "./strategy.js";
 
 /** Every period's relatives, for the benchmarks that read the future. */
-export function historyOf(market: Market, rule: DelistingRule & Partial<Pick<Settings, "universe">>, firstRow = 0): History {
+export function historyOf(
+  market: Market,
+  rule: DelistingRule & Partial<Pick<Settings, "universe">>,
+  firstRow = 0,
+): History {
   const listings = new Listings(market.symbols, rule);
   const relatives: Float64Array[] = [];
   for (const bar of rowsOf(market, rule.universe ? [ELIGIBLE] : [])) {
     if (!hasPrice(bar.prices)) continue;
-    const barred = rule.universe ? [...market.symbols.keys()].filter((i) => !listings.isEligible(i)) : [];
+    const barred = rule.universe
+      ? [...market.symbols.keys()].filter((i) => !listings.isEligible(i))
+      : [];
     listings.read(bar);
     if (listings.bar <= firstRow) continue;
     const row = listings.relatives.slice();

@@ -1,6 +1,5 @@
 // The engine as an RxJS operator.
 
-import { hasPrice } from "../../market/bar.js";
 import type { Observable, OperatorFunction } from "rxjs";
 import { type Bar, sparseBar } from "../../market/bar.js";
 import { columnsOf, datesOf, type Market, rowsOf } from "../../market/market.js";
@@ -125,7 +124,7 @@ function streamRun(
   const read = barReader(run);
   const describe = run.recordSteps();
   let count = 0;
-  let row = -1;
+  const row = -1;
   return {
     step(bar) {
       count++;
