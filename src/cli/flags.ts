@@ -98,7 +98,7 @@ export function addDecideTimeoutFlag(command: Command): Command {
       const fromJournal = strategy === undefined && db !== undefined;
       if (decideTimeout && !fromJournal && !NAMES_OWN_STRATEGY.test(named))
         throw new InputError(
-          "--decide-timeout has no effect on built-in strategies. It is for a .py file or exec:COMMAND.",
+          "--decide-timeout has no effect on built-in strategies. It is for a .py file or exec:COMMAND, and in paper for any file of your own.",
         );
       setDecideTimeout(decideTimeout);
     });

@@ -1,5 +1,5 @@
 // A file of members: how it is read, and that it reaches every kind of run.
-import { existsSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { from, lastValueFrom, map } from "rxjs";
@@ -11,7 +11,7 @@ import { describe, expect, it } from "vitest";
 import { cliJson, expectRefusal, launch } from "../support/cli.js";
 import { scratch } from "../support/files.js";
 import { expectClose } from "../support/markets.js";
-import { needing, stockFile, withLaterDatasets } from "../support/needs.js";
+import { indexFile, withIndex, withLaterDatasets } from "../support/needs.js";
 
 const SYMBOLS = ["A", "BRK-B", "C"];
 const PRICES = [
@@ -243,8 +243,7 @@ describe("a universe", () => {
   });
 });
 
-const membership = stockFile("../index/sp500-membership.csv");
-const withIndex = needing("the index's members, beside TRIMTAB_STOCKS", existsSync(membership));
+const membership = indexFile("sp500-membership.csv");
 
 withIndex("the members of the S&P 500", () =>
   withLaterDatasets("on us-20", () => {

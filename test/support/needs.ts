@@ -61,3 +61,10 @@ export const withStocks = needing(
 
 /** Problems derived from the stock files lie beside them, and are no part of the repository either. */
 export const derivedProblem = (name) => stockFile(`../problems/${name}.json`);
+
+export const indexFile = (name) => stockFile(`../index/${name}`);
+
+export const withIndex = needing(
+  "the S&P 500's members and prices, in ../index from TRIMTAB_STOCKS",
+  existsSync(indexFile("sp500-membership.csv")),
+);

@@ -1,7 +1,7 @@
 // The engine as an RxJS operator.
 
 import type { Observable, OperatorFunction } from "rxjs";
-import { type Bar, sparseBar } from "../../market/bar.js";
+import { type Bar, hasPrice, sparseBar } from "../../market/bar.js";
 import { columnsOf, datesOf, type Market, rowsOf } from "../../market/market.js";
 import { Members, type Membership } from "../../market/membership.js";
 import { rxjs } from "../../support/lazy.js";
@@ -124,11 +124,14 @@ function streamRun(
   const read = barReader(run);
   const describe = run.recordSteps();
   let count = 0;
-  const row = -1;
+  let row = -1;
   return {
     step(bar) {
       count++;
-      const dense = read(bar);
+      const given = read(bar);
+      // A row in which only the benchmark has a price makes no step, and still counts.
+      if (hasPrice(given.prices)) row = given.row ?? row + 1;
+      const dense = { ...given, row };
       if (!run.step(members?.mark(dense, run.sourceSymbols) ?? dense, bar.missed)) return undefined;
       return { ...describe(), symbols: run.symbols, summary: run.summary() };
     },
