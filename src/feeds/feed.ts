@@ -112,6 +112,8 @@ export class BusyError extends InputError {
 export interface Patience {
   readonly signal: AbortSignal;
   readonly maxWaitMs: number;
+  /** How long the run is known to have slept, in all, without its elapsed time counting that. */
+  readonly sleptMs?: number;
 }
 
 /** A bar of one symbol, stamped with its start. */

@@ -1,6 +1,7 @@
 // What the ticks alone cannot say: the rest of an interrupted bar, the bars of a gap, and actions.
 import {
   BehaviorSubject,
+  concat,
   concatMap,
   defaultIfEmpty,
   defer,
@@ -73,6 +74,8 @@ export class BarFinisher {
   private lastTime: number;
   private refreshAt: number;
   private askAt = 0;
+  /** Whether a back-fill was given up, and no bar has come since. */
+  private gapLeft = false;
 
   /** `send` gives the reducer an event, and returns its state after that. */
   constructor(
@@ -117,7 +120,13 @@ export class BarFinisher {
     const { actions } = this;
     switch (output.kind) {
       case "closed":
-        return this.finishBar(output);
+        // A bar that is too late to trade anyway can wait for another try at the gap before it.
+        return this.gapLeft && this.time.best > output.expires
+          ? concat(
+              this.fillGap(output.bar.slot.open),
+              defer(() => this.finishBar(output)),
+            )
+          : this.finishBar(output);
       case "ready":
         return of(this.issue(output.bar, false, output.cursor));
       case "gap":
@@ -190,6 +199,7 @@ export class BarFinisher {
       warn(`${text}. The feed gave no such action, so nothing was corrected.`);
     reference.announce(Number.isNaN(this.lastTime) ? bar.time : this.lastTime);
     this.lastTime = bar.time;
+    this.gapLeft = false;
     const full = this.actions.attach(bar, times);
     return { kind: "bar", bar: full, missed, cursor: this.withReference(cursor) };
   }
@@ -255,6 +265,7 @@ export class BarFinisher {
           yield this.issue(bar, true, cursorOf(this.send({ kind: "look" })));
       }
     } catch (error) {
+      this.gapLeft = true;
       // A refused back-fill must not end a run whose stream is healthy.
       if (!signal.aborted)
         warn(`The gap could not be back-filled, and was given up: ${messageOf(error)}.`);
@@ -307,7 +318,8 @@ export class BarFinisher {
     const request = new AbortController();
     const stopped = signal.aborted ? of(0) : fromEvent(signal, "abort");
     const watch = merge(end, stopped).subscribe(() => request.abort(new Error(reason)));
-    return [{ signal: request.signal, maxWaitMs: 0 }, () => watch.unsubscribe()];
+    const { sleptMs } = this.time;
+    return [{ signal: request.signal, maxWaitMs: 0, sleptMs }, () => watch.unsubscribe()];
   }
 
   private async briefly<Result>(

@@ -34,6 +34,8 @@ export class FeedClock {
   latest = -Infinity;
   /** Whether it is only inferred from the machine's date, with no stamp since the restart. */
   provisional = false;
+  /** All the sleep that the elapsed time did not count, as far as the feed has borne it out. */
+  sleptMs = 0;
   /** Whether the venue has yet to bear out what was inferred. */
   private unconfirmed = false;
   private heardAt = 0;
@@ -61,13 +63,13 @@ export class FeedClock {
   }
 
   get reading() {
-    const { now, known, recent, best, paced, doubtful, provisional, unsettled } = this;
-    return { now, known, recent, best, paced, doubtful, provisional, unsettled };
+    const { now, known, recent, best, paced, doubtful, provisional, unsettled, sleptMs } = this;
+    return { now, known, recent, best, paced, doubtful, provisional, unsettled, sleptMs };
   }
 
   /** Whether what waited in the socket during a sleep may still be coming. */
   get draining(): boolean {
-    return this.now - this.wokeAt <= BACKLOG_MS;
+    return this.cameOnWaking(this.now);
   }
 
   get known(): boolean {
@@ -119,6 +121,7 @@ export class FeedClock {
   hear(time: number, afresh: boolean): void {
     const { now } = this;
     const gain = time - now - this.lead;
+    if (this.step > 0 && this.known) this.noteSlept(gain);
     if (this.provisional) {
       this.pacedFrom = this.wasPaced ? time - PACED_MS : time;
       this.provisional = false;
@@ -159,10 +162,15 @@ export class FeedClock {
     this.wokeAt = this.now;
   }
 
+  /** Whether what came at this elapsed time may have waited in the socket during the last sleep. */
+  cameOnWaking(at: number): boolean {
+    return at >= this.wokeAt && at - this.wokeAt <= BACKLOG_MS;
+  }
+
   /** The socket has been read out, so a stamp that waited there for a sleep no longer holds time back. */
   noteDrained(): void {
-    const waited = this.heardAt >= this.wokeAt && this.heardAt - this.wokeAt <= BACKLOG_MS;
-    if (waited && this.paced) this.heardAt = Math.min(this.heardAt, this.latest - this.lead);
+    if (this.cameOnWaking(this.heardAt) && this.paced)
+      this.heardAt = Math.min(this.heardAt, this.latest - this.lead);
   }
 
   /** The machine's date has leapt ahead of the elapsed time. */
@@ -184,6 +192,7 @@ export class FeedClock {
     const credible = this.paced && sinceSet > -slack && hidden < DAY_MS;
     if (!credible && Math.min(Math.abs(sinceSet), Math.abs(hidden)) > slack) return 0;
     const slept = credible ? sinceSet > BACKLOG_MS : Math.abs(hidden) < Math.abs(sinceSet);
+    if (slept) this.noteSlept(sinceSet);
     if (slept) this.set(credible ? venueTime : Math.min(this.best, venueTime));
     this.step = 0;
     return credible ? Math.max(0, hidden) : 0;
@@ -192,6 +201,10 @@ export class FeedClock {
   /** A connection that has outlived a step shows that it was no long sleep. */
   noteUnbroken(since: number): void {
     if (since <= this.steppedAt && this.now - this.steppedAt > DOUBT_MS) this.step = 0;
+  }
+
+  private noteSlept(gain: number): void {
+    this.sleptMs += Math.max(0, Math.min(gain, this.step));
   }
 
   private set(time: number): void {

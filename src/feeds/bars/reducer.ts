@@ -6,7 +6,7 @@ import { type Input, lagLimitMs, type Output } from "./bar-events.js";
 import type { Moment } from "./feed-clock.js";
 import { clockGrid } from "./grid.js";
 import { OpenBar } from "./open-bar.js";
-import { releaseStamps, reviewStamps, screenStamp } from "./stamp-guard.js";
+import { reconsiderStamps, releaseStamps, reviewStamps, screenStamp } from "./stamp-guard.js";
 import { type BarState, cursorOf } from "./state.js";
 
 // For ticks that are on their way when a bar's time is up.
@@ -37,6 +37,7 @@ export function reduce(state: BarState, event: Input, now: Moment): readonly Out
       if (!time.unsettled || event.stalls !== state.stalls) break;
       const hiddenMs = time.consult(event.time);
       state.bar?.addBlindness(hiddenMs);
+      reconsiderStamps(state);
       // The journal must know of a new date, in case the venue cannot be asked after a restart.
       if (!time.unsettled && !time.provisional) out.push({ kind: "memo", cursor: cursorOf(state) });
       resync(state);
@@ -80,7 +81,9 @@ function take(state: BarState, event: FeedEvent): void {
     }
     state.seq = event.seq;
   } else if (event.kind === "quote") {
-    const stamp = event.time ?? (state.behind && !time.paced ? Infinity : time.recent);
+    // A quote that waited out a sleep may be as old as the last stamp before it.
+    const inferred = time.draining ? time.latest : time.recent;
+    const stamp = event.time ?? (state.behind && !time.paced ? Infinity : inferred);
     state.quotes.put(event, stamp, bar?.slot.close ?? Infinity, time.now);
   } else if (event.kind === "heartbeat") {
     if (event.time >= time.latest && (bar || !state.replays)) advance(state, event.time);

@@ -67,6 +67,12 @@ export function reviewStamps(state: BarState, pass: Pass): void {
   }
 }
 
+/** The venue has told its time. A backlog only seemed ahead if the date hid part of the sleep. */
+export function reconsiderStamps({ doubt, time }: BarState): void {
+  if (doubt && time.cameOnWaking(doubt.heldAt) && !time.isAhead(doubt.event.time))
+    doubt.inBacklog = true;
+}
+
 /** At the end of a replay, whose last row has nothing after it to bear it out. */
 export function releaseStamps(state: BarState, pass: Pass): void {
   const { date } = state.time;

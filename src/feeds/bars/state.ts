@@ -27,7 +27,7 @@ export interface Doubt {
   readonly event: Stamped;
   readonly heldAt: number;
   /** It is not in the future, but leaps ahead within what waited in the socket during a sleep. */
-  readonly inBacklog: boolean;
+  inBacklog: boolean;
   /** What has come since, and when the last stamp that agrees with it did. */
   readonly rest: FeedEvent[];
   witnessedAt?: number;

@@ -9,6 +9,8 @@ import { isFields } from "./wire.js";
 
 const ATTEMPTS = 5;
 const TIMEOUT_MS = 20_000;
+// Less than this may be the jitter of a feed's stamps.
+const LEAST_SLEEP_MS = 2000;
 
 export const isPassing = (status: number) => status >= 500 || [408, 418, 429].includes(status);
 
@@ -53,7 +55,23 @@ export function restClient(options: RestOptions): Get {
   let nextTurn = 0;
   let bannedUntil = 0;
 
-  async function takeTurn({ signal, maxWaitMs }: Patience, weight: number): Promise<void> {
+  let sleptMs = 0;
+  /** At the last ban: the date less the elapsed time, and the sleep that was known of. */
+  let atBan = { skew: 0, sleptMs: 0 };
+  const skew = () => clock.now() - clock.elapsed();
+
+  /** A ban also runs out while the machine sleeps. The date alone is no proof, as it can be set. */
+  function deductSleep(): void {
+    const ms = Math.min(sleptMs - atBan.sleptMs, skew() - atBan.skew);
+    if (ms < LEAST_SLEEP_MS) return;
+    bannedUntil -= ms;
+    atBan = { skew: atBan.skew + ms, sleptMs: atBan.sleptMs + ms };
+  }
+
+  async function takeTurn(patience: Patience, weight: number): Promise<void> {
+    const { signal, maxWaitMs } = patience;
+    sleptMs = patience.sleptMs ?? sleptMs;
+    deductSleep();
     for (let now = clock.elapsed(); now < Math.max(nextTurn, bannedUntil); now = clock.elapsed()) {
       if (bannedUntil - now > maxWaitMs)
         throw new BannedError(
@@ -70,6 +88,7 @@ export function restClient(options: RestOptions): Get {
     const waitMs = Math.max(retryAfterMs(sent["retry-after"], clock.now()), reset || 0);
     if (!(waitMs > 0)) return;
     bannedUntil = Math.max(bannedUntil, clock.elapsed() + waitMs);
+    atBan = { skew: skew(), sleptMs };
     warn(
       `${venue} answered HTTP ${status}, and asks to wait ${Math.ceil(waitMs / 1000)} s (Retry-After). No request goes there until then.`,
     );
