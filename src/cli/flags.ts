@@ -71,7 +71,7 @@ export function strategyList(text: string, earlier: string[] = []): string[] {
       ...earlier,
       ...(text.match(/(?:"[^"]*"|'[^']*'|[^,])+/g) ?? []).map((name) => name.trim()),
     ];
-  return commaList(text.replace(/,(?=[^,=]+:[\d.]+%?(,|:|$))/g, "+"), earlier);
+  return commaList(text.replace(/,(?=[^,=]+:-?[\d.]+%?(,|:|$))/g, "+"), earlier);
 }
 
 export function addJsonFlag(command: Command): Command {

@@ -20,9 +20,15 @@ export interface Check {
   readonly fault?: string;
 }
 
+type CheckOptions = Pick<RunOptions, "maxLeverage">;
 type Make = () => AnyStrategy | Promise<AnyStrategy>;
 /** Resolves to what is wrong, if anything. */
-type Trial = (strategy: AnyStrategy, markets: Markets, make: Make) => Promise<string | undefined>;
+type Trial = (
+  strategy: AnyStrategy,
+  markets: Markets,
+  options: CheckOptions,
+  make: Make,
+) => Promise<string | undefined>;
 type Markets = ReturnType<typeof marketsFor>;
 
 const ROWS_AFTER_WARM_UP = 307;
@@ -77,13 +83,14 @@ const isTilt = ({ opened: { orders, weights } }: Step) =>
   orders.length > 0 && weights.some((weight) => Math.abs(weight - weights[0]) > 1e-6);
 
 /** Few strategies declare a warm-up, so it is taken to last until they trade to unequal weights. */
-async function warmUpOf(strategy: AnyStrategy): Promise<number> {
+async function warmUpOf(strategy: AnyStrategy, options: CheckOptions): Promise<number> {
   if (strategy.hindsight) return 0;
   const { lookback } = strategy;
   const longest = Math.max(lookback, LONGEST_WARM_UP);
   for (const rows of new Set([lookback, longest])) {
     let first: number | undefined;
     await backtest(marketsFor(strategy, rows).whole, strategy, {
+      ...options,
       onStep(step) {
         if (step.opened.period > 1 && isTilt(step)) first ??= step.opened.period;
       },
@@ -94,7 +101,7 @@ async function warmUpOf(strategy: AnyStrategy): Promise<number> {
   return longest;
 }
 
-async function ordersOf(market: Market, strategy: AnyStrategy, options?: RunOptions) {
+async function ordersOf(market: Market, strategy: AnyStrategy, options: RunOptions) {
   return (await backtest(market, strategy, { ...options, history: true })).orders ?? [];
 }
 
@@ -103,8 +110,8 @@ function firstDifference(a: readonly Order[], b: readonly Order[]): number | und
   return at < 0 ? undefined : (a[at] ?? b[at]).period;
 }
 
-async function complaintOn(market: Market, strategy: AnyStrategy): Promise<string | undefined> {
-  const { summary } = await backtest(market, strategy);
+async function complaintOn(market: Market, strategy: AnyStrategy, options: RunOptions) {
+  const { summary } = await backtest(market, strategy, options);
   const fault = noticesOf(summary).find(
     ({ kind }) => kind === "invalid-decision" || kind === "definition",
   );
@@ -112,36 +119,42 @@ async function complaintOn(market: Market, strategy: AnyStrategy): Promise<strin
 }
 
 const TRIALS: Readonly<Record<string, Trial>> = {
-  async causality(strategy, { whole }) {
+  async causality(strategy, { whole }, options) {
     if (strategy.hindsight) return "It reads the whole history first.";
     const cut = whole.rows - 20;
-    const all = (await ordersOf(whole, strategy)).filter(({ period }) => period <= cut);
-    const period = firstDifference(all, await ordersOf(sliceRows(whole, 0, cut), strategy));
+    const all = (await ordersOf(whole, strategy, options)).filter(({ period }) => period <= cut);
+    const period = firstDifference(
+      all,
+      await ordersOf(sliceRows(whole, 0, cut), strategy, options),
+    );
     return period === undefined
       ? undefined
       : `Without the last rows, its orders differ from period ${period}.`;
   },
-  async "valid weights"(strategy, { whole, flat }) {
-    const [moving, still] = [await complaintOn(whole, strategy), await complaintOn(flat, strategy)];
+  async "valid weights"(strategy, { whole, flat }, options) {
+    const [moving, still] = [
+      await complaintOn(whole, strategy, options),
+      await complaintOn(flat, strategy, options),
+    ];
     return moving ?? (still && `On prices that never move, ${still}`);
   },
-  async repeatability(strategy, { whole }) {
+  async repeatability(strategy, { whole }, options) {
     const period = firstDifference(
-      await ordersOf(whole, strategy),
-      await ordersOf(whole, strategy),
+      await ordersOf(whole, strategy, options),
+      await ordersOf(whole, strategy, options),
     );
     return period === undefined
       ? undefined
       : `Two runs differ from period ${period}. Keep all state inside start, and use its random() and no clock.`;
   },
-  listings: (strategy, { gappy }) => complaintOn(gappy, strategy),
-  async resume(strategy, { gappy }, make) {
-    const options = { delay: 1, inflow: 3 };
+  listings: (strategy, { gappy }, options) => complaintOn(gappy, strategy, options),
+  async resume(strategy, { gappy }, given, make) {
+    const options = { ...given, delay: 1, inflow: 3 };
     const first = openRun(gappy, requireOnline(strategy), options);
     // A resumed run is a new process that is shown the journal's bars.
     const second = openRun(gappy, requireOnline(await make()), options);
     try {
-      for (const bar of rowsOf(gappy)) {
+      for (const bar of rowsOf(gappy, first.columns)) {
         first.step(bar);
         if (!second.redo(bar, false, first.equity().marketReturn, first.account()))
           return `Shown the same bars again, it decides otherwise in period ${first.periods + 1}.`;
@@ -154,12 +167,12 @@ const TRIALS: Readonly<Record<string, Trial>> = {
   },
 };
 
-export async function checkStrategy(make: Make): Promise<Check[]> {
+export async function checkStrategy(make: Make, options: CheckOptions = {}): Promise<Check[]> {
   const strategy = await make();
-  const markets = marketsFor(strategy, await warmUpOf(strategy));
+  const markets = marketsFor(strategy, await warmUpOf(strategy, options));
   const checks: Check[] = [];
   for (const [name, trial] of Object.entries(TRIALS)) {
-    const fault = await trial(strategy, markets, make).catch(messageOf);
+    const fault = await trial(strategy, markets, options, make).catch(messageOf);
     checks.push({ name, passed: fault === undefined, ...(fault !== undefined && { fault }) });
   }
   return checks;

@@ -158,6 +158,15 @@ describe("an account that may borrow", () => {
     ]);
   });
 
+  it("is open to check, and to a variant in compare", async () => {
+    const check = "check fixed -p weights=A:130%,B:-30%";
+    expect((await cliJson(`${check} --max-leverage 2`)).every(({ passed }) => passed)).toBe(true);
+    const [compared] = await cliJson(
+      "compare demo -s fixed:weights=ALFA:130%,BRAVO:-30% --max-leverage 2",
+    );
+    expectClose(compared.grossExposure, 1.6, 0.01);
+  });
+
   it.each(["ALFA:-10%", "ALFA:80%,BRAVO:40%"])("is needed for weights of %s", (weights) =>
     expectRefusal(`backtest demo -s fixed -p weights=${weights}`, /--max-leverage/),
   );
