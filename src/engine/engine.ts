@@ -304,7 +304,7 @@ export class Engine {
     if (selling && !this.nextOpen) portfolio.sellAll();
     else if (this.withdrawals || this.settings.maxLeverage !== null)
       portfolio.keepWithinLimits(false);
-    if (selling) this.atNextOpen(() => portfolio.sellAll());
+    if (selling && this.nextOpen) this.nextOpen.pending = this.tradeAtOpen;
   }
 
   private trade(): void {
@@ -323,28 +323,25 @@ export class Engine {
       }
       this.decision = target;
     }
-    if (this.nextOpen) this.fillAtOpen(target);
-    else this.fill(target, true);
+    if (!this.nextOpen) this.fill(true);
+    else {
+      // Forced sales do not wait for the open.
+      for (let k = 0; k < portfolios.length; k++) portfolios[k].keepWithinLimits(false);
+      this.nextOpen.pending = this.tradeAtOpen;
+    }
   }
 
-  /** Forced sales do not wait for the open. */
-  private fillAtOpen(latest: Target): void {
-    for (const portfolio of this.portfolios) portfolio.keepWithinLimits(false);
-    this.atNextOpen(() => this.fill(latest, false));
-  }
-
-  private atNextOpen(trade: () => void): void {
-    if (!this.nextOpen) return;
-    this.nextOpen.pending = () => {
-      for (const { ledger } of this.portfolios) ledger.revalue();
-      trade();
-    };
-  }
+  private readonly tradeAtOpen = (): void => {
+    const { portfolios } = this;
+    for (let k = 0; k < portfolios.length; k++) portfolios[k].ledger.revalue();
+    if (this.stopped) this.portfolio.sellAll();
+    else this.fill(false);
+  };
 
   /** Fills the latest decision without delay, and in the account the one whose turn it is. */
-  private fill(latest: Target, atClose: boolean): void {
+  private fill(atClose: boolean): void {
     const { portfolio, undelayed } = this;
-    if (undelayed !== portfolio) undelayed.fill(latest, atClose);
+    if (undelayed !== portfolio) undelayed.fill(this.queue.newest(), atClose);
     const due = this.queue.due();
     if (due && due.kind !== "none") {
       this.decidedRow = due.row;

@@ -111,6 +111,10 @@ export class TargetQueue {
     return this.slots[at];
   }
 
+  newest(): Target {
+    return this.slots[this.latest];
+  }
+
   /** The target whose turn it is to be filled. */
   due(): Target | undefined {
     const at = this.after(this.latest);

@@ -26,13 +26,12 @@ export class NextOpen {
       this.adjustedCloses = new Float64Array(prices.length);
       this.states = new Uint8Array(prices.length);
     }
-    this.closes.set(prices);
-    this.adjustedCloses.set(adjusted);
+    if (adjusted !== prices) this.adjustedCloses.set(adjusted);
     this.showOpens();
     this.isFilling = true;
     pending();
     this.isFilling = false;
-    adjusted.set(this.adjustedCloses);
+    if (adjusted !== prices) adjusted.set(this.adjustedCloses);
     prices.set(this.closes);
     listings.members = members;
     listings.quotes = quotes;
@@ -41,18 +40,16 @@ export class NextOpen {
   /** Nothing is shown that only the close could tell. */
   private showOpens(): void {
     const { listings, states, closes, adjustedCloses } = this;
-    const { prices, adjusted, members, earlier, actions } = listings;
+    const { prices, adjusted, members, earlier } = listings;
     const opens = listings.columns?.open;
-    prices.set(earlier.prices);
-    for (const { asset, split, dividend } of actions ?? [])
-      prices[asset] = Math.max(0, prices[asset] / split - dividend);
-    const [today, before, count] = [listings.states, earlier.members, prices.length];
-    for (let i = 0; i < count; i++) {
+    const before = earlier.members;
+    for (let i = 0; i < prices.length; i++) {
       const open = opens ? opens[i] : Number.NaN;
-      const traded = today[i] === TRADING && open > 0 && open < Infinity;
-      if (traded) prices[i] = open;
-      if (before[i] === ABSENT || !listings.isEligible(i)) states[i] = ABSENT;
-      else states[i] = traded && members[i] === TRADING ? TRADING : CLOSED;
+      closes[i] = prices[i];
+      if (members[i] === TRADING && before[i] !== ABSENT && open > 0 && open < Infinity) {
+        prices[i] = open;
+        states[i] = TRADING;
+      } else this.showUntraded(i, open);
     }
     for (let i = 0; adjusted !== prices && i < prices.length; i++)
       adjusted[i] = closes[i] > 0 ? prices[i] * (adjustedCloses[i] / closes[i]) : prices[i];
@@ -62,5 +59,15 @@ export class NextOpen {
       bids: moved(earlier.quotes.bids, earlier.prices, prices),
       asks: moved(earlier.quotes.asks, earlier.prices, prices),
     };
+  }
+
+  /** Without an open, an asset is worth its earlier close, after the night's split and dividend. */
+  private showUntraded(i: number, open: number): void {
+    const { listings } = this;
+    const { prices, earlier, actions } = listings;
+    const { split = 1, dividend = 0 } = actions?.find(({ asset }) => asset === i) ?? {};
+    const opened = listings.states[i] === TRADING && open > 0 && open < Infinity;
+    prices[i] = opened ? open : Math.max(0, earlier.prices[i] / split - dividend);
+    this.states[i] = earlier.members[i] === ABSENT || !listings.isEligible(i) ? ABSENT : CLOSED;
   }
 }

@@ -152,7 +152,9 @@ export function shadow(strategy: Strategy, context: Context): KeptShadow {
   };
 
   function currentWeights(): Float64Array {
-    const { decision, host, undelayed } = side().engine;
+    const { decision, host, undelayed, stopped, nextOpen } = side().engine;
+    // A member that has stopped, and sells at the next open, wants nothing held by then.
+    if (stopped && nextOpen?.pending) return weights.fill(0);
     if (decision?.kind === "weights") return pick(decision.weights, weights);
     // A decision to hold is about the holdings as they were shown, before the bar's fills.
     if (decision?.kind !== "hold") {
