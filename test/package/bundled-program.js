@@ -16,7 +16,10 @@ const figures = ({ finalWealth, deposits, periods, warnings }) => ({
 });
 
 export async function everyStrategy() {
-  const market = await demo();
+  const prices = await demo();
+  const { length } = prices.symbols;
+  const weight = () => new Float64Array(prices.rows * length).map((_, k) => (k % 3) / 2 / length);
+  const market = { ...prices, columns: { weight } };
   const results = {};
   for (const [name, factory] of Object.entries(strategies)) {
     const { summary, orders } = await backtest(market, factory(), { ...OPTIONS, history: true });
