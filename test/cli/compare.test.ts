@@ -54,9 +54,10 @@ it("an ensemble takes a user's own strategy", async () => {
 it("explains every strategy from its schema, with its paper", async () => {
   const listed = await cliJson("strategies");
   expect(listed.map(({ name }) => name).sort()).toEqual(
-    FACTORIES.map(({ about }) => about.name).sort(),
+    [...FACTORIES.map(({ about }) => about.name), "weights"].sort(),
   );
-  for (const { source } of listed) expect(source).toMatch(/\(\d{4}\)|thesis/);
+  for (const { name, source } of listed)
+    if (name !== "weights") expect(source).toMatch(/\(\d{4}\)|thesis/);
   expect((await cli("strategies olmar-1")).stdout).toMatch(
     /Li and Hoi[\s\S]*window=5[\s\S]*epsilon=10/,
   );

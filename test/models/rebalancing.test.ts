@@ -198,7 +198,10 @@ describe("debt", () => {
       stopped: "ruin",
       growth: 0,
       maxDrawdown: 1,
-      warnings: [expect.stringMatching(/Wealth reached zero/)],
+      warnings: [
+        expect.stringMatching(/credit rate of 1%/),
+        expect.stringMatching(/Wealth reached zero/),
+      ],
     });
   });
 

@@ -207,7 +207,7 @@ it("a snapshot does not follow later fills, and only rounding error is forgiven"
 it("a target whose only asset is dropped is all cash, and debt stays within the limit", () => {
   const dropped = (weights, cash, limit) => {
     const target = new Target(2).copy({ weights, cash });
-    target.drop([0], limit);
+    target.drop([0], { credit: limit });
     return [...target.weights, target.cash];
   };
   near(dropped([1, 0], 0, 0), [0, 0, 1]);
