@@ -49,7 +49,7 @@ function isRunning(cwd, file = "pid") {
   }
 }
 
-it.each([
+slowIt.each([
   ["for (;;);", /did not answer "decide" within 1s/],
   ["process.exit(3);", /exited with status 3/],
   ["console.log('loss 0.3');", /not a JSON object: loss 0.3/],

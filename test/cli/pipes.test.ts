@@ -4,6 +4,7 @@ import { printLine } from "../../src/cli/follow.js";
 import { runAs } from "../../src/cli/io.js";
 import { cliJson, start, words } from "../support/cli.js";
 import { scratch } from "../support/files.js";
+import { slowIt } from "../support/needs.js";
 
 function unread(line, cwd, streams = ["stdout", "stderr"]) {
   const { child, done } = start(words(line), { cwd });
@@ -11,7 +12,7 @@ function unread(line, cwd, streams = ["stdout", "stderr"]) {
   return done;
 }
 
-it("ends with the command's own status when its readers have left", async () => {
+slowIt("ends with the command's own status when its readers have left", async () => {
   const rows = Array.from({ length: 900 }, (_, k) => {
     const day = new Date(Date.UTC(2020, 0, 1 + k)).toISOString().slice(0, 10);
     return `${day},${100 + (k % 7)},${50 + (k % 3)}`;

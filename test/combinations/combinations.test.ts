@@ -10,6 +10,7 @@ import { withJournal } from "../../src/journal/reader.js";
 import { paperInProcess, served } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
 import { draws } from "../support/long.js";
+import { slowIt } from "../support/needs.js";
 import { CHECKS, run } from "./checks.js";
 import { draw, OPTIONS, TRADING_OPTIONS, withTrading } from "./draw.js";
 import { TRADING_CHECKS } from "./trading-checks.js";
@@ -52,7 +53,7 @@ it.each([
   },
 );
 
-it("trades such draws from an Observable as a backtest does, across a restart", async () => {
+slowIt("trades such draws from an Observable as a backtest does, across a restart", async () => {
   const folder = scratch();
   for (let seed = FIRST; seed < FIRST + Math.max(40, DRAWS / 50); seed++) {
     const drawn = draw(seed);
@@ -66,7 +67,7 @@ it("trades such draws from an Observable as a backtest does, across a restart", 
   }
 });
 
-it("trades such draws over a real socket as a backtest does", async () => {
+slowIt("trades such draws over a real socket as a backtest does", async () => {
   const folder = scratch();
   for (let seed = FIRST; seed < FIRST + 40; seed++) {
     const drawn = draw(seed);

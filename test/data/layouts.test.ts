@@ -8,7 +8,7 @@ import { RowStore } from "../../src/data/prices/row-store.js";
 import { cli, cliJson, expectRefusal } from "../support/cli.js";
 import { fixture } from "../support/files.js";
 import { dayOf, randomWalk, wideCsv } from "../support/markets.js";
-import { stockFile, withStocks } from "../support/needs.js";
+import { slowIt, stockFile, withStocks } from "../support/needs.js";
 import { readFile, readFolder, tableOf } from "../support/tables.js";
 
 const day = (n) => Date.UTC(2024, 2, n);
@@ -243,7 +243,7 @@ describe("other ordinary files", () => {
   });
 });
 
-it.each([
+slowIt.each([
   [CLEAN.replace("11,", "0,"), /line 3: the price of AAA is 0/],
   [CLEAN.replace("10.5,1200", "abc,def"), /line 2: the price of AAA is "abc"/],
   [CLEAN.replace("11,", ""), /line 3: 2 cells where 3/],

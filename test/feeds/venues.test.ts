@@ -1,11 +1,12 @@
 // Each venue, against a loopback server that follows its documentation.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, it } from "vitest";
+import { describe, expect } from "vitest";
 import { withJournal } from "../../src/journal/reader.js";
 import { expectRefusal, launch, until } from "../support/cli.js";
 import { exported, mockServer } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
+import { slowIt } from "../support/needs.js";
 
 const MINUTE = 60_000;
 const iso = (time) => new Date(time).toISOString();
@@ -92,66 +93,69 @@ describe("Binance", () => {
     ]);
   }
 
-  it("warms up through pages and a rate limit, trades at the quotes, and only values a gap", async () => {
-    const t0 = soon();
-    let limited = false;
-    const venue = await mockServer(
-      async ({ send, next, socket }, count) => {
-        send({ result: null, id: (await next()).id });
-        const both = (id, time, price) => [
-          trade("ETHUSDT", id, time, price),
-          trade("BTCUSDT", id, time, 100),
-        ];
-        if (count > 0)
-          return send(...both(9, t0 + 4 * MINUTE, 110), ...both(10, t0 + 5 * MINUTE, 111));
-        socket.ping("echo me");
-        socket.on("pong", (payload) => {
-          if (String(payload) !== "echo me") return;
-          send(
-            book("ETHUSDT", 7, 99, 101),
-            book("ETHUSDT", 6, 1, 500),
-            ...both(1, t0, 100),
-            trade("ETHUSDT", 1, t0, 120),
-            ...both(2, t0 + MINUTE, 101),
-          );
-          send({ stream: "!serverShutdown", data: { e: "serverShutdown", E: t0 } });
-        });
-      },
-      (url) => {
-        if (limited || url.pathname !== "/api/v3/klines") return rest(url);
-        limited = true;
-        return {
-          status: 429,
-          headers: { "retry-after": "1" },
-          body: { code: -1003, msg: "Too many requests." },
-        };
-      },
-    );
-    const { warmup, steps, orders, summary } = await paperUntil(4, [
-      ...paper(venue),
-      "--warmup",
-      1500,
-    ]);
-    const subscription = {
-      method: "SUBSCRIBE",
-      id: 1,
-      params: ["ethusdt@trade", "ethusdt@bookTicker", "btcusdt@trade", "btcusdt@bookTicker"],
-    };
-    expect(venue.received).toEqual([subscription, subscription]);
-    const klines = venue.requests.filter(({ url }) => url.pathname === "/api/v3/klines");
-    expect(klines[1].at - klines[0].at).toBeGreaterThanOrEqual(1000);
-    expectUnbroken(warmup, 1500);
-    expect(steps.map(({ bar, missed }) => [bar.prices[0], missed])).toEqual([
-      [100, false],
-      ...[1, 2, 3].map((k) => [priceAt(t0 + k * MINUTE), true]),
-      [110, false],
-    ]);
-    expect(orders.map((order) => order.period)).toEqual([1, 1, 5, 5]);
-    expect(orders[0]).toMatchObject({ symbol: "ETHUSDT", price: 101 });
-    expect(summary.feed).toMatchObject({ duplicates: 1, missedPeriods: 3, malformed: 0 });
-  });
+  slowIt(
+    "warms up through pages and a rate limit, trades at the quotes, and only values a gap",
+    async () => {
+      const t0 = soon();
+      let limited = false;
+      const venue = await mockServer(
+        async ({ send, next, socket }, count) => {
+          send({ result: null, id: (await next()).id });
+          const both = (id, time, price) => [
+            trade("ETHUSDT", id, time, price),
+            trade("BTCUSDT", id, time, 100),
+          ];
+          if (count > 0)
+            return send(...both(9, t0 + 4 * MINUTE, 110), ...both(10, t0 + 5 * MINUTE, 111));
+          socket.ping("echo me");
+          socket.on("pong", (payload) => {
+            if (String(payload) !== "echo me") return;
+            send(
+              book("ETHUSDT", 7, 99, 101),
+              book("ETHUSDT", 6, 1, 500),
+              ...both(1, t0, 100),
+              trade("ETHUSDT", 1, t0, 120),
+              ...both(2, t0 + MINUTE, 101),
+            );
+            send({ stream: "!serverShutdown", data: { e: "serverShutdown", E: t0 } });
+          });
+        },
+        (url) => {
+          if (limited || url.pathname !== "/api/v3/klines") return rest(url);
+          limited = true;
+          return {
+            status: 429,
+            headers: { "retry-after": "1" },
+            body: { code: -1003, msg: "Too many requests." },
+          };
+        },
+      );
+      const { warmup, steps, orders, summary } = await paperUntil(4, [
+        ...paper(venue),
+        "--warmup",
+        1500,
+      ]);
+      const subscription = {
+        method: "SUBSCRIBE",
+        id: 1,
+        params: ["ethusdt@trade", "ethusdt@bookTicker", "btcusdt@trade", "btcusdt@bookTicker"],
+      };
+      expect(venue.received).toEqual([subscription, subscription]);
+      const klines = venue.requests.filter(({ url }) => url.pathname === "/api/v3/klines");
+      expect(klines[1].at - klines[0].at).toBeGreaterThanOrEqual(1000);
+      expectUnbroken(warmup, 1500);
+      expect(steps.map(({ bar, missed }) => [bar.prices[0], missed])).toEqual([
+        [100, false],
+        ...[1, 2, 3].map((k) => [priceAt(t0 + k * MINUTE), true]),
+        [110, false],
+      ]);
+      expect(orders.map((order) => order.period)).toEqual([1, 1, 5, 5]);
+      expect(orders[0]).toMatchObject({ symbol: "ETHUSDT", price: 101 });
+      expect(summary.feed).toMatchObject({ duplicates: 1, missedPeriods: 3, malformed: 0 });
+    },
+  );
 
-  it.each([
+  slowIt.each([
     ["NOPE", {}, /does not know the symbol NOPE/],
     ["OLD", {}, /OLD is not trading/],
     ["BTCUSDT", { code: 2, msg: "Invalid request" }, /Invalid request \(code 2\)/],
@@ -199,59 +203,63 @@ describe("Coinbase", () => {
     ...venue.flags,
   ];
 
-  it("warms up in windows, ignores the last match, recovers a lost trade and survives a slow-client drop", async () => {
-    const t0 = soon();
-    let recovered = false;
-    const venue = await mockServer(
-      async ({ send, next }, count) => {
-        send(ack((await next()).product_ids));
-        if (count > 0) return send(match(20, t0 + 3 * MINUTE, 103), heartbeat(20, t0 + 4 * MINUTE));
-        send(match(4, t0 - 9 * MINUTE, 77, "last_match"), match(5, t0, 100), match(5, t0, 90), {
-          type: "status",
-        });
-        send({
-          type: "ticker",
-          sequence: 250,
-          product_id,
-          price: "100",
-          best_bid: "99.5",
-          best_ask: "102.5",
-        });
-        send(heartbeat(6, t0 + 1000), heartbeat(6, t0 + 2000));
-        await until(() => recovered);
-        setTimeout(
-          () => send(heartbeat(6, t0 + MINUTE), { type: "error", message: "ErrSlowConsume" }),
-          1000,
-        );
-      },
-      ({ pathname, searchParams: query }) => {
-        if (pathname === "/products/SOL-USD/trades") {
-          recovered = true;
-          return [{ trade_id: 6, time: iso(t0 + 500), price: "102", size: "1", side: "buy" }];
-        }
-        const opens = minutes(Date.parse(query.get("start")), Date.parse(query.get("end")));
-        if (opens.length > 300 || query.get("granularity") !== "60")
-          return { status: 400, body: { message: "granularity too small" } };
-        return opens.reverse().map((open) => [open / 1000, 1, 200, 2, priceAt(open), 9]);
-      },
-    );
-    const { warmup, steps, orders } = await paperUntil(3, [...paper(venue), "--warmup", 700]);
-    expect(venue.received[0]).toEqual({
-      type: "subscribe",
-      product_ids: [product_id],
-      channels: ["matches", "ticker", "heartbeat"],
-    });
-    expectUnbroken(warmup, 700);
-    expect(steps.map(({ bar, missed }) => [bar.prices[0], missed])).toEqual([
-      [102, false],
-      [priceAt(t0 + MINUTE), true],
-      [priceAt(t0 + 2 * MINUTE), true],
-      [103, false],
-    ]);
-    expect(orders).toMatchObject([{ price: 102.5 }]);
-  });
+  slowIt(
+    "warms up in windows, ignores the last match, recovers a lost trade and survives a slow-client drop",
+    async () => {
+      const t0 = soon();
+      let recovered = false;
+      const venue = await mockServer(
+        async ({ send, next }, count) => {
+          send(ack((await next()).product_ids));
+          if (count > 0)
+            return send(match(20, t0 + 3 * MINUTE, 103), heartbeat(20, t0 + 4 * MINUTE));
+          send(match(4, t0 - 9 * MINUTE, 77, "last_match"), match(5, t0, 100), match(5, t0, 90), {
+            type: "status",
+          });
+          send({
+            type: "ticker",
+            sequence: 250,
+            product_id,
+            price: "100",
+            best_bid: "99.5",
+            best_ask: "102.5",
+          });
+          send(heartbeat(6, t0 + 1000), heartbeat(6, t0 + 2000));
+          await until(() => recovered);
+          setTimeout(
+            () => send(heartbeat(6, t0 + MINUTE), { type: "error", message: "ErrSlowConsume" }),
+            1000,
+          );
+        },
+        ({ pathname, searchParams: query }) => {
+          if (pathname === "/products/SOL-USD/trades") {
+            recovered = true;
+            return [{ trade_id: 6, time: iso(t0 + 500), price: "102", size: "1", side: "buy" }];
+          }
+          const opens = minutes(Date.parse(query.get("start")), Date.parse(query.get("end")));
+          if (opens.length > 300 || query.get("granularity") !== "60")
+            return { status: 400, body: { message: "granularity too small" } };
+          return opens.reverse().map((open) => [open / 1000, 1, 200, 2, priceAt(open), 9]);
+        },
+      );
+      const { warmup, steps, orders } = await paperUntil(3, [...paper(venue), "--warmup", 700]);
+      expect(venue.received[0]).toEqual({
+        type: "subscribe",
+        product_ids: [product_id],
+        channels: ["matches", "ticker", "heartbeat"],
+      });
+      expectUnbroken(warmup, 700);
+      expect(steps.map(({ bar, missed }) => [bar.prices[0], missed])).toEqual([
+        [102, false],
+        [priceAt(t0 + MINUTE), true],
+        [priceAt(t0 + 2 * MINUTE), true],
+        [103, false],
+      ]);
+      expect(orders).toMatchObject([{ price: 102.5 }]);
+    },
+  );
 
-  it.each([
+  slowIt.each([
     [
       { type: "error", message: "Failed to subscribe", reason: "NOPE-USD is not a valid product" },
       /NOPE-USD is not a valid product/,
@@ -322,40 +330,43 @@ describe("Alpaca", () => {
   }
   const closedAt = Date.now() - 180 * MINUTE;
 
-  it("waits for its slot, warms up across a closed market, filters trades, and keeps its keys to itself", async () => {
-    const t0 = soon();
-    const venue = await mockServer(async (client, count) => {
-      if (count === 0 || client.path !== "/v2/iex")
-        return client.send([{ T: "error", code: 406, msg: "connection limit exceeded" }]);
-      await handshake(client);
-      client.send([
-        trade(1, t0, 100),
-        { T: "t", S: "MSFT" },
-        { T: "q", S: "MSFT", bp: 0, ap: 100.5, t: iso(t0) },
-        trade(2, t0 + 5, 120, ["@", "I"]),
-      ]);
-      client.send(
-        [trade(1, t0, 100)],
-        [trade(3, t0 + MINUTE, 101), trade(4, t0 + 2 * MINUTE, 102)],
+  slowIt(
+    "waits for its slot, warms up across a closed market, filters trades, and keeps its keys to itself",
+    async () => {
+      const t0 = soon();
+      const venue = await mockServer(async (client, count) => {
+        if (count === 0 || client.path !== "/v2/iex")
+          return client.send([{ T: "error", code: 406, msg: "connection limit exceeded" }]);
+        await handshake(client);
+        client.send([
+          trade(1, t0, 100),
+          { T: "t", S: "MSFT" },
+          { T: "q", S: "MSFT", bp: 0, ap: 100.5, t: iso(t0) },
+          trade(2, t0 + 5, 120, ["@", "I"]),
+        ]);
+        client.send(
+          [trade(1, t0, 100)],
+          [trade(3, t0 + MINUTE, 101), trade(4, t0 + 2 * MINUTE, 102)],
+        );
+      }, rest);
+      const { cwd, stdout, stderr, warmup, steps, orders, summary } = await paperUntil(
+        1,
+        [...paper(venue), "--warmup", 100],
+        env,
       );
-    }, rest);
-    const { cwd, stdout, stderr, warmup, steps, orders, summary } = await paperUntil(
-      1,
-      [...paper(venue), "--warmup", 100],
-      env,
-    );
-    expectUnbroken(warmup, 100);
-    expect(venue.requests.flatMap(({ url }) => url.searchParams.get("feed") ?? [])).toContain(
-      "iex",
-    );
-    expect(steps.map(({ bar }) => bar.prices[0])).toEqual([100, 101]);
-    expect(orders).toMatchObject([{ price: 100.5 }]);
-    expect(summary.feed).toMatchObject({ malformed: 1, duplicates: 1, disconnects: 0 });
-    const written = readdirSync(cwd).map((file) => readFileSync(join(cwd, file), "latin1"));
-    expect(/EXAMPLE/.test([stdout, stderr, ...written].join())).toBe(false);
-  });
+      expectUnbroken(warmup, 100);
+      expect(venue.requests.flatMap(({ url }) => url.searchParams.get("feed") ?? [])).toContain(
+        "iex",
+      );
+      expect(steps.map(({ bar }) => bar.prices[0])).toEqual([100, 101]);
+      expect(orders).toMatchObject([{ price: 100.5 }]);
+      expect(summary.feed).toMatchObject({ malformed: 1, duplicates: 1, disconnects: 0 });
+      const written = readdirSync(cwd).map((file) => readFileSync(join(cwd, file), "latin1"));
+      expect(/EXAMPLE/.test([stdout, stderr, ...written].join())).toBe(false);
+    },
+  );
 
-  it.each([
+  slowIt.each([
     [
       "a bad key",
       "MSFT",

@@ -5,7 +5,7 @@ import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { loadMarket } from "trimtab";
-import { describe, expect, it, onTestFinished } from "vitest";
+import { describe, expect, onTestFinished } from "vitest";
 import { withJournal } from "../../src/journal/reader.js";
 import { MIGRATIONS, migrate } from "../../src/journal/schema.js";
 import { openDatabase } from "../../src/journal/sqlite.js";
@@ -50,58 +50,62 @@ async function proxy(port, onBytes) {
 slow(
   "paper against serve",
   () => {
-    it("loses and doubles no order through kills and cut connections", {
-      timeout: 240_000,
-    }, async () => {
-      const cwd = scratch();
-      const [, port] = await start("serve msci --port 0 --rate 1000".split(" ")).seen(
-        /127\.0\.0\.1:(\d+)/,
-      );
-      const random = seededRandom(4);
-      let plan = {};
-      let cuts = 0;
-      const url = await proxy(port, (bytes, client) => {
-        if (plan.cutAt < bytes.length) {
-          // In the middle of a frame, as often as not.
-          client.end(bytes.subarray(0, plan.cutAt));
-          plan.cutAt = Infinity;
-          cuts++;
-          return;
-        }
-        if (plan.killAt < 0 || !client.writable) return;
-        client.write(bytes);
-        plan.cutAt -= bytes.length;
-        plan.killAt -= bytes.length;
-        if (plan.killAt < 0) plan.kill();
-      });
-      const command = `paper --feed ${url} --db p.db`;
-      const reached = new Set();
-      for (let kill = 0; kill < KILLS; kill++) {
-        const run = start(command.split(" "), { cwd });
-        // The first kills land while the journal is being made.
-        const early = kill < 3;
-        const killAt = Math.floor(early ? 400 * random() : 4_000 + 12_000 * random());
-        const cutAt = random() < 0.4 ? Math.floor(random() * killAt) : Infinity;
-        const passed = new Promise((resolve) => {
-          plan = { killAt, cutAt, kill: resolve };
+    slowIt(
+      "loses and doubles no order through kills and cut connections",
+      {
+        timeout: 240_000,
+      },
+      async () => {
+        const cwd = scratch();
+        const [, port] = await start("serve msci --port 0 --rate 1000".split(" ")).seen(
+          /127\.0\.0\.1:(\d+)/,
+        );
+        const random = seededRandom(4);
+        let plan = {};
+        let cuts = 0;
+        const url = await proxy(port, (bytes, client) => {
+          if (plan.cutAt < bytes.length) {
+            // In the middle of a frame, as often as not.
+            client.end(bytes.subarray(0, plan.cutAt));
+            plan.cutAt = Infinity;
+            cuts++;
+            return;
+          }
+          if (plan.killAt < 0 || !client.writable) return;
+          client.write(bytes);
+          plan.cutAt -= bytes.length;
+          plan.killAt -= bytes.length;
+          if (plan.killAt < 0) plan.kill();
         });
-        await Promise.race([passed, run.done]);
-        // On a slow machine, bytes alone would time many kills before the run had committed anything.
-        if (!early) await run.seen(/^period \d/m);
-        await sleep(8 * random());
-        run.child.kill("SIGKILL");
-        expect((await run.done).signal, run.output.stderr).toBe("SIGKILL");
-        if (readdirSync(cwd).includes("p.db"))
-          reached.add(
-            await withJournal(join(cwd, "p.db"), (journal) => journal.state().summary.periods),
-          );
-      }
-      plan = { killAt: Infinity, cutAt: 30_000 };
-      expect((await cliJson(command, { cwd })).periods).toBe(1043);
-      expect(reached.size).toBeGreaterThan(KILLS / 2);
-      expect(cuts).toBeGreaterThan(KILLS / 5);
-      await expectSameAsBacktest(cwd, "msci");
-    });
+        const command = `paper --feed ${url} --db p.db`;
+        const reached = new Set();
+        for (let kill = 0; kill < KILLS; kill++) {
+          const run = start(command.split(" "), { cwd });
+          // The first kills land while the journal is being made.
+          const early = kill < 3;
+          const killAt = Math.floor(early ? 400 * random() : 4_000 + 12_000 * random());
+          const cutAt = random() < 0.4 ? Math.floor(random() * killAt) : Infinity;
+          const passed = new Promise((resolve) => {
+            plan = { killAt, cutAt, kill: resolve };
+          });
+          await Promise.race([passed, run.done]);
+          // On a slow machine, bytes alone would time many kills before the run had committed anything.
+          if (!early) await run.seen(/^period \d/m);
+          await sleep(8 * random());
+          run.child.kill("SIGKILL");
+          expect((await run.done).signal, run.output.stderr).toBe("SIGKILL");
+          if (readdirSync(cwd).includes("p.db"))
+            reached.add(
+              await withJournal(join(cwd, "p.db"), (journal) => journal.state().summary.periods),
+            );
+        }
+        plan = { killAt: Infinity, cutAt: 30_000 };
+        expect((await cliJson(command, { cwd })).periods).toBe(1043);
+        expect(reached.size).toBeGreaterThan(KILLS / 2);
+        expect(cuts).toBeGreaterThan(KILLS / 5);
+        await expectSameAsBacktest(cwd, "msci");
+      },
+    );
   },
   withDatasets,
 );
@@ -146,31 +150,34 @@ describe("the journal", () => {
     await expectSameAsBacktest(cwd, "demo");
   });
 
-  it("is read while it is written, refuses a second writer, and Ctrl-C prints the summary", async () => {
-    const cwd = scratch();
-    const command = `paper --feed ${await served(await loadMarket("demo"), { rate: 20 })} --db p.db --json`;
-    const run = start(command.split(" "), { cwd });
-    await run.seen(/period [3-9]/);
-    await expectRefusal(command, /p\.db is in use by another run/, { cwd });
-    expect(await cliJson("status p.db", { cwd })).toMatchObject({
-      running: true,
-      feed: { connected: true },
-    });
-    expect((await exported(cwd, "orders")).length).toBeGreaterThan(7);
-    expect((await cli("report p.db", { cwd })).status).toBe(0);
-    run.child.kill("SIGINT");
-    const { status, stdout } = await run.done;
-    expect(status).toBe(0);
-    const { periods, finalWealth } = JSON.parse(stdout);
-    expect(await cliJson("status p.db", { cwd })).toMatchObject({
-      running: false,
-      periods,
-      finalWealth,
-    });
-    expect(readdirSync(cwd).sort()).toEqual(["p.db", "report.html"]);
-  });
+  slowIt(
+    "is read while it is written, refuses a second writer, and Ctrl-C prints the summary",
+    async () => {
+      const cwd = scratch();
+      const command = `paper --feed ${await served(await loadMarket("demo"), { rate: 20 })} --db p.db --json`;
+      const run = start(command.split(" "), { cwd });
+      await run.seen(/period [3-9]/);
+      await expectRefusal(command, /p\.db is in use by another run/, { cwd });
+      expect(await cliJson("status p.db", { cwd })).toMatchObject({
+        running: true,
+        feed: { connected: true },
+      });
+      expect((await exported(cwd, "orders")).length).toBeGreaterThan(7);
+      expect((await cli("report p.db", { cwd })).status).toBe(0);
+      run.child.kill("SIGINT");
+      const { status, stdout } = await run.done;
+      expect(status).toBe(0);
+      const { periods, finalWealth } = JSON.parse(stdout);
+      expect(await cliJson("status p.db", { cwd })).toMatchObject({
+        running: false,
+        periods,
+        finalWealth,
+      });
+      expect(readdirSync(cwd).sort()).toEqual(["p.db", "report.html"]);
+    },
+  );
 
-  it("refuses changed settings and a newer format, and leaves the file untouched", async () => {
+  slowIt("refuses changed settings and a newer format, and leaves the file untouched", async () => {
     const { cwd, command } = await finishedRun();
     const path = join(cwd, "p.db");
     const before = hashOf(path);
@@ -185,7 +192,7 @@ describe("the journal", () => {
     expect([hashOf(path), readdirSync(cwd)]).toEqual([newer, ["p.db"]]);
   });
 
-  it.each([
+  slowIt.each([
     ["text", (path) => writeFileSync(path, "Date,AAA\n".repeat(50))],
     ["someone else's database", (path) => openDatabase(path).exec("CREATE TABLE mine (a)").close()],
   ])("refuses %s and leaves it untouched", async (_, make) => {
@@ -198,7 +205,7 @@ describe("the journal", () => {
     expect([hashOf(join(cwd, "p.db")), readdirSync(cwd)]).toEqual([before, ["p.db"]]);
   });
 
-  it("migrates wholly or not at all", async () => {
+  slowIt("migrates wholly or not at all", async () => {
     const { cwd } = await finishedRun();
     const db = openDatabase(join(cwd, "p.db"));
     const next = [...MIGRATIONS, "ALTER TABLE orders ADD COLUMN venue TEXT"];
@@ -215,7 +222,7 @@ describe("the journal", () => {
     db.close();
   });
 
-  it("--max-drawdown stops trading and stays stopped after a restart", async () => {
+  slowIt("--max-drawdown stops trading and stays stopped after a restart", async () => {
     const cwd = scratch();
     const prices = [[10], [10], [7], [12], [15], [20]].map(([price]) => [price, price + 1]);
     const command = (url) => `paper --feed ${url} --db p.db -s ucrp --max-drawdown 20%`;
@@ -227,7 +234,7 @@ describe("the journal", () => {
     expect((await exported(cwd, "orders", "--open")).map((order) => order.period)).toEqual([1, 1]);
   });
 
-  it("--max-weight caps every target", async () => {
+  slowIt("--max-weight caps every target", async () => {
     const { cwd } = await finishedRun(" --max-weight 0.3 --out run");
     const rows = readCsv(cwd, "run/weights.csv").map(
       ({ period, decided, heldUntil, CASH, ...weights }) => Object.values(weights),
@@ -235,7 +242,7 @@ describe("the journal", () => {
     expect(Math.max(...rows.flat())).toBeCloseTo(0.3, 10);
   });
 
-  it("keeps its own orders when the strategy's code has changed", async () => {
+  slowIt("keeps its own orders when the strategy's code has changed", async () => {
     const source = (weights) => `import { defineStrategy } from "trimtab";
       export default defineStrategy({ name: "mine", start: () => ({ decide: () => ${weights} }) });`;
     const cwd = scratch({ "mine.js": source("[1, 0]") });

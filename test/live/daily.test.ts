@@ -14,6 +14,7 @@ import { cli, cliJson, expectRefusal } from "../support/cli.js";
 import { fixture, scratch } from "../support/files.js";
 import { seedCount } from "../support/long.js";
 import { expectClose, randomWalk } from "../support/markets.js";
+import { slowIt } from "../support/needs.js";
 
 const DAY = 86_400_000;
 const timeOf = (row) => Date.UTC(2024, 0, 1 + row);
@@ -28,7 +29,7 @@ function cases() {
   return cwd;
 }
 
-it.each(Array.from({ length: seedCount(2, 12) }, (_, k) => k + 1))(
+slowIt.each(Array.from({ length: seedCount(2, 12) }, (_, k) => k + 1))(
   "a vendor readjusts, corrects, truncates and delays, and each run equals a backtest: seed %i",
   async (seed) => {
     const random = seededRandom(seed);

@@ -8,6 +8,7 @@ import { cli, cliJson, expectRefusal } from "../support/cli.js";
 import { scratch } from "../support/files.js";
 import { seedCount } from "../support/long.js";
 import { randomWalk, wideCsv } from "../support/markets.js";
+import { slowIt } from "../support/needs.js";
 
 /** With warm-up, a correction and its alert, so that nearly every table has rows. */
 async function journal() {
@@ -21,7 +22,7 @@ async function journal() {
   return { cwd, path: join(cwd, "p.db") };
 }
 
-it("no flipped bit changes an answer in silence", async () => {
+slowIt("no flipped bit changes an answer in silence", async () => {
   const { cwd, path } = await journal();
   const bytes = readFileSync(path);
   const truth = JSON.stringify(await readJournal(path));

@@ -11,7 +11,7 @@ import { cli, cliJson, expectRefusal, start, until, words } from "../support/cli
 import { scriptedFeed, served } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
 import { marketFrom, randomWalk, symbolsFor } from "../support/markets.js";
-import { slow } from "../support/needs.js";
+import { slow, slowIt } from "../support/needs.js";
 import { runPaper } from "../support/run.js";
 import { newYork } from "../support/venues.js";
 
@@ -50,7 +50,7 @@ slow("a desk that is killed", () => {
   );
 });
 
-it("one strategy that fails does not stop the others", async () => {
+slowIt("one strategy that fails does not stop the others", async () => {
   const market = marketFrom(randomWalk(30, 2));
   const cwd = scratch({
     "bad.js": `import { defineStrategy } from "trimtab";

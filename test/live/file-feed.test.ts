@@ -10,8 +10,9 @@ import { cliJson, expectRefusal } from "../support/cli.js";
 import { scratch } from "../support/files.js";
 import { seedCount } from "../support/long.js";
 import { expectClose, marketFrom, randomWalk, wideCsv } from "../support/markets.js";
+import { slowIt } from "../support/needs.js";
 
-it.each([1, 2, 3, 4, 5, 6].slice(0, seedCount(2, 6)))(
+slowIt.each([1, 2, 3, 4, 5, 6].slice(0, seedCount(2, 6)))(
   "runs on re-adjusted files grow as a backtest of the last: seed %i",
   async (seed) => {
     const random = seededRandom(seed);

@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { backtest, createMarket, defineStrategy } from "trimtab";
 import { readJournal } from "trimtab/live";
-import { expect, it } from "vitest";
+import { expect } from "vitest";
 import { cli, cliJson, start, until, words } from "../support/cli.js";
 import { served } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
@@ -64,7 +64,7 @@ const expected = await backtest(market, reference(), { cost: 0.001, history: tru
 const ordersIn = async (cwd, db) =>
   (await readJournal(join(cwd, db))).orders.filter(({ period }) => period < ROWS);
 
-it.each(WAYS)("%s gives the rule's orders in a backtest and in daily runs", async (way) => {
+slowIt.each(WAYS)("%s gives the rule's orders in a backtest and in daily runs", async (way) => {
   const cwd = scratch({ ...FILES, "all.csv": priceFile(ROWS), "daily.csv": priceFile(50) });
   const { growth } = await cliJson(`backtest all.csv -s ${way} --cost 0.1%`, { cwd });
   expect(growth).toBe(expected.summary.growth);
@@ -75,7 +75,7 @@ it.each(WAYS)("%s gives the rule's orders in a backtest and in daily runs", asyn
   expect(await ordersIn(cwd, "p.db")).toEqual(expected.orders);
 });
 
-it("a changed value in a column is a correction", async () => {
+slowIt("a changed value in a column is a correction", async () => {
   const wrong = volumes.with(ROWS - 5, [1e6, 1e6]);
   const cwd = scratch({ ...FILES, "daily.csv": priceFile(ROWS, wrong) });
   await cliJson("paper --feed daily.csv -s ./short.js --cost 0.1% --db p.db", { cwd });
@@ -84,7 +84,7 @@ it("a changed value in a column is a correction", async () => {
   expect(await ordersIn(cwd, "p.db")).toEqual(expected.orders);
 });
 
-it("a resumed run sees the rows' numbers in the whole file", async () => {
+slowIt("a resumed run sees the rows' numbers in the whole file", async () => {
   const cwd = scratch({
     "daily.csv": priceFile(50),
     "rows.js": `import { defineStrategy } from "trimtab";

@@ -2,12 +2,12 @@ import { join } from "node:path";
 import { backtest } from "trimtab";
 import { readJournal } from "trimtab/live";
 import { eg, ucrp } from "trimtab/strategies";
-import { expect, it, vi } from "vitest";
+import { expect, vi } from "vitest";
 import { cli, cliJson, expectRefusal, launch, start, until, words } from "../support/cli.js";
 import { served } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
 import { marketFrom, randomWalk } from "../support/markets.js";
-import { slow } from "../support/needs.js";
+import { slow, slowIt } from "../support/needs.js";
 
 const market = marketFrom(randomWalk(30, 2));
 const ordersOf = async (strategy) => (await backtest(market, strategy, { history: true })).orders;
@@ -21,7 +21,7 @@ const faulty = (name, harm, period = 5) => `import { defineStrategy } from "trim
     return held.map(() => 1 / held.length);
   } }) });`;
 
-it("each fault befalls its own strategy, which then resumes", async () => {
+slowIt("each fault befalls its own strategy, which then resumes", async () => {
   const faults = {
     hangs: ["for (;;);", /error: hangs: hangs gave no answer within 1s/],
     rejects: ['Promise.reject(new Error("lost"));', /rejects left an unhandled rejection: lost/],
@@ -46,22 +46,25 @@ it("each fault befalls its own strategy, which then resumes", async () => {
   for (const name of names) expect(await journalled(cwd, name)).toEqual(await ordersOf(ucrp()));
 });
 
-it("the others trade on while one hangs in its replay, and an interruption ends the run", async () => {
-  const cwd = scratch({ "mine.js": faulty("mine", "for (;;);") });
-  const feed = await served(market);
-  expect((await cli(`paper --feed ${feed} -s ./mine.js,ucrp --db d`, { cwd })).status).toBe(0);
-  const run = launch(`paper --feed ${feed} -s ./mine.js,eg --db d --follow`, {
-    cwd,
-    env: { HARM: "1" },
-  });
-  await run.seen(/"strategy":"eg","period":29/);
-  run.interrupt();
-  expect((await run.done).stderr).toMatch(/mine: stopped while the strategy was busy/);
-  expect(await journalled(cwd, "eg")).toEqual(await ordersOf(eg()));
-  expect(await journalled(cwd, "mine")).toEqual(await ordersOf(ucrp()));
-});
+slowIt(
+  "the others trade on while one hangs in its replay, and an interruption ends the run",
+  async () => {
+    const cwd = scratch({ "mine.js": faulty("mine", "for (;;);") });
+    const feed = await served(market);
+    expect((await cli(`paper --feed ${feed} -s ./mine.js,ucrp --db d`, { cwd })).status).toBe(0);
+    const run = launch(`paper --feed ${feed} -s ./mine.js,eg --db d --follow`, {
+      cwd,
+      env: { HARM: "1" },
+    });
+    await run.seen(/"strategy":"eg","period":29/);
+    run.interrupt();
+    expect((await run.done).stderr).toMatch(/mine: stopped while the strategy was busy/);
+    expect(await journalled(cwd, "eg")).toEqual(await ordersOf(eg()));
+    expect(await journalled(cwd, "mine")).toEqual(await ordersOf(ucrp()));
+  },
+);
 
-it("an ensemble with a member of the user's gives its backtest's result", async () => {
+slowIt("an ensemble with a member of the user's gives its backtest's result", async () => {
   const cwd = scratch({ "mine.js": faulty("mine", "process.exit(3);") });
   const line = "-s ensemble -p of=eg+mine.js --cost 0.1%";
   const { growth } = await cliJson(`paper --feed demo ${line} --db p.db`, { cwd });
@@ -70,7 +73,7 @@ it("an ensemble with a member of the user's gives its backtest's result", async 
   expect((await harmed.done).stderr).toMatch(/ensemble called process.exit\(3\)/);
 });
 
-it("a feed that lacks a declared column is refused", async () => {
+slowIt("a feed that lacks a declared column is refused", async () => {
   const cwd = scratch({
     "mine.js": `import { defineStrategy } from "trimtab";
       export default defineStrategy({ name: "mine", columns: ["mood"], history: 1, decide: () => "hold" });`,
@@ -80,7 +83,7 @@ it("a feed that lacks a declared column is refused", async () => {
 });
 
 slow("in a process of its own", () => {
-  it.each(["SIGINT", "SIGTERM"])("%s ends a run whose strategy hangs", async (signal) => {
+  slowIt.each(["SIGINT", "SIGTERM"])("%s ends a run whose strategy hangs", async (signal) => {
     const cwd = scratch({ "mine.js": faulty("mine", "for (;;);") });
     const line = `paper --feed ${await served(market)} -s ./mine.js --db p.db --follow`;
     const run = start(words(line), { cwd, env: { HARM: "1" } });
@@ -89,7 +92,7 @@ slow("in a process of its own", () => {
     expect(await run.done).toMatchObject({ status: 0, stderr: expect.stringMatching(/was busy/) });
   });
 
-  it("a strategy that fills its heap fails alone", async () => {
+  slowIt("a strategy that fills its heap fails alone", async () => {
     const leak = "for (const kept = []; ; ) kept.push(new Array(1e5).fill(0.5));";
     const cwd = scratch({ "mine.js": faulty("mine", leak) });
     const line = `paper --feed ${await served(market)} -s ./mine.js,eg --db d`;

@@ -10,6 +10,7 @@ import { cli, cliJson, expectRefusal, launch } from "../support/cli.js";
 import { exportText, served } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
 import { dayOf, randomWalk } from "../support/markets.js";
+import { slowIt } from "../support/needs.js";
 
 const ROWS = 14;
 const symbols = ["A", "B"];
@@ -109,27 +110,32 @@ it("keeps the recorded fills, and their figures, when the strategy decides other
   expect(summary).toEqual(expected.at(-1).summary);
 });
 
-it("daily runs on a thread go back over a corrected open, and export the backtest's files", async () => {
-  const cwd = scratch({
-    "mine.js": SWINGING,
-    "daily.csv": priceFile(9, opens.with(6, [opens[6][0] * 1.02, opens[6][1]])),
-  });
-  const flags = `-s ./mine.js --fill next-open ${SHORT_FLAGS}`;
-  await cliJson(`paper --feed daily.csv ${flags} --db p.db`, { cwd });
-  writeFileSync(join(cwd, "daily.csv"), priceFile(ROWS));
-  const { stdout, stderr } = await cli("paper --db p.db --follow", { cwd });
-  expect(stderr).toMatch(/differs .* the open of A/);
-  expect(stderr).toMatch(/at [\d.]+ \(open\)/);
-  expect(stdout).toMatch(/"id":"13-(buy|sell)-A-open"/);
-  const { growth } = await cliJson(`backtest daily.csv ${flags} --out out`, { cwd });
-  for (const table of ["orders", "equity", "weights"])
-    expect(await exportText(cwd, table)).toBe(readFileSync(join(cwd, `out/${table}.csv`), "utf8"));
-  const status = await cliJson("status p.db", { cwd });
-  expect(status.growth).toBe(growth);
-  expect(status.positions.map(({ quantity }) => Math.sign(quantity))).toEqual([-1, 1]);
-  writeFileSync(join(cwd, "bars.csv"), await exportText(cwd, "bars"));
-  expect((await cliJson(`backtest bars.csv ${flags}`, { cwd })).growth).toBe(growth);
-});
+slowIt(
+  "daily runs on a thread go back over a corrected open, and export the backtest's files",
+  async () => {
+    const cwd = scratch({
+      "mine.js": SWINGING,
+      "daily.csv": priceFile(9, opens.with(6, [opens[6][0] * 1.02, opens[6][1]])),
+    });
+    const flags = `-s ./mine.js --fill next-open ${SHORT_FLAGS}`;
+    await cliJson(`paper --feed daily.csv ${flags} --db p.db`, { cwd });
+    writeFileSync(join(cwd, "daily.csv"), priceFile(ROWS));
+    const { stdout, stderr } = await cli("paper --db p.db --follow", { cwd });
+    expect(stderr).toMatch(/differs .* the open of A/);
+    expect(stderr).toMatch(/at [\d.]+ \(open\)/);
+    expect(stdout).toMatch(/"id":"13-(buy|sell)-A-open"/);
+    const { growth } = await cliJson(`backtest daily.csv ${flags} --out out`, { cwd });
+    for (const table of ["orders", "equity", "weights"])
+      expect(await exportText(cwd, table)).toBe(
+        readFileSync(join(cwd, `out/${table}.csv`), "utf8"),
+      );
+    const status = await cliJson("status p.db", { cwd });
+    expect(status.growth).toBe(growth);
+    expect(status.positions.map(({ quantity }) => Math.sign(quantity))).toEqual([-1, 1]);
+    writeFileSync(join(cwd, "bars.csv"), await exportText(cwd, "bars"));
+    expect((await cliJson(`backtest bars.csv ${flags}`, { cwd })).growth).toBe(growth);
+  },
+);
 
 it("takes a bar's first trade for its open", async () => {
   const ticks = times.flatMap((time, r) =>

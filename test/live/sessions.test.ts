@@ -1,5 +1,6 @@
 // A stock market's days, against a real socket.
-import { describe, expect, it } from "vitest";
+import { describe, expect } from "vitest";
+import { slowIt } from "../support/needs.js";
 import { newYork, paperOn, venueOf } from "../support/venues.js";
 
 const MARCH = (day) => Date.UTC(2026, 2, day);
@@ -9,7 +10,7 @@ const listing = (corporate_actions) => (url) =>
   url.pathname === "/v1/corporate-actions" ? { corporate_actions } : undefined;
 
 describe("sessions", () => {
-  it("a day is one session, with its auction, and dated by it", async () => {
+  slowIt("a day is one session, with its auction, and dated by it", async () => {
     const venue = await alpaca();
     const run = await paperOn(venue, "--period 1d --every day");
     venue.trade(newYork(2, "08:00:00"), [90, null], ["T"]);
@@ -21,7 +22,7 @@ describe("sessions", () => {
     expect((await run.orders()).map(({ symbol }) => symbol)).toEqual(["AAA", "BBB"]);
   });
 
-  it("trades the day after a reconnect that follows its last trade", async () => {
+  slowIt("trades the day after a reconnect that follows its last trade", async () => {
     const venue = await alpaca();
     const run = await paperOn(venue, "--period 1d");
     venue.trade(newYork(2, "15:00:00"), [100, 50]);
@@ -30,7 +31,7 @@ describe("sessions", () => {
     expect(await run.bars(1)).toEqual([[MARCH(2), 100, 50, false]]);
   });
 
-  it("closes a bar on time across a reconnection, with nothing arriving", async () => {
+  slowIt("closes a bar on time across a reconnection, with nothing arriving", async () => {
     const venue = await alpaca();
     const run = await paperOn(venue, "--period 1h");
     venue.trade(newYork(2, "15:59:58"), [100, 50]);
@@ -39,7 +40,7 @@ describe("sessions", () => {
     expect(await run.bars(1)).toEqual([[newYork(2, "16:00:00"), 100, 50, false]]);
   });
 
-  it("trades when it is run only in market hours", async () => {
+  slowIt("trades when it is run only in market hours", async () => {
     const venue = await alpaca();
     const run = await paperOn(venue, "--period 1d");
     venue.trade(newYork(2, "15:59:59"), [100, 50]);
@@ -49,7 +50,7 @@ describe("sessions", () => {
     expect(await run.orders()).toHaveLength(2);
   });
 
-  it("cuts bars short at the open and the close, by --hours", async () => {
+  slowIt("cuts bars short at the open and the close, by --hours", async () => {
     const venue = await alpaca();
     const run = await paperOn(venue, "--period 1d --hours extended");
     venue.trade(newYork(2, "15:00:00"), [100, 50]);
@@ -58,7 +59,7 @@ describe("sessions", () => {
     expect(await run.bars(1)).toEqual([[MARCH(2), 103, 50, false]]);
   });
 
-  it("falls back on weekdays without a calendar, and warns", async () => {
+  slowIt("falls back on weekdays without a calendar, and warns", async () => {
     const venue = await alpaca();
     venue.rest = (url) => (url.pathname === "/v2/calendar" ? { status: 404, body: {} } : undefined);
     const run = await paperOn(venue, "--period 1h");
@@ -69,7 +70,7 @@ describe("sessions", () => {
   });
 });
 
-it("a halted symbol is closed, and neither sold nor spared its gap", async () => {
+slowIt("a halted symbol is closed, and neither sold nor spared its gap", async () => {
   const venue = await alpaca();
   const run = await paperOn(venue, "--cost 0 -s market");
   const minute = (k) => newYork(2, "10:00:00") + 60_000 * k;
@@ -91,32 +92,35 @@ describe("corporate actions", () => {
     cash_mergers: [{ id: "3", acquiree_symbol: "BBB", rate: 60, effective_date: "2026-03-20" }],
   };
 
-  it("applies a split and pays a dividend, also of days on which the run was down", async () => {
-    const venue = await alpaca();
-    const flags = "--period 1d --cost 0 -s market";
-    const first = await paperOn(venue, flags, { ownProcess: true });
-    venue.trade(newYork(2, "16:00:00"), [1000, 50], AUCTION);
-    await first.bars(1);
-    await first.stop("SIGKILL");
-    const candle = (day, c) => ({ t: new Date(newYork(day, "00:00:00")).toISOString(), c });
-    const bars = { AAA: [candle(3, 100), candle(4, 100)], BBB: [candle(3, 50), candle(4, 49)] };
-    venue.rest = (url) =>
-      url.searchParams.get("adjustment") === "raw" ? { bars } : listing(ACTIONS)(url);
-    const run = await paperOn(venue, flags, { cwd: first.cwd });
-    venue.trade(newYork(5, "16:00:00"), [100, 49], AUCTION);
-    expect((await run.bars(4)).map((bar) => bar.slice(1))).toEqual([
-      [1000, 50, false],
-      [100, 50, true],
-      [100, 49, true],
-      [100, 49, false],
-    ]);
-    expect(await run.stop()).toMatchObject({
-      finalWealth: 10_000,
-      dividends: 100,
-      feed: { heldBack: 0 },
-    });
-    expect(run.output.stderr).toMatch(/warning: BBB has a cash merger on 2026-03-20/);
-  });
+  slowIt(
+    "applies a split and pays a dividend, also of days on which the run was down",
+    async () => {
+      const venue = await alpaca();
+      const flags = "--period 1d --cost 0 -s market";
+      const first = await paperOn(venue, flags, { ownProcess: true });
+      venue.trade(newYork(2, "16:00:00"), [1000, 50], AUCTION);
+      await first.bars(1);
+      await first.stop("SIGKILL");
+      const candle = (day, c) => ({ t: new Date(newYork(day, "00:00:00")).toISOString(), c });
+      const bars = { AAA: [candle(3, 100), candle(4, 100)], BBB: [candle(3, 50), candle(4, 49)] };
+      venue.rest = (url) =>
+        url.searchParams.get("adjustment") === "raw" ? { bars } : listing(ACTIONS)(url);
+      const run = await paperOn(venue, flags, { cwd: first.cwd });
+      venue.trade(newYork(5, "16:00:00"), [100, 49], AUCTION);
+      expect((await run.bars(4)).map((bar) => bar.slice(1))).toEqual([
+        [1000, 50, false],
+        [100, 50, true],
+        [100, 49, true],
+        [100, 49, false],
+      ]);
+      expect(await run.stop()).toMatchObject({
+        finalWealth: 10_000,
+        dividends: 100,
+        feed: { heldBack: 0 },
+      });
+      expect(run.output.stderr).toMatch(/warning: BBB has a cash merger on 2026-03-20/);
+    },
+  );
 
   const row = (more) => [{ symbol: "AAA", ex_date: "2026-03-03", ...more }];
   const spinOff = (new_symbol) => ({
@@ -129,7 +133,7 @@ describe("corporate actions", () => {
     }),
   });
   // Half of 10,000 is in AAA, bought at 85.
-  it.each([
+  slowIt.each([
     ["a stock dividend as a multiplier", { stock_dividends: row({ rate: 1.0625 }) }, 80, 10_000],
     ["a stock dividend as a fraction", { stock_dividends: row({ rate: 0.0625 }) }, 80, 10_000],
     ["a stock dividend of 150%", { stock_dividends: row({ rate: 1.5 }) }, 34, 10_000],
@@ -186,7 +190,7 @@ describe("corporate actions", () => {
     expect(/warning: .*/.exec(run.output.stderr)?.[0] ?? "none").toMatch(warning ?? /^none$/);
   });
 
-  it("warns at once of a move that looks like a split, with no action", async () => {
+  slowIt("warns at once of a move that looks like a split, with no action", async () => {
     const venue = await alpaca();
     const run = await paperOn(venue, "--period 1d");
     venue.trade(newYork(2, "16:00:00"), [1000, 50], AUCTION);

@@ -4,10 +4,11 @@ import { once } from "node:events";
 import { existsSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 
-import { describe, expect, it, onTestFinished } from "vitest";
+import { describe, expect, onTestFinished } from "vitest";
 import { cli, cliJson, until } from "../support/cli.js";
 import { exported, scriptedFeed } from "../support/feeds.js";
 import { scratch } from "../support/files.js";
+import { slowIt } from "../support/needs.js";
 import { newYork, paperOn, venueOf } from "../support/venues.js";
 
 const T0 = newYork(2, "10:00:00");
@@ -32,7 +33,7 @@ async function protocolRun(messages, flags = "") {
 const tick = (time, price, more) => ({ type: "tick", time, symbol: "A", price, ...more });
 
 describe("bad data", () => {
-  it("ignores a quote that is far from the price, or older than a minute", async () => {
+  slowIt("ignores a quote that is far from the price, or older than a minute", async () => {
     const bought = async (quote, minutes) => {
       const ticks = [tick(T0, 100, quote), tick(minute(minutes), 100)];
       const { summary, cwd } = await protocolRun(ticks, ` --period ${minutes}m`);
@@ -44,29 +45,32 @@ describe("bad data", () => {
     expect(await bought({ bid: 99, ask: 101 }, 60)).toEqual([100, 1]);
   });
 
-  it("takes --max-jump for a fall as for a rise", async () => {
+  slowIt("takes --max-jump for a fall as for a rise", async () => {
     const { prices } = await protocolRun(
       [100, 60, 29, 61].map((price, k) => tick(minute(k), price)),
     );
     expect(prices).toEqual([100, 60, 61]);
   });
 
-  it.each(FEEDS)("holds back a stamp far ahead, and never closes a bar on it: %s", async (feed) => {
-    const venue = await open(feed);
-    const run = await paperOn(venue, "--cost 0");
-    venue.trade(minute(0), [100, 50]);
-    venue.trade(minute(0) + YEAR, [105, null]);
-    venue.trade(minute(0.5), [101, null]);
-    venue.trade(minute(20), [null, 55]);
-    for (const k of [1, 2]) venue.trade(minute(k), [102, 51]);
-    expect(await run.bars(2)).toEqual([
-      [minute(1), 101, 50, false],
-      [minute(2), 102, 51, false],
-    ]);
-    expect((await run.stop()).feed).toMatchObject({ heldBack: 2, late: 0 });
-  });
+  slowIt.each(FEEDS)(
+    "holds back a stamp far ahead, and never closes a bar on it: %s",
+    async (feed) => {
+      const venue = await open(feed);
+      const run = await paperOn(venue, "--cost 0");
+      venue.trade(minute(0), [100, 50]);
+      venue.trade(minute(0) + YEAR, [105, null]);
+      venue.trade(minute(0.5), [101, null]);
+      venue.trade(minute(20), [null, 55]);
+      for (const k of [1, 2]) venue.trade(minute(k), [102, 51]);
+      expect(await run.bars(2)).toEqual([
+        [minute(1), 101, 50, false],
+        [minute(2), 102, 51, false],
+      ]);
+      expect((await run.stop()).feed).toMatchObject({ heldBack: 2, late: 0 });
+    },
+  );
 
-  it.each(["tick", "bar"])("and so on the feed protocol, for a %s", async (type) => {
+  slowIt.each(["tick", "bar"])("and so on the feed protocol, for a %s", async (type) => {
     const times = [minute(0), minute(1), minute(1) + YEAR, minute(2), minute(2) + YEAR];
     const message = (time, k) =>
       type === "tick" ? tick(time, 100 + k) : { type, time, prices: { A: 100 + k } };
@@ -87,7 +91,7 @@ describe("the machine", () => {
     onTestFinished(() => clearInterval(timer));
   }
 
-  it.each([90_000, -90_000])("trades on when its clock is put right by %i ms", async (step) => {
+  slowIt.each([90_000, -90_000])("trades on when its clock is put right by %i ms", async (step) => {
     const venue = await open("binance");
     const run = await paperOn(venue, "--period 1s");
     live(venue, run.clock);
@@ -96,7 +100,7 @@ describe("the machine", () => {
     expect((await run.bars(5)).slice(-2).map((bar) => bar.at(-1))).toEqual([false, false]);
   });
 
-  it("completes from the venue's candle a bar that a restart cut short", async () => {
+  slowIt("completes from the venue's candle a bar that a restart cut short", async () => {
     const venue = await open("binance");
     const first = await paperOn(venue, "--cost 0", { ownProcess: true });
     for (const k of [0, 1]) venue.trade(minute(k), [100, 50]);
@@ -111,7 +115,7 @@ describe("the machine", () => {
     expect((await run.bars(2))[1]).toEqual([minute(2), 101, 52, false]);
   });
 
-  it("and one that a sleep cut short", async () => {
+  slowIt("and one that a sleep cut short", async () => {
     const venue = await open("binance");
     const run = await paperOn(venue, "--cost 0");
     for (const k of [0, 1]) venue.trade(minute(k), [100, 50]);
@@ -126,7 +130,7 @@ describe("the machine", () => {
     ]);
   });
 
-  it("lets one writer in, while others leave and arrive", async () => {
+  slowIt("lets one writer in, while others leave and arrive", async () => {
     const cwd = scratch();
     const { build } = await import("rolldown");
     const bundle = join(cwd, "lock.mjs");
@@ -157,7 +161,7 @@ describe("the machine", () => {
 describe("the venue", () => {
   const BAN = { status: 418, headers: { "retry-after": "7200" }, body: { code: -1003 } };
 
-  it("gives up a back-fill under a ban, says so, and asks nothing more", async () => {
+  slowIt("gives up a back-fill under a ban, says so, and asks nothing more", async () => {
     const venue = await open("binance");
     const run = await paperOn(venue, "--cost 0");
     for (const k of [0, 1]) venue.trade(minute(k), [100, 50]);
@@ -172,7 +176,7 @@ describe("the venue", () => {
     expect(venue.requests).toHaveLength(before + 1);
   });
 
-  it("announces a ban at the start, and starts", async () => {
+  slowIt("announces a ban at the start, and starts", async () => {
     const venue = await open("binance");
     venue.rest = () => BAN;
     const run = await paperOn(venue, "--warmup 10");
@@ -180,7 +184,7 @@ describe("the venue", () => {
     expect(venue.requests).toHaveLength(1);
   });
 
-  it.each(FEEDS)("retries HTTP 403, and once it has traded any refusal: %s", async (feed) => {
+  slowIt.each(FEEDS)("retries HTTP 403, and once it has traded any refusal: %s", async (feed) => {
     const venue = await open(feed);
     venue.statuses = [403];
     const run = await paperOn(venue, "--cost 0");
@@ -191,7 +195,7 @@ describe("the venue", () => {
     expect(await run.bars(1)).toEqual([[minute(1), 101, 51, false]]);
   });
 
-  it("waits out Alpaca's 406, and ends only on a rejected key", async () => {
+  slowIt("waits out Alpaca's 406, and ends only on a rejected key", async () => {
     const venue = await open("alpaca");
     const run = await paperOn(venue, "--cost 0");
     const codes = [406, 409, 402];
@@ -203,7 +207,7 @@ describe("the venue", () => {
     });
   });
 
-  it("resumes without a product that has been delisted", async () => {
+  slowIt("resumes without a product that has been delisted", async () => {
     const venue = await open("coinbase");
     const first = await paperOn(venue, "--cost 0");
     for (const k of [0, 1]) venue.trade(minute(k), [100, 50]);
@@ -218,7 +222,7 @@ describe("the venue", () => {
     expect(venue.received.at(-1).product_ids).toEqual(["AAA-USD"]);
   });
 
-  it("subscribes to 300 symbols in small messages, within the rate", async () => {
+  slowIt("subscribes to 300 symbols in small messages, within the rate", async () => {
     const symbols = Array.from({ length: 300 }, (_, k) => `COIN${k}USDT`);
     const venue = await venueOf("binance", symbols);
     venue.rest = ({ search }) =>
@@ -235,7 +239,7 @@ describe("the venue", () => {
   });
 });
 
-it("logs the engine's warnings when they happen", async () => {
+slowIt("logs the engine's warnings when they happen", async () => {
   const venue = await open("binance");
   const run = await paperOn(venue, "--delist-after 2");
   venue.trade(minute(0), [100, 50]);

@@ -7,7 +7,7 @@ import { readProblem } from "../../src/models/problem-file.js";
 import { valueRebalancing } from "../../src/models/rebalancing/problem.js";
 import { seedCount } from "../support/long.js";
 import { expectClose, marketFrom, randomWalk, rebuild } from "../support/markets.js";
-import { slow } from "../support/needs.js";
+import { slow, slowIt } from "../support/needs.js";
 import {
   list,
   OPTIMA,
@@ -119,47 +119,50 @@ function enumerate({ assets, wealth, held, creditLimit, costs, riskWeight, riskO
   return best;
 }
 
-it("the exact solver equals enumeration on small seeded problems, and tabu search never beats it", async () => {
-  for (let seed = 0; seed < seedCount(7, 48); seed++) {
-    const random = seededRandom(seed);
-    const [size, stages] = [
-      [4, 1],
-      [2, 2],
-      [1, 4],
-      [1, 3],
-      [2, 2],
-      [3, 1],
-      [2, 2],
-      seed < 16 ? [2, 3] : [1, 2],
-    ][seed % 8];
-    const problem = {
-      model: "rebalancing",
-      assets: list(size, String),
-      wealth: 1000,
-      held: list(size, () => (seed % 3 && random() < 0.7 ? (1100 / size) * random() : 0)),
-      creditLimit: [0.2, 0.5, 0.1][seed % 3],
-      costs: {
-        buyRate: 0.02 * random(),
-        sellRate: 0.02 * random(),
-        buyFee: 20 * random(),
-        sellFee: 20 * random(),
-      },
-      riskWeight: 0.002,
-      riskOn: seed % 2 ? "start" : "end",
-      stages: list(stages, () => ({
-        riskFree: 0.06 * random() - 0.02,
-        returns: list(size, () => 0.4 * random() - 0.1),
-        covariance: randomCovariance(random, size),
-      })),
-    };
-    const exact = await optimize(problem);
-    expectClose(exact.objective, enumerate(problem), 1e-7, 0, `seed ${seed}`);
-    expect(exact.provenOptimal).toBe(true);
-    expect((await optimize(problem, { solver: "tabu" })).objective).toBeLessThan(
-      exact.objective + 1e-5,
-    );
-  }
-});
+slowIt(
+  "the exact solver equals enumeration on small seeded problems, and tabu search never beats it",
+  async () => {
+    for (let seed = 0; seed < seedCount(7, 48); seed++) {
+      const random = seededRandom(seed);
+      const [size, stages] = [
+        [4, 1],
+        [2, 2],
+        [1, 4],
+        [1, 3],
+        [2, 2],
+        [3, 1],
+        [2, 2],
+        seed < 16 ? [2, 3] : [1, 2],
+      ][seed % 8];
+      const problem = {
+        model: "rebalancing",
+        assets: list(size, String),
+        wealth: 1000,
+        held: list(size, () => (seed % 3 && random() < 0.7 ? (1100 / size) * random() : 0)),
+        creditLimit: [0.2, 0.5, 0.1][seed % 3],
+        costs: {
+          buyRate: 0.02 * random(),
+          sellRate: 0.02 * random(),
+          buyFee: 20 * random(),
+          sellFee: 20 * random(),
+        },
+        riskWeight: 0.002,
+        riskOn: seed % 2 ? "start" : "end",
+        stages: list(stages, () => ({
+          riskFree: 0.06 * random() - 0.02,
+          returns: list(size, () => 0.4 * random() - 0.1),
+          covariance: randomCovariance(random, size),
+        })),
+      };
+      const exact = await optimize(problem);
+      expectClose(exact.objective, enumerate(problem), 1e-7, 0, `seed ${seed}`);
+      expect(exact.provenOptimal).toBe(true);
+      expect((await optimize(problem, { solver: "tabu" })).objective).toBeLessThan(
+        exact.objective + 1e-5,
+      );
+    }
+  },
+);
 
 describe("debt", () => {
   const levered = (weight) =>

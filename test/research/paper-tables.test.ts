@@ -12,6 +12,7 @@ import { openPage, withChromium } from "../support/browser.js";
 import { cli, cliJson, expectRefusal } from "../support/cli.js";
 import { parseCsv, scratch } from "../support/files.js";
 import { expectClose, marketFrom, randomWalk, wideCsv } from "../support/markets.js";
+import { slowIt } from "../support/needs.js";
 
 const mine = (weights) => `import { defineStrategy } from "trimtab";
   export default defineStrategy({ name: "mine", start: () => ({ keeps: [], decide: () => ${weights} }) });`;
@@ -69,7 +70,7 @@ describe("significance", () => {
     expect(holm([0.04, null, 0.01, 0.03])).toEqual([0.06, null, 0.03, 0.06]);
   });
 
-  it.each([0, 0.5])(
+  slowIt.each([0, 0.5])(
     "finds a difference in about 5%% of equal pairs, at an autocorrelation of %f",
     (memory) => {
       const random = seededRandom(11);

@@ -43,7 +43,7 @@ function quickToWarm(factory) {
 // These have no warm-up, and need not trade to unequal weights after their first period.
 const PASSIVE = ["market", "ucrp", "best-stock", "bcrp", "fixed"];
 // Four paper runs each are too slow to give every strategy in plain `npm test`.
-const ALWAYS_RESUMED = ["aolnpm", "corn", "up", "hrp", "tv-mvps", "ensemble"];
+const ALWAYS_RESUMED = ["aolnpm", "hrp"];
 const isTilt = ({ opened: { orders, weights } }) =>
   orders.length > 0 && Math.max(...weights) - Math.min(...weights) > 1e-6;
 

@@ -26,6 +26,10 @@ export function slow(name, body, suite = describe) {
 
 /** A slow test, with the arguments of `it`. */
 export const slowIt = (name, ...rest) => it.runIf(RUNS_SLOW)(`${name} [slow]`, ...rest);
+slowIt.each =
+  (cases) =>
+  (name, ...rest) =>
+    it.runIf(RUNS_SLOW).each(cases)(`${name} [slow]`, ...rest);
 
 const cached = (dated) =>
   DATASETS.every((dataset) => dataset.dated !== dated || existsSync(datasetPath(dataset)));

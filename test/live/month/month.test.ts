@@ -12,18 +12,22 @@ const seeds = Array.from(
   { length: TRIMTAB_MONTHS ?? seedCount(0, 3) },
   (_, i) => Number(TRIMTAB_SEED) + i,
 );
-// In these a bad stamp is the last word before a weekend.
-if (!TRIMTAB_MONTHS) seeds.push(966, 985);
-// In this the date is set back, and the run is then killed while the venue refuses requests.
-if (!TRIMTAB_MONTHS) seeds.push(100);
-// In these a ban runs out during a sleep that the elapsed time does not count.
-if (!TRIMTAB_MONTHS) seeds.push(683, ...seedCount([], [158, 162, 242]));
-// In these the back-fill is given up before a stamp has shown that, and must be tried again.
-if (!TRIMTAB_MONTHS) seeds.push(718, ...seedCount([], [369]));
-// In this a quote without a time waits out a sleep, just before a bar's end.
-if (!TRIMTAB_MONTHS) seeds.push(464);
-// In this the date is set back during a sleep, so that the backlog's end seems to be in the future.
-if (!TRIMTAB_MONTHS) seeds.push(818);
+// Each of these once showed a fault.
+const PINNED = [
+  // A bad stamp is the last word before a weekend.
+  [966, 985],
+  // The date is set back, and the run is then killed while the venue refuses requests.
+  [100],
+  // A ban runs out during a sleep that the elapsed time does not count.
+  [158, 162, 242, 683],
+  // The back-fill is given up before a stamp has shown that, and must be tried again.
+  [369, 718],
+  // A quote without a time waits out a sleep, just before a bar's end.
+  [464],
+  // The date is set back during a sleep, so that the backlog's end seems to be in the future.
+  [818],
+].flat();
+if (!TRIMTAB_MONTHS) seeds.push(...seedCount([683], PINNED));
 
 const totals = {};
 const excepted = {};
