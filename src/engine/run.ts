@@ -62,6 +62,7 @@ export class Run {
     this.settings = settings;
     this.columns = columnsReadBy(settings, strategy);
     this.sourceSymbols = source.symbols;
+    strategy.checkSettings?.(settings);
     if (traded.length > 0) requireSymbols(strategy, source.name, traded);
     this.engine = new Engine(traded, strategy, settings, opening, source.name);
     this.placeSymbols();

@@ -1,5 +1,6 @@
 import { checkRun } from "../engine/run-checks.js";
 import type { RunOptions } from "../engine/settings.js";
+import { resolveSettings } from "../engine/settings.js";
 import { type AnyStrategy, requireOnline } from "../engine/strategy/strategy.js";
 import type { Summary } from "../engine/summary.js";
 import { wantedColumns } from "../engine/wanted-columns.js";
@@ -68,6 +69,8 @@ export async function runComparison(
   const strategies = [chosen ?? []].flat();
   if (strategies.length === 0) throw new InputError("Give at least one strategy to compare.");
   for (const strategy of strategies) if (!strategy?.hindsight) requireOnline(strategy);
+  for (const strategy of strategies)
+    if (!strategy.hindsight) strategy.checkSettings?.(resolveSettings(run));
   const labels = uniqueLabels(strategies);
   const base = baseOf(options.against, strategies, labels);
   const markets = await marketsOf(

@@ -99,6 +99,10 @@ export async function track(source: Market | string, options: TrackOptions): Pro
     "option",
   );
   const [market] = await marketsOf(source);
+  if (market.universe)
+    throw new InputError(
+      "track holds every asset throughout, so load its prices without a universe.",
+    );
   const raised = new Map<string, { first: number; count: number }>();
   const following = {
     ...rest,

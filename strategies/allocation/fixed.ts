@@ -38,10 +38,12 @@ export const fixed = defineStrategy({
   },
   holdsCash: true,
   requires: ({ weights }) => [...readWeights(weights).keys()],
+  checkSettings({ maxLeverage }, { weights }) {
+    if (maxLeverage === null) requireUnlevered(readWeights(weights));
+  },
   start(context, { weights, band }) {
     const { assets, symbols, warn } = context;
     const { maxWeight, maxLeverage } = context.settings;
-    if (!maxLeverage) requireUnlevered(readWeights(weights));
     const { target, absent } =
       weights === null
         ? { target: uniform(assets), absent: [] }

@@ -47,6 +47,9 @@ export const ensemble = defineStrategy({
   },
   requires: (params) => (resolve(params.of) ?? []).flatMap((member) => member.requires ?? []),
   columns: (params) => (resolve(params.of) ?? []).flatMap((member) => member.columns ?? []),
+  checkSettings(settings, params) {
+    for (const member of resolve(params.of) ?? []) member.checkSettings?.(settings);
+  },
   // Each member waits for as much of a newcomer's history as it needs itself.
   lookback: (params) => Math.min(...(resolve(params.of) ?? []).map((member) => member.lookback)),
   start(context, params) {

@@ -5,7 +5,7 @@ import { gzipSync } from "node:zlib";
 import { from, lastValueFrom, map } from "rxjs";
 import { backtest, createMarket, loadMarket, replay, trade } from "trimtab";
 import { paper } from "trimtab/live";
-import { compare } from "trimtab/research";
+import { compare, track } from "trimtab/research";
 import { ucrp } from "trimtab/strategies";
 import { describe, expect, it } from "vitest";
 import { cliJson, expectRefusal, launch } from "../support/cli.js";
@@ -241,6 +241,11 @@ describe("a universe", () => {
     const command = `paper --feed ${url} -s ucrp --warmup-file w.csv --db run.db ${FLAGS}`;
     expectWealth(await cliJson(command, { cwd }));
   });
+});
+
+it("track refuses a market with a universe, which it could not keep to", async () => {
+  const market = { ...(await loadMarket("demo")), universe: "members" };
+  await expect(track(market, { model: "mvps" })).rejects.toThrow(/without a universe/);
 });
 
 const membership = indexFile("sp500-membership.csv");

@@ -1,8 +1,12 @@
 // Fills at the next open, and leverage: values from another implementation, and cases worked by hand.
+
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { backtest, createMarket, loadMarket } from "trimtab";
 import * as strategies from "trimtab/strategies";
 import { describe, expect, it } from "vitest";
 import { cliJson, expectRefusal } from "../support/cli.js";
+import { scratch } from "../support/files.js";
 import { expectClose } from "../support/markets.js";
 import { indexFile, withIndex, withLaterDatasets } from "../support/needs.js";
 
@@ -165,6 +169,13 @@ describe("an account that may borrow", () => {
       "compare demo -s fixed:weights=ALFA:130%,BRAVO:-30% --max-leverage 2",
     );
     expectClose(compared.grossExposure, 1.6, 0.01);
+  });
+
+  it("is asked for before a comparison starts, or a journal is made", async () => {
+    const cwd = scratch();
+    for (const line of ["compare demo -s ucrp,fixed", "paper --feed demo --db run.db -s fixed"])
+      await expectRefusal(`${line} -p weights=ALFA:60`, /--max-leverage/, { cwd });
+    expect(existsSync(join(cwd, "run.db"))).toBe(false);
   });
 
   it.each(["ALFA:-10%", "ALFA:80%,BRAVO:40%"])("is needed for weights of %s", (weights) =>

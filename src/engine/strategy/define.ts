@@ -1,6 +1,8 @@
 // From a user's definition to a factory of strategies.
+
 import { InputError } from "../../support/errors.js";
 import { type ParamSchema, type ParamValues, parseParams } from "../../support/param.js";
+import type { Settings } from "../settings.js";
 import { DEFINITION_KEYS, misspelt, SHORT_KEYS, TRADER_KEYS } from "./mistakes.js";
 import { type Situation, shortTrader } from "./short-form.js";
 import {
@@ -27,6 +29,8 @@ interface Traits<Schema extends ParamSchema> extends About<Schema> {
   sortsAssets?(params: ParamValues<Schema>): boolean;
   /** Symbols that it names. A market that lacks one is refused. */
   requires?(params: ParamValues<Schema>): readonly string[];
+  /** Throws if it cannot run under these settings, so that the run is refused before it starts. */
+  checkSettings?(settings: Settings, params: ParamValues<Schema>): void;
   /** The bytes that it needs, so that a run that cannot fit is refused at once. */
   memory?(assets: number, params: ParamValues<Schema>): number;
   /** Overrides `holdsCash` and `credit`, for a mixture whose members settle them. */
@@ -97,6 +101,9 @@ export function defineStrategy<Schema extends ParamSchema = NoParams>(
       ...(definition.sortsAssets?.(params) && { sortsAssets: true }),
       ...(definition.memory && {
         memory: (assets: number) => definition.memory?.(assets, params) ?? 0,
+      }),
+      ...(definition.checkSettings && {
+        checkSettings: (settings: Settings) => definition.checkSettings?.(settings, params),
       }),
       ...(mistakes.length > 0 && { mistakes }),
       ...(definition.requires && { requires: definition.requires(params) }),

@@ -4,7 +4,7 @@ import { suggest } from "../../support/suggest.js";
 import { formatTime } from "../../support/time.js";
 
 const TRAITS =
-  "name description source params holdsCash sortsAssets requires terms lookback credit memory columns".split(
+  "name description source params holdsCash sortsAssets requires terms lookback credit memory columns checkSettings".split(
     " ",
   );
 export const DEFINITION_KEYS = [...TRAITS, "start"];

@@ -116,6 +116,7 @@ export interface Strategy extends Named {
   /** @internal The rows that its `history` function reaches back over. */
   readonly history?: number;
   memory?(assets: number): number;
+  checkSettings?(settings: Settings): void;
   /** @internal Misspelt keys in its definition. */
   readonly mistakes?: readonly string[];
   /** @internal Hands the account to the strategy chosen for a period, warmed up on `rows`. */
