@@ -9,7 +9,7 @@ import { fileURLToPath } from "node:url";
 
 const CHECKOUT = new URL("..", import.meta.url);
 const NEEDED =
-  /^(dist\/.*\.(js|css|d\.ts|txt)|replays\/.*\.json|package\.json|README\.md|LICENSE)$/;
+  /^(dist\/.*\.(c?js|css|d\.ts|txt|py)|replays\/.*\.json|package\.json|README\.md|LICENSE)$/;
 const PROGRAM = `import { lastValueFrom } from "rxjs";
 import { backtest, loadMarket, replay, type Summary, trade } from "trimtab";
 import { readJournal } from "trimtab/live";
