@@ -44,11 +44,6 @@ export function requirePeriods(market: Market, options: RunOptions): void {
 
 type Reader = Pick<Strategy, "name" | "columns">;
 
-/** The columns that a run reads beside the prices. */
-export const columnsReadBy = (settings: Settings, strategy?: Partial<Reader>) => [
-  ...new Set([...ownColumns(settings).map(({ name }) => name), ...(strategy?.columns ?? [])]),
-];
-
 /** Refuses a source that lacks a column. `unread` are those of its file that were not kept. */
 export function requireColumns(
   settings: Settings,

@@ -13,13 +13,14 @@ import { Engine, type Stop } from "./engine.js";
 import { figuresOf } from "./figures.js";
 import { TRADING } from "./listings.js";
 import { requireLotSymbols } from "./option-values.js";
-import { columnsReadBy, requireColumns } from "./run-checks.js";
+import { requireColumns } from "./run-checks.js";
 import type { Settings } from "./settings.js";
 import { type Equity, equityOf, recordSteps, type Step } from "./step.js";
 import type { Opening } from "./strategy/parent-run.js";
 import { labelOf, requireSymbols, type Strategy } from "./strategy/strategy.js";
 import { strategyNotices } from "./strategy-notices.js";
 import type { Source, Summary } from "./summary.js";
+import { wantedColumns } from "./wanted-columns.js";
 
 export interface RunParts {
   readonly source: Source;
@@ -60,7 +61,7 @@ export class Run {
   ) {
     const { source, strategy, settings, opening } = parts;
     this.settings = settings;
-    this.columns = columnsReadBy(settings, strategy);
+    this.columns = wantedColumns([strategy], settings);
     this.sourceSymbols = source.symbols;
     strategy.checkSettings?.(settings);
     if (traded.length > 0) requireSymbols(strategy, source.name, traded);

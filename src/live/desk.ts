@@ -13,8 +13,8 @@ import {
   Subject,
 } from "rxjs";
 import { openRun } from "../engine/open-run.js";
-import { columnsReadBy } from "../engine/run-checks.js";
 import { labelOf, requireOnline } from "../engine/strategy/strategy.js";
+import { wantedColumns } from "../engine/wanted-columns.js";
 import { SYSTEM } from "../feeds/connection/system.js";
 import type { FeedHealth } from "../feeds/feed.js";
 import { explain } from "../journal/database.js";
@@ -114,7 +114,7 @@ export class Desk {
   /** The columns that any of the strategies reads. */
   get columns(): string[] {
     return [
-      ...new Set(this.runs.flatMap((run) => columnsReadBy(run.setup.settings, run.strategy))),
+      ...new Set(this.runs.flatMap((run) => wantedColumns([run.strategy], run.setup.settings))),
     ];
   }
 

@@ -6,9 +6,9 @@ import { backtest, createMarket, HOLD, replay, trade } from "trimtab";
 import { ensemble } from "trimtab/strategies";
 import { memorySource } from "../../src/data/bytes/source.js";
 import { readSources } from "../../src/data/prices/read-market.js";
-import { columnsReadBy } from "../../src/engine/run-checks.js";
 import { resolveSettings } from "../../src/engine/settings.js";
 import { TearSheet } from "../../src/engine/tear-sheet.js";
+import { wantedColumns } from "../../src/engine/wanted-columns.js";
 import { freshHealth } from "../../src/feeds/feed.js";
 import { openDatabase } from "../../src/journal/sqlite.js";
 import { Journal, startJournal } from "../../src/journal/writer.js";
@@ -427,7 +427,7 @@ export const CHECKS = {
     };
     let account = PaperAccount.create({ create }, market, strategy, settings, [], health);
     const restartAt = roll.whole(0, market.rows - 1);
-    for (const [r, bar] of [...rowsOf(market, columnsReadBy(settings, strategy))].entries()) {
+    for (const [r, bar] of [...rowsOf(market, wantedColumns([strategy], settings))].entries()) {
       if (r === restartAt) account = new PaperAccount(account.journal, strategy, settings);
       account.take(bar, false, { feed: health });
     }

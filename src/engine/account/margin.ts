@@ -7,17 +7,14 @@ export interface Margin {
   readonly signed: boolean;
   /** The most gross exposure that a target may have, as a share of wealth. */
   readonly limit: number;
-  /** The debt, as a share of wealth, that is repaid as soon as it is passed. */
+  /** A strategy's credit limit, as a share of wealth. Debt above it is repaid at the next close. */
   readonly credit: number;
-  /** The gross exposure above which positions are scaled down to the limit. */
-  readonly callAt: number;
 }
 
 export function marginOf({ maxLeverage }: Settings, strategy: Pick<Strategy, "credit">): Margin {
-  if (maxLeverage !== null)
-    return { signed: true, limit: maxLeverage, credit: 0, callAt: 2 * maxLeverage };
+  if (maxLeverage !== null) return { signed: true, limit: maxLeverage, credit: 0 };
   const credit = strategy.credit?.limit ?? 0;
-  return { signed: false, limit: 1 + credit, credit, callAt: 1 + credit };
+  return { signed: false, limit: 1 + credit, credit };
 }
 
 export function grossOf(values: Float64Array): number {

@@ -250,7 +250,8 @@ export class Portfolio {
     const { values, cash, wealth, invested } = this.ledger;
     const { maxWeight } = this.settings;
     const { members: states } = this.listings;
-    const { signed, limit, credit, callAt } = this.margin;
+    const { signed, limit, credit } = this.margin;
+    const callAt = 2 * limit;
     if (this.repayTo !== undefined && cash >= this.repayTo) this.repayTo = undefined;
     const least = signed ? (this.repayTo ?? -Infinity) : -credit * wealth;
     const overdrawn = atClose && cash < least && invested > 0;
